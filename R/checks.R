@@ -1,0 +1,81 @@
+# Conditions and argument checks that every topic shares.
+
+`%||%` <- function(x, fallback) if (is.null(x)) fallback else x
+
+#' The call by which the user entered the package
+#' @noRd
+user_call <- function() {
+  namespace <- topenv()
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), namespace)) {
+      return(sys.call(frame))
+    }
+  }
+}
+
+#' Raise an error or a warning that names the user's call
+#'
+#' @param ... `character` pieces of the text: the cause, then the remedy.
+#' @noRd
+abort <- function(...) {
+  stop(errorCondition(paste0(...), class = "proDArs_error", call = user_call()))
+}
+
+warn <- function(...) {
+  warning(warningCondition(paste0(...), class = "proDArs_warning", call = user_call()))
+}
+
+#' Quote the first few names for a message
+#'
+#' @param names `character`.
+#' @param most `integer(1)`, how many to show.
+#' @noRd
+list_names <- function(names, most = 8) {
+  shown <- paste(encodeString(as.character(utils::head(names, most)), quote = "\""), collapse = ", ")
+  if (length(names) > most) paste0(shown, " and ", length(names) - most, " more") else shown
+}
+
+#' Check that an argument is one number in a range
+#'
+#' @param value The argument.
+#' @param name `character(1)`, its name.
+#' @param min,max `numeric(1)`, inclusive bounds.
+#' @param whole `logical(1)`, whether fractions are refused.
+#' @noRd
+check_number <- function(value, name, min = -Inf, max = Inf, whole = FALSE) {
+  is_number <- is.numeric(value) && length(value) == 1 && !is.na(value)
+  if (!is_number || !all(value >= min, value <= max, !whole | value == round(value))) {
+    bounds <- c(if (min > -Inf) paste("at least", min), if (max < Inf) paste("at most", max))
+    abort(
+      "`", name, "` must be one ", if (whole) "whole ", "number",
+      if (length(bounds) > 0) ", ", paste(bounds, collapse = " and "), "."
+    )
+  }
+  invisible(value)
+}
+
+#' Check that an argument is `TRUE` or `FALSE`
+#'
+#' @param value The argument.
+#' @param name `character(1)`, its name.
+#' @noRd
+check_flag <- function(value, name) {
+  if (!isTRUE(value) && !isFALSE(value)) {
+    abort("`", name, "` must be TRUE or FALSE.")
+  }
+  invisible(value)
+}
+
+#' Check that a suggested package is installed
+#'
+#' @param package `character(1)`.
+#' @param purpose `character(1)` that completes "is needed ...".
+#' @noRd
+check_installed <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(
+      "The package ", package, " is needed ", purpose, ". Install it with ",
+      "BiocManager::install(\"", package, "\")."
+    )
+  }
+}

@@ -1,0 +1,6 @@
+//! The statistics of proDArs. Matrices are column-major, and NaN marks a missing value.
+
+pub mod error;
+pub mod matrix;
+pub mod monitor;
+pub mod peptides;

@@ -1,0 +1,66 @@
+//! Conversions between R values and the engine's.
+
+use extendr_api::prelude::*;
+use prodars_engine::error::{Error, Result};
+use prodars_engine::matrix::MatrixView;
+
+fn unexpected(expected: &str) -> Error {
+    Error::Input(format!("The engine expected {expected}."))
+}
+
+/// Borrows a double matrix without copying it.
+pub fn matrix(value: &Robj) -> Result<MatrixView<'_>> {
+    let sizes = value.get_attrib("dim");
+    match sizes.as_ref().and_then(Robj::as_integer_slice) {
+        Some(&[n_rows, n_columns]) => Ok(MatrixView::new(
+            numbers(value)?,
+            n_rows as usize,
+            n_columns as usize,
+        )),
+        _ => Err(unexpected("a matrix")),
+    }
+}
+
+pub fn numbers(value: &Robj) -> Result<&[f64]> {
+    value
+        .as_real_slice()
+        .ok_or_else(|| unexpected("double values"))
+}
+
+/// One number, integer or logical; `NA` becomes NaN.
+pub fn number(value: &Robj) -> Result<f64> {
+    match (value.as_real_slice(), value.as_integer(), value.as_bool()) {
+        (Some(&[number]), _, _) => Ok(number),
+        (_, Some(integer), _) => Ok(integer.into()),
+        (_, _, Some(flag)) => Ok(u8::from(flag).into()),
+        _ if value.len() == 1 && value.is_na() => Ok(f64::NAN),
+        _ => Err(unexpected("one number")),
+    }
+}
+
+/// The element of a named list.
+pub fn field(list: &Robj, name: &str) -> Result<Robj> {
+    list.as_list()
+        .and_then(|list| list.iter().find(|(key, _)| *key == name))
+        .map(|(_, value)| value)
+        .ok_or_else(|| unexpected(&format!("a list with `{name}`")))
+}
+
+pub fn number_field(list: &Robj, name: &str) -> Result<f64> {
+    number(&field(list, name)?)
+}
+
+/// A double vector, with NaN as `NA`.
+pub fn r_vector(values: &[f64]) -> Robj {
+    let missing = f64::na();
+    Doubles::from_values(values.iter().map(|&x| if x.is_nan() { missing } else { x })).into()
+}
+
+/// A double matrix from column-major values, with NaN as `NA`.
+pub fn r_matrix(values: &[f64], n_rows: usize, n_columns: usize) -> Result<Robj> {
+    let mut result = r_vector(values);
+    result
+        .set_attrib("dim", [n_rows as i32, n_columns as i32])
+        .map_err(|_| unexpected("values that fill the matrix"))?;
+    Ok(result)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(proDArs)
+
+test_check("proDArs")
