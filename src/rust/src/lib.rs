@@ -3,11 +3,18 @@
 use extendr_api::prelude::*;
 
 mod convert;
+mod fits;
+mod output;
 mod peptides;
+mod published;
+mod scan;
 mod session;
 
 extendr_module! {
     mod proDArs;
+    use fits;
     use peptides;
+    use published;
+    use scan;
     use session;
 }

@@ -1,10 +1,22 @@
 //! The statistics of proDArs. Matrices are column-major, and NaN marks a missing value.
 
+pub mod batch;
+pub mod design;
+pub mod distance;
+pub mod dropout;
 pub mod error;
+pub mod fits;
 pub mod lanes;
+mod location_scale;
 pub mod matrix;
 pub mod monitor;
+mod order_statistics;
+mod parallel;
 pub mod peptides;
+pub mod predict;
+pub mod published;
+pub mod scan;
+pub mod sparse;
 pub mod special;
 
 #[cfg(test)]

@@ -1,0 +1,200 @@
+//! A protein's log posterior and its analytic derivatives.
+
+use super::{LocationPrior, VariancePrior};
+use crate::batch::Batch;
+use crate::design::Design;
+use crate::dropout::MissingCell;
+use crate::lanes::{vectorized, Lanes};
+use crate::special::{ln, LogSum, NormalCdf};
+
+/// Keeps X'WX invertible where the data do not bound a coefficient; shared out among the groups.
+const TOTAL_WEIGHT_FLOOR: f64 = 1e-9;
+/// A t prior with more degrees of freedom is normal to rounding.
+const LARGEST_LOCATION_DF: f64 = 1e6;
+
+#[derive(Clone, Copy)]
+pub struct Likelihood<'a> {
+    pub design: &'a Design,
+    pub batch: &'a Batch,
+    pub missing: &'a [MissingCell],
+    pub location: Option<LocationPrior>,
+    pub variance: Option<VariancePrior>,
+}
+
+/// Coefficients and residual variance.
+#[derive(Debug, Clone)]
+pub struct Point {
+    pub coefficients: Vec<Lanes>,
+    pub variance: Lanes,
+}
+
+/// What a group's missing cells and its location prior contribute. Curvatures are negated.
+#[derive(Debug, Clone, Copy)]
+pub struct GroupTerms {
+    pub mean: Lanes,
+    pub value: LogSum,
+    pub curvature: Lanes,
+    /// The curvature with the prior's part replaced by a positive bound on it.
+    pub safe_curvature: Lanes,
+}
+
+struct GroupSlopes {
+    mean: Lanes,
+    variance: Lanes,
+    mixed_curvature: Lanes,
+    variance_curvature: Lanes,
+}
+
+/// The value and derivatives at one point. Curvatures are negated second derivatives.
+#[derive(Debug, Clone)]
+pub struct Evaluation {
+    pub value: Lanes,
+    pub gradient: Vec<Lanes>,
+    pub variance_slope: Lanes,
+    /// By each coefficient and the variance.
+    pub mixed_curvature: Vec<Lanes>,
+    pub variance_curvature: Lanes,
+    pub groups: Vec<GroupTerms>,
+}
+
+impl Evaluation {
+    pub fn new(design: &Design) -> Self {
+        Self {
+            value: Lanes::ZERO,
+            gradient: vec![Lanes::ZERO; design.n_coefficients()],
+            variance_slope: Lanes::ZERO,
+            mixed_curvature: vec![Lanes::ZERO; design.n_coefficients()],
+            variance_curvature: Lanes::ZERO,
+            groups: Vec::with_capacity(design.groups.len()),
+        }
+    }
+}
+
+impl Likelihood<'_> {
+    pub fn evaluate(&self, point: &Point, at: &mut Evaluation) {
+        vectorized!({
+            let precision = point.variance.recip();
+            let (prior_df, prior_squares) = self
+                .variance
+                .map_or((0.0, 0.0), |prior| (prior.df, prior.df * prior.scale));
+            let mut squares = self.batch.within_squares + prior_squares;
+            let mut value = LogSum::ZERO;
+            let (mut variance_slope, mut variance_curvature) = (Lanes::ZERO, Lanes::ZERO);
+            at.gradient.fill(Lanes::ZERO);
+            at.mixed_curvature.fill(Lanes::ZERO);
+            at.groups.clear();
+            for (index, group) in self.design.groups.iter().enumerate() {
+                let mean = group.mean(&point.coefficients);
+                let (terms, slopes) = self.group_terms(index, mean, point.variance);
+                let residual = self.batch.means[index] - mean;
+                let total_residual = self.batch.count(index) * residual;
+                squares += total_residual * residual;
+                let pull = total_residual * precision;
+                group.spread(pull + slopes.mean, &mut at.gradient);
+                group.spread(
+                    pull * precision + slopes.mixed_curvature,
+                    &mut at.mixed_curvature,
+                );
+                value.add(terms.value);
+                variance_slope += slopes.variance;
+                variance_curvature += slopes.variance_curvature;
+                at.groups.push(terms);
+            }
+            let half_count = (self.batch.n_observed + prior_df) * 0.5;
+            let half_squares = squares * precision * 0.5;
+            at.value = value.value() - half_count * ln(point.variance) - half_squares;
+            at.variance_slope = variance_slope + (half_squares - half_count) * precision;
+            at.variance_curvature =
+                variance_curvature + (half_squares * 2.0 - half_count) * precision.square();
+        })
+    }
+
+    #[inline(always)]
+    fn group_terms(&self, group: usize, mean: Lanes, variance: Lanes) -> (GroupTerms, GroupSlopes) {
+        let mut value = LogSum::ZERO;
+        let [mut slope, mut curvature, mut by_variance, mut mixed, mut twice_by_variance] =
+            [Lanes::ZERO; 5];
+        for cell in &self.missing[self.batch.missing_slots(group)] {
+            let precision = (cell.squared_width + variance).recip();
+            let inverse_width = precision.sqrt();
+            let z = (cell.position - mean) * inverse_width;
+            let cdf = NormalCdf::at(z);
+            let bend = cdf.curvature * z - cdf.slope;
+            let scaled_z = z * precision;
+            value.add(cdf.log);
+            slope -= cdf.slope * inverse_width;
+            curvature += cdf.curvature * precision;
+            by_variance -= cdf.slope * scaled_z;
+            mixed += bend * (precision * inverse_width);
+            twice_by_variance += (bend - cdf.slope * 2.0) * (scaled_z * precision);
+        }
+        let mut safe_curvature = curvature;
+        if let Some(prior) = self.location {
+            let df = prior.df.min(LARGEST_LOCATION_DF);
+            let power = (df + 1.0) * self.design.groups[group].size();
+            let offset = mean - prior.mean;
+            let spread = offset.square() * (df * prior.scale).recip() + 1.0;
+            let inverse_spread = spread.recip();
+            let weight = inverse_spread * (power / (df * prior.scale));
+            value.shift(ln(spread) * (-0.5 * power));
+            slope -= weight * offset;
+            safe_curvature += weight;
+            curvature += weight * (inverse_spread * 2.0 - 1.0);
+        }
+        let slopes = GroupSlopes {
+            mean: slope,
+            variance: by_variance * 0.5,
+            mixed_curvature: mixed * 0.5,
+            variance_curvature: twice_by_variance * 0.25,
+        };
+        (
+            GroupTerms {
+                mean,
+                value,
+                curvature,
+                safe_curvature,
+            },
+            slopes,
+        )
+    }
+
+    /// The change in value when one coefficient moves by `step` from the evaluated point.
+    #[inline(always)]
+    pub fn change(
+        &self,
+        at: &Evaluation,
+        variance: Lanes,
+        coefficient: usize,
+        step: Lanes,
+    ) -> Lanes {
+        let (mut before, mut after, mut squares) = (LogSum::ZERO, LogSum::ZERO, Lanes::ZERO);
+        for &(group, x) in &self.design.columns[coefficient] {
+            let (old, shift) = (&at.groups[group], step * x);
+            before.add(old.value);
+            after.add(self.group_terms(group, old.mean + shift, variance).0.value);
+            let residual = self.batch.means[group] - old.mean;
+            squares += self.batch.count(group) * shift * (shift - residual * 2.0);
+        }
+        after.value() - before.value() - squares * 0.5 / variance
+    }
+
+    /// Sets `matrix` to the coefficients' block of the negative Hessian.
+    ///
+    /// `variance` enters the observed terms only, and `curvature` picks each group's other part.
+    #[inline(always)]
+    pub fn information(
+        &self,
+        at: &Evaluation,
+        variance: Lanes,
+        curvature: impl Fn(&GroupTerms) -> Lanes,
+        matrix: &mut [Lanes],
+    ) {
+        let precision = variance.recip();
+        let floor = TOTAL_WEIGHT_FLOOR / at.groups.len() as f64;
+        matrix.fill(Lanes::ZERO);
+        for (index, (group, terms)) in self.design.groups.iter().zip(&at.groups).enumerate() {
+            let weight = self.batch.count(index) * precision + curvature(terms) + floor;
+            group.spread_square(weight, &self.design.pattern, matrix);
+        }
+    }
+}

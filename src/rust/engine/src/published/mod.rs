@@ -1,0 +1,44 @@
+//! The model of Ahlmann-Eltze and Anders (2019), as docs/model.md describes it.
+
+mod driver;
+mod fitter;
+mod likelihood;
+mod newton;
+mod priors;
+mod summary;
+#[cfg(test)]
+mod tests;
+
+pub use driver::{estimate_hyper_parameters, Estimate, Settings};
+pub use fitter::{fit_rows, likelihood_ratios};
+
+use crate::dropout::Curve;
+
+/// A Student's t prior on each sample's expected value.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LocationPrior {
+    pub mean: f64,
+    /// A variance.
+    pub scale: f64,
+    pub df: f64,
+}
+
+/// A scaled inverse chi-squared prior on the residual variance.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct VariancePrior {
+    pub scale: f64,
+    pub df: f64,
+}
+
+impl VariancePrior {
+    /// Stands in for infinitely many degrees of freedom.
+    pub const INFINITE_DF: f64 = 1e7;
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct HyperParameters {
+    pub location: Option<LocationPrior>,
+    pub variance: Option<VariancePrior>,
+    /// One per sample; none where nothing is missing.
+    pub curves: Vec<Option<Curve>>,
+}

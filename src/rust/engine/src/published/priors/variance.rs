@@ -1,0 +1,118 @@
+//! The variance prior, by maximum likelihood on the F distribution of the unmoderated variances.
+
+use rayon::prelude::*;
+
+use super::{Fits, NO_SPREAD};
+use crate::lanes::{vectorized, Lanes, Mask, WIDTH};
+use crate::location_scale::{maximise, Derivatives};
+use crate::parallel::{ordered_sum, pieces};
+use crate::published::VariancePrior;
+use crate::special::{ln, LogGamma};
+
+/// Above this the likelihood is flat to rounding, and the estimate is taken as infinite.
+const LARGEST_SEARCHED_DF: f64 = 1e5;
+/// Used where no protein tells anything about its variance.
+const VAGUE: VariancePrior = VariancePrior {
+    scale: 1.0,
+    df: 1.0,
+};
+
+/// Eight proteins' variances.
+struct Variances {
+    s2: Lanes,
+    df: Lanes,
+    usable: Mask,
+}
+
+pub fn estimate(fits: Fits, last: Option<VariancePrior>) -> VariancePrior {
+    let variances: Vec<Variances> = (fits.batches.iter().enumerate())
+        .map(|(batch, fit)| Variances {
+            s2: fit.s2,
+            df: fit.df,
+            usable: fits.real_lanes(batch) & fit.s2.is_finite() & fit.s2.above(NO_SPREAD),
+        })
+        .collect();
+    if !variances.iter().any(|batch| batch.usable.any()) {
+        return last.unwrap_or(VAGUE);
+    }
+    let start = last.map_or([-2.0, 2.0], |last| [last.scale.ln(), last.df.min(50.0)]);
+    let dfs = 1e-3..=LARGEST_SEARCHED_DF;
+    let [log_scale, df] = maximise(start, 2.0, dfs, |prior| log_likelihood(&variances, prior));
+    VariancePrior {
+        scale: log_scale.exp(),
+        df: if df < 0.999 * LARGEST_SEARCHED_DF {
+            df
+        } else {
+            VariancePrior::INFINITE_DF
+        },
+    }
+}
+
+/// With a = df / 2, b = prior df / 2 and q = a s2 / scale, each protein adds
+/// log Γ(a + b) - log Γ(b) - a log(b scale) - (a + b) log(1 + q / b).
+fn log_likelihood(variances: &[Variances], [log_scale, prior_df]: [f64; 2]) -> Derivatives {
+    let (b, inverse_scale) = (0.5 * prior_df, (-log_scale).exp());
+    let (prior, log_size) = (LogGamma::at(b.into()), b.ln() + log_scale);
+    let sums = pieces(variances.len(), 4 * WIDTH).map(|batches| {
+        vectorized!({
+            let mut sums = [Lanes::ZERO; 6];
+            for batch in &variances[batches] {
+                let a = batch.df * 0.5;
+                let q = a * batch.s2 * inverse_scale;
+                let (both, inverse) = (a + b, (q + b).recip());
+                let (gamma, log) = (LogGamma::at(both), ln(q * b.recip() + 1.0));
+                let (share, imbalance) = (q * inverse, (q - a) * inverse);
+                let terms = [
+                    gamma.value - prior.value - a * log_size - both * log,
+                    imbalance * b,
+                    (gamma.digamma - prior.digamma - log + imbalance) * 0.5,
+                    both * share * inverse * b,
+                    (prior.trigamma - gamma.trigamma - share * b.recip() + imbalance * inverse)
+                        * 0.25,
+                    imbalance * share * -0.5,
+                ];
+                for (sum, term) in sums.iter_mut().zip(&terms) {
+                    *sum += batch.usable.select(*term, 0.0);
+                }
+            }
+            sums
+        })
+    });
+    ordered_sum(sums).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use statrs::distribution::{Continuous, FisherSnedecor};
+
+    use super::*;
+    use crate::testing::{assert_close, assert_derivatives};
+
+    #[test]
+    fn the_likelihood_is_the_f_density_and_its_derivatives_hold() {
+        let s2 = Lanes::from_fn(|lane| 0.02 * 2f64.powi(lane as i32));
+        let df = Lanes::from_fn(|lane| 0.3 + lane as f64);
+        let variances = [Variances {
+            s2,
+            df,
+            usable: Mask::ALL,
+        }];
+        let direct = |[log_scale, prior_df]: [f64; 2]| -> f64 {
+            let density = |(s2, df): (f64, f64)| {
+                FisherSnedecor::new(df, prior_df)
+                    .unwrap()
+                    .ln_pdf(s2 / log_scale.exp())
+                    - log_scale
+            };
+            s2.0.into_iter().zip(df.0).map(density).sum()
+        };
+        let ours = |prior| log_likelihood(&variances, prior);
+        let (here, there) = ([-1.5, 3.0], [0.2, 11.0]);
+        assert_close(
+            ours(here).value - ours(there).value,
+            direct(here) - direct(there),
+            1e-9,
+        );
+        assert_derivatives(here, ours);
+    }
+}
