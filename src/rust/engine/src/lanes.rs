@@ -12,13 +12,20 @@ pub const WIDTH: usize = 8;
 /// Whatever the block calls must be `#[inline(always)]`, or itself use this macro.
 macro_rules! vectorized {
     ($body:block) => {
-        pulp::Arch::new().dispatch(
+        $crate::lanes::dispatch(
             #[inline(always)]
             || $body,
         )
     };
 }
 pub(crate) use vectorized;
+
+/// The `FnOnce` bound matters: any other closure is called through a shim that is not inlined, and
+/// so is compiled for the baseline instruction set only.
+#[inline(always)]
+pub(crate) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
 
 /// An array with one value per lane. A plain loop, since `array::from_fn` is not always inlined.
 macro_rules! per_lane {

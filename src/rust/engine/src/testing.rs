@@ -1,6 +1,9 @@
 //! What the engine's tests share.
 
+use crate::design::Design;
+use crate::dropout::Curve;
 use crate::location_scale::Derivatives;
+use crate::matrix::MatrixView;
 
 /// Compares absolutely below 1 and relatively above.
 #[track_caller]
@@ -31,5 +34,58 @@ pub fn assert_derivatives(point: [f64; 2], function: impl Fn([f64; 2]) -> Deriva
         );
         assert_close(at.curvature[axis], fall(axis), 1e-6);
         assert_close(at.mixed_curvature, fall(1 - axis), 1e-6);
+    }
+}
+
+pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.unwrap().install(work)
+}
+
+pub fn standard_normal(random: &mut fastrand::Rng) -> f64 {
+    (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos()
+}
+
+/// Unchanged proteins under an intercept, a group and a covariate.
+///
+/// Levels are normal with mean 20 and variance 4; variances have scale 0.1 and 4 degrees of freedom.
+pub struct Experiment {
+    pub design: Design,
+    values: Vec<f64>,
+}
+
+impl Experiment {
+    pub const CURVE: Curve = Curve {
+        position: 18.5,
+        width: 1.0,
+    };
+
+    pub fn simulate(n_proteins: usize, n_samples: usize, seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut normal = || standard_normal(&mut random);
+        let mut values = vec![f64::NAN; n_proteins * n_samples];
+        for protein in 0..n_proteins {
+            let level = 20.0 + 2.0 * normal();
+            let sd = (0.4 / (0..4).map(|_| normal().powi(2)).sum::<f64>()).sqrt();
+            for sample in 0..n_samples {
+                let value = level + sd * normal();
+                if value > Self::CURVE.position + Self::CURVE.width * normal() {
+                    values[sample * n_proteins + protein] = value;
+                }
+            }
+        }
+        let columns: [fn(usize) -> f64; 3] =
+            [|_| 1.0, |j| (j % 2) as f64, |j| (j % 3) as f64 - 1.0];
+        let x: Vec<f64> = columns
+            .iter()
+            .flat_map(|column| (0..n_samples).map(column))
+            .collect();
+        let design = Design::new(MatrixView::new(&x, n_samples, 3)).unwrap();
+        Self { design, values }
+    }
+
+    pub fn y(&self) -> MatrixView<'_> {
+        let n_samples = self.design.n_samples();
+        MatrixView::new(&self.values, self.values.len() / n_samples, n_samples)
     }
 }
