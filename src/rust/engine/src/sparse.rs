@@ -219,7 +219,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         for size in (1..12).cycle().take(100) {
             let cliques: Vec<Vec<usize>> = (0..size)
-                .map(|_| random.choose_multiple(0..size, 3))
+                .map(|_| (0..size).filter(|_| random.usize(..size) < 2).collect())
                 .collect();
             let (order, pattern) = Pattern::ordered(size, &cliques);
             let positions = inverse_permutation(&order);
