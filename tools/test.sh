@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Installs what is missing and runs the Rust and R tests.
+. "$(dirname "$0")/common.sh"
+
+tools/setup.sh test
+step "Rust tests"
+workspace_cargo test --release --locked --workspace
+step "R tests"
+Rscript tools/test.R
