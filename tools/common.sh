@@ -2,10 +2,11 @@
 # Sourced by the shell scripts in tools/: moves to the repository root and sets up the build.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+root="$PWD"
 . tools/build/rust-path.sh
 
 # One target directory serves cargo, R CMD INSTALL and R CMD check, so the crates compile once.
-export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$PWD/src/rust/target}"
+export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/src/rust/target}"
 if [[ -z ${PRODARS_SHARED:-} && -d ../shared/data ]]; then
   PRODARS_SHARED="$(cd ../shared && pwd)"
   export PRODARS_SHARED

@@ -3,6 +3,8 @@
 . "$(dirname "$0")/common.sh"
 
 tools/setup.sh test
+step "configure tests"
+tools/test-configure.sh
 step "Rust tests"
 workspace_cargo test --release --locked --workspace
 step "R tests"
