@@ -1,1 +1,50 @@
-//! Methods that start from peptides.
+//! Methods that start from peptides. Rows of the data are peptides, and columns are samples.
+
+mod block;
+pub mod links;
+pub mod pepa;
+pub mod salps;
+mod shift;
+pub mod summary;
+
+/// The median, or NaN without values. Reorders them.
+fn median(values: &mut [f64]) -> f64 {
+    let n = values.len();
+    if n == 0 {
+        return f64::NAN;
+    }
+    let (below, &mut upper, _) = values.select_nth_unstable_by(n / 2, f64::total_cmp);
+    if n % 2 == 1 {
+        upper
+    } else {
+        (below.iter().copied().fold(f64::MIN, f64::max) + upper) / 2.0
+    }
+}
+
+/// The mean of the values that are not NaN.
+fn observed_mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let observed = values.into_iter().filter(|x| !x.is_nan());
+    let (sum, n) = observed.fold((0.0, 0.0), |(sum, n), x| (sum + x, n + 1.0));
+    sum / n
+}
+
+#[cfg(test)]
+mod testing {
+    use super::block::Block;
+
+    /// A draw from the standard normal distribution.
+    pub fn normal(random: &mut fastrand::Rng) -> f64 {
+        (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos()
+    }
+
+    /// Noise around one level per row, with holes outside the first row and column.
+    pub fn connected_block(random: &mut fastrand::Rng, n_rows: usize, n_columns: usize) -> Block {
+        Block::from_fn(n_rows, n_columns, |row, column| {
+            if row * column > 0 && random.f64() < 0.3 {
+                f64::NAN
+            } else {
+                20.0 + (row % 5) as f64 + normal(random)
+            }
+        })
+    }
+}
