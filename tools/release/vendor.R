@@ -1,6 +1,26 @@
 # Packs the crates of Cargo.lock into src/rust/vendor.tar.xz and credits them in inst/AUTHORS.
 # tools/release/build-tarball.sh runs it from the root of a copy of the sources.
 
+# The lock file also holds large crates for other systems, of which cargo needs only the manifest.
+platforms <- c(
+  "x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu", "x86_64-apple-darwin",
+  "aarch64-apple-darwin", "x86_64-pc-windows-gnu"
+)
+
+# Files that no build reads, as patterns on "crate-version/path".
+unused_files <- c(
+  "^[^/]+/(tests?|benches|examples|data|fuzz|ci)/", "/test[-_]?data/", "^[^/]+/\\.",
+  "/(Cargo\\.lock|Cargo\\.toml\\.orig|CHANGELOG\\.md|RELEASES\\.md)$",
+  # The code of features that are off, and of other operating systems.
+  "^parquet-[^/]+/src/(arrow|bin|encryption|geospatial)/",
+  "^zstd-sys-[^/]+/zstd/(build|contrib|lib/legacy)/",
+  "^zerocopy-derive-[^/]+/src/output_tests/",
+  paste0(
+    "^libc-[^/]+/src/(.+/)?(aix|android|cygwin|emscripten|freebsdlike|fuchsia|haiku|hurd|",
+    "netbsdlike|newlib|nto|qurt|redox|solarish|teeos|uclibc|vxworks|wasi)/"
+  )
+)
+
 #' Run cargo on the workspace
 #'
 #' @param ... `character`, the arguments.
@@ -12,17 +32,60 @@ cargo <- function(...) {
   output
 }
 
-#' Remove from a vendored crate what no build reads; its licence files stay
+#' The crates that are not ours
+#'
+#' @param ... `character`, further arguments of `cargo metadata`.
+#' @return `list` of its packages, named as their vendored folders.
+third_party_crates <- function(...) {
+  metadata <- jsonlite::parse_json(cargo("metadata", "--format-version=1", ...))
+  crates <- Filter(function(crate) !is.null(crate$source), metadata$packages)
+  setNames(crates, vapply(crates, function(crate) paste0(crate$name, "-", crate$version), ""))
+}
+
+#' The folder names of the crates that one of the platforms compiles
+compiled_crates <- function() {
+  on_platform <- function(platform) names(third_party_crates("--filter-platform", platform))
+  # Unlike cargo metadata, cargo tree leaves out the crates behind features that are off.
+  tree <- cargo("tree", "--workspace", "--target=all", "--edges=normal,build", "--prefix=none")
+  intersect(unlist(lapply(platforms, on_platform)), sub("^(\\S+) v(\\S+).*", "\\1-\\2", tree))
+}
+
+#' Remove the API documentation and a closing test module from a Rust file
+#'
+#' They are about a third of the archive, which with them passes the size limit.
+#'
+#' @param file `character(1)`.
+shorten_source <- function(file) {
+  original <- readLines(file, warn = FALSE)
+  matches <- function(pattern, lines) grepl(pattern, lines, perl = TRUE, useBytes = TRUE)
+  is_doc <- matches("^\\s*//(/(?!/)|!)(?!.*(?i:copyright|licen[cs]e|\\(c\\)))", original)
+  # The first line of each comment stays, since some macros demand one.
+  lines <- original[!(is_doc & c(FALSE, head(is_doc, -1)))]
+  opens_tests <- lines == "#[cfg(test)]" & matches("^mod \\w+ \\{$", c(lines[-1], ""))
+  last_item <- seq_along(lines) > max(0, head(which(lines == "}"), -1))
+  start <- which(opens_tests & last_item)
+  if (length(start) == 1 && tail(lines, 1) == "}") lines <- head(lines, start - 1)
+  if (length(lines) < length(original)) {
+    notice <- "// Changed for proDArs: documentation and tests were removed."
+    writeLines(c(lines, notice), file, useBytes = TRUE)
+  }
+}
+
+#' Remove from a vendored crate what no build reads; its manifest and licence files stay
 #'
 #' @param folder `character(1)`.
-prune_crate <- function(folder) {
-  unused <- "^(tests?|benches|examples|data|test_?data|fuzz|ci|Cargo\\.lock|CHANGELOG\\.md|\\..+)$"
+#' @param compiled `logical(1)`, whether any of the platforms compiles the crate.
+prune_crate <- function(folder, compiled) {
   checksum_file <- file.path(folder, ".cargo-checksum.json")
   checksums <- jsonlite::read_json(checksum_file)
-  entries <- list.files(folder, unused, all.files = TRUE, full.names = TRUE, no.. = TRUE)
-  unlink(entries, recursive = TRUE)
-  # cargo verifies every file listed here.
-  checksums$files <- checksums$files[file.exists(file.path(folder, names(checksums$files)))]
+  files <- names(checksums$files)
+  unused <- grepl(paste(unused_files, collapse = "|"), file.path(basename(folder), files))
+  kept <- files == "Cargo.toml" | (compiled & !unused) |
+    grepl("^(licen[cs]e|copying|copyright|notice|unlicense)", basename(files), ignore.case = TRUE)
+  unlink(file.path(folder, files[!kept]))
+  for (file in files[kept & endsWith(files, ".rs")]) shorten_source(file.path(folder, file))
+  # Hashes do not compress, and cargo verifies only the files that are listed.
+  checksums$files <- checksums$files["Cargo.toml"]
   jsonlite::write_json(checksums, checksum_file, auto_unbox = TRUE)
 }
 
@@ -46,19 +109,20 @@ credit_crate <- function(crate) {
 
 archive <- file.path(getwd(), "src", "rust", "vendor.tar.xz")
 vendor <- file.path(tempdir(), "vendor")
-invisible(cargo("vendor", vendor))
-for (folder in list.dirs(vendor, recursive = FALSE)) prune_crate(folder)
+invisible(cargo("vendor", "--versioned-dirs", vendor))
+crates <- third_party_crates()
+compiled <- compiled_crates()
+for (name in names(crates)) prune_crate(file.path(vendor, name), name %in% compiled)
 packed <- system2("tar", shQuote(c(
   "--create", "--sort=name", "--owner=0", "--group=0", "--mtime=@0",
-  "--use-compress-program=xz -9", "--file", archive, "--directory", tempdir(), "vendor"
+  "--use-compress-program=xz --lzma2=preset=9,lc=4,pb=0",
+  "--file", archive, "--directory", tempdir(), "vendor"
 )))
 if (packed != 0) stop("The crates could not be packed.", call. = FALSE)
 
-metadata <- jsonlite::parse_json(cargo("metadata", "--format-version", "1"))
-crates <- Filter(function(crate) !is.null(crate$source), metadata$packages)
 writeLines(c(
-  "proDArs is built with the Rust crates below. Their sources and licence texts are in",
-  "src/rust/vendor.tar.xz of the source package, without their tests and examples.",
+  "proDArs is built with the Rust crates below. Their licence texts, and the sources that the",
+  "build uses, are in src/rust/vendor.tar.xz of the source package.",
   unlist(lapply(crates, credit_crate))
 ), file.path("inst", "AUTHORS"), useBytes = TRUE)
 cat(
