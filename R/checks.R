@@ -54,6 +54,36 @@ check_number <- function(value, name, min = -Inf, max = Inf, whole = FALSE) {
   invisible(value)
 }
 
+#' Check that an argument is one number above zero
+#'
+#' @param value The argument.
+#' @param name `character(1)`, its name.
+#' @noRd
+check_positive <- function(value, name) {
+  if (check_number(value, name) <= 0) {
+    abort("`", name, "` must be above 0.")
+  }
+  invisible(value)
+}
+
+#' `match.arg()` with an error that names the argument
+#'
+#' @param value The argument; all of `choices` stands for the first.
+#' @param name `character(1)`, its name.
+#' @param choices `character`.
+#' @return The choice, written out.
+#' @noRd
+match_choice <- function(value, name, choices) {
+  if (identical(value, choices)) {
+    return(choices[1])
+  }
+  position <- if (is.character(value) && length(value) == 1) pmatch(value, choices) else NA
+  if (is.na(position)) {
+    abort("`", name, "` must be one of ", list_names(choices, 20), ".")
+  }
+  choices[position]
+}
+
 #' Check that an argument is `TRUE` or `FALSE`
 #'
 #' @param value The argument.

@@ -1,0 +1,68 @@
+# The layout of a saved fit. Raise it, and teach `updateObject()` the step, when the layout changes.
+fit_format_version <- 1L
+
+#' The fit that `proDA()` returns
+#'
+#' A `proDAFit` is a [SummarizedExperiment::SummarizedExperiment] whose assay `abundances` holds the
+#' log2 values. `rowData()` holds your annotation, the feature parameters and the coefficients;
+#' `colData()` holds your annotation and the dropout curves. Where one of your columns already has
+#' such a name it keeps it, and the added column gets a suffix. Read the estimates with the
+#' [accessors].
+#'
+#' @section Selecting and combining:
+#' `fit[rows, ]` is a fit of those proteins, and `rbind()` joins fits that share their design and
+#' hyper-parameters. The estimates rest on all samples, so `fit[, samples]` and `cbind()` give a
+#' plain `SummarizedExperiment` without them, ready for a new call of [proDA()].
+#'
+#' @section Saving:
+#' A fit holds plain R data and the version of its format, so one saved with [saveRDS()] opens in
+#' every later release. `updateObject()` refuses a fit from a newer release. A fit of an HDF5-backed
+#' assay refers to that file and does not contain it.
+#'
+#' @param x,object A `proDAFit`.
+#' @param i,j Rows and columns: positions, names or `logical`.
+#' @param ... For `rbind()` and `cbind()`, fits. Otherwise unused.
+#' @param drop,deparse.level,verbose Unused.
+#' @param value Unused: the parts of a fit cannot be replaced.
+#' @return A `proDAFit`, or a `SummarizedExperiment` where the samples change.
+#' @examples
+#' data(example_proteins)
+#' fit <- proDA(example_proteins, ~ condition)
+#' fit
+#' rbind(fit[1:2, ], fit[9:10, ])$coefficients
+#' class(fit[, 1:4])
+#' @name proDAFit-class
+#' @aliases proDAFit
+#' @import methods
+#' @importClassesFrom SummarizedExperiment SummarizedExperiment
+#' @exportClass proDAFit
+setClass(
+  "proDAFit",
+  contains = "SummarizedExperiment",
+  slots = c(
+    format_version = "integer",
+    # The name that `model_functions()` knows.
+    model = "character",
+    # Vectors and matrices with an element or row per protein: `coefficients`, `covariances`
+    # (upper triangles, by column), `n_approx`, `df`, `s2`, `n_obs`, and whatever a model adds.
+    estimates = "list",
+    # As `build_design()` returns it.
+    design = "list",
+    hyper_parameters = "list",
+    convergence = "list",
+    # The arguments of `proDA()` that shaped the fit.
+    settings = "list",
+    # `list(rows, columns)`, the names of what the fit added to `rowData()` and `colData()`.
+    added_annotation = "list"
+  )
+)
+
+setValidity("proDAFit", function(object) {
+  c(
+    character(),
+    if (any(vapply(object@estimates, NROW, 1L) != nrow(object))) {
+      "the estimates do not have one row per protein"
+    },
+    if (NROW(object@design$matrix) != ncol(object)) "the design does not have one row per sample"
+  )
+})

@@ -1,0 +1,43 @@
+#' @rdname proDAFit-class
+#' @export
+setMethod("show", "proDAFit", function(object) {
+  check_fit(object)
+  cells <- as.numeric(nrow(object)) * ncol(object)
+  missing <- if (cells > 0) 1 - sum(as.numeric(object@estimates$n_obs)) / cells else 0
+  formula <- object@design$formula
+  state <- object@convergence
+  lines <- c(
+    sprintf(
+      "proDAFit of %s proteins and %s samples, %.1f%% missing (%s model)",
+      format_count(nrow(object)), format_count(ncol(object)), 100 * missing, object@model
+    ),
+    if (!is.null(formula)) paste("Design:", deparse1(formula)),
+    paste("Coefficients:", list_names(colnames(object@design$matrix), 12)),
+    if (!is.null(reference_level(object))) paste("Reference level:", reference_level(object)),
+    sprintf(
+      "%s after %d iterations (error %.2g)",
+      if (state$successful) "Converged" else "Not converged", state$iterations, state$error
+    ),
+    "Hyper-parameters:",
+    paste0(
+      "  ", format(names(object@hyper_parameters)), "  ",
+      vapply(object@hyper_parameters, describe_values, "")
+    )
+  )
+  cat(lines, sep = "\n")
+})
+
+#' One value, or the range of several, as text
+#'
+#' @param values A hyper-parameter.
+#' @noRd
+describe_values <- function(values) {
+  values <- unlist(values)
+  if (all(is.na(values))) {
+    return("not used")
+  }
+  if (!is.numeric(values)) {
+    return(list_names(unique(values), 4))
+  }
+  paste(unique(signif(range(values, na.rm = TRUE), 3)), collapse = " to ")
+}

@@ -1,0 +1,113 @@
+# Selecting from and joining fits, so that the estimates always belong to the data beside them.
+
+#' Take rows of every vector and matrix in a list
+#'
+#' @param parts `list` of vectors and matrices.
+#' @param rows `integer`.
+#' @noRd
+take_rows <- function(parts, rows) {
+  lapply(parts, function(part) if (is.matrix(part)) part[rows, , drop = FALSE] else part[rows])
+}
+
+#' Join lists of vectors and matrices, part by part
+#'
+#' @param pieces `list` of `list`s with the same names.
+#' @noRd
+stack_rows <- function(pieces) {
+  lapply(stats::setNames(nm = names(pieces[[1]])), function(name) {
+    parts <- unname(lapply(pieces, `[[`, name))
+    do.call(if (is.matrix(parts[[1]])) base::rbind else c, parts)
+  })
+}
+
+#' The positions that a subscript selects
+#'
+#' @param subscript Positions, names or `logical`.
+#' @param size `integer(1)`.
+#' @param names `character` or `NULL`.
+#' @param what `character(1)`, the plural of what is selected.
+#' @noRd
+selected_positions <- function(subscript, size, names, what) {
+  subscript <- as.vector(subscript)
+  positions <- if (is.character(subscript)) match(subscript, names) else seq_len(size)[subscript]
+  if (anyNA(positions)) {
+    abort(
+      "The selection of ", what, if (is.character(subscript)) {
+        paste0(" has unknown names: ", list_names(subscript[is.na(positions)]), ".")
+      } else {
+        paste0(" holds NA or goes beyond the ", size, " there are. which() drops NA from a filter.")
+      }
+    )
+  }
+  positions
+}
+
+#' @rdname proDAFit-class
+#' @export
+setMethod("[", c("proDAFit", "ANY", "ANY"), function(x, i, j, ..., drop = TRUE) {
+  check_fit(x)
+  if (!missing(i)) {
+    rows <- selected_positions(i, nrow(x), rownames(x), "proteins")
+    x <- callNextMethod(x, rows, , drop = FALSE)
+    x@estimates <- take_rows(x@estimates, rows)
+  }
+  if (!missing(j)) {
+    columns <- selected_positions(j, ncol(x), colnames(x), "samples")
+    if (!identical(columns, seq_len(ncol(x)))) {
+      x <- without_estimates(x)[, columns]
+    }
+  }
+  x
+})
+
+#' @rdname proDAFit-class
+#' @importFrom S4Vectors extractROWS
+#' @export
+setMethod("extractROWS", c("proDAFit", "ANY"), function(x, i) {
+  x[S4Vectors::normalizeSingleBracketSubscript(i, x), ]
+})
+
+#' @rdname proDAFit-class
+#' @export
+setReplaceMethod(
+  "[", c("proDAFit", "ANY", "ANY", "SummarizedExperiment"),
+  function(x, i, j, ..., value) {
+    abort("Rows and columns of a fit cannot be replaced. Select with `[` and join with rbind().")
+  }
+)
+
+#' @rdname proDAFit-class
+#' @rawNamespace S3method(base::rbind, proDAFit)
+#' @method rbind proDAFit
+rbind.proDAFit <- function(..., deparse.level = 1) {
+  fits <- lapply(unname(Filter(Negate(is.null), list(...))), check_fit)
+  model_of <- function(fit) list(fit@model, fit@design$matrix, fit@hyper_parameters)
+  if (length(unique(lapply(fits, model_of))) > 1) {
+    abort(
+      "Only fits with the same model, design and hyper-parameters can be joined. Fit all proteins ",
+      "in one call, or add some with predict(fit, newdata, type = \"feature_parameters\")."
+    )
+  }
+  joined <- do.call(BiocGenerics::rbind, lapply(fits, as, "SummarizedExperiment"))
+  set_slots(fits[[1]], list(
+    assays = joined@assays, NAMES = joined@NAMES, elementMetadata = joined@elementMetadata,
+    colData = joined@colData, estimates = stack_rows(lapply(fits, slot, "estimates"))
+  ))
+}
+
+#' @rdname proDAFit-class
+#' @importFrom BiocGenerics rbind
+#' @export
+setMethod("rbind", "proDAFit", rbind.proDAFit)
+
+#' @rdname proDAFit-class
+#' @rawNamespace S3method(base::cbind, proDAFit)
+#' @method cbind proDAFit
+cbind.proDAFit <- function(..., deparse.level = 1) {
+  do.call(BiocGenerics::cbind, lapply(list(...), without_estimates))
+}
+
+#' @rdname proDAFit-class
+#' @importFrom BiocGenerics cbind
+#' @export
+setMethod("cbind", "proDAFit", cbind.proDAFit)

@@ -1,0 +1,92 @@
+#' Remove differences in loading between samples
+#'
+#' Subtracts from each sample the median of its differences from the proteins' means. Since each
+#' protein is compared with itself, a sample that has lost more of its faint proteins is not taken
+#' for a brighter one, as it is by its plain median. This assumes that most proteins, or those in
+#' `spike_in_rows`, do not change.
+#'
+#' @param X Log2 intensities, proteins in rows: a matrix, a numeric data frame, a `DelayedMatrix`, a
+#'   `SummarizedExperiment`, an `ExpressionSet` or an `MSnSet`. Values that are not finite are
+#'   ignored and stay as they are.
+#' @param spike_in_rows The rows that are known not to change, as positions, names or `logical`, or
+#'   `NULL` for all rows.
+#' @param assay `character(1)` or `integer(1)`, the assay of an experiment; by default the first.
+#' @return `X` with the normalised values, in the class it had. Of a fit, only the experiment is
+#'   returned, since the estimates no longer apply.
+#' @examples
+#' y <- generate_synthetic_data(200)$Y
+#' y[, 1] <- y[, 1] + 2
+#' round(colMeans(y, na.rm = TRUE), 1)
+#' round(colMeans(median_normalization(y), na.rm = TRUE), 1)
+#' @export
+median_normalization <- function(X,
+                                 spike_in_rows = NULL, assay = NULL) {
+  if (is(X, "MultiAssayExperiment")) {
+    abort("`X` holds several experiments. Normalise one of them, such as X[[\"proteins\"]].")
+  }
+  input <- unpack_data(X, assay, "X")
+  shifts <- median_shifts(input, spike_in_rows)
+  subtract <- if (is_delayed(input$values)) DelayedArray::sweep else sweep
+  replace_values(without_estimates(X), subtract(input$values, 2, shifts), assay)
+}
+
+#' @param input `list` from `unpack_data()`.
+#' @param rows The argument `spike_in_rows`.
+#' @return `numeric`, one per sample.
+#' @noRd
+median_shifts <- function(input, rows) {
+  values <- input$values
+  if (!is.null(rows)) {
+    if (is.logical(rows)) check_size(length(rows), nrow(values), "spike_in_rows", "values", "rows")
+    rows <- selected_positions(rows, nrow(values), input$protein_names, "`spike_in_rows`")
+    values <- values[rows, , drop = FALSE]
+  }
+  values <- load_matrix(values)
+  values[!is.finite(values)] <- NA
+  warn_if_not_log(scan_values(values, threads = 1))
+  means <- rowMeans(values, na.rm = TRUE)
+  shifts <- vapply(seq_len(ncol(values)), function(sample) {
+    stats::median(values[, sample] - means, na.rm = TRUE)
+  }, 1)
+  if (anyNA(shifts)) {
+    abort(
+      "The samples ", list_names(sample_labels(input)[is.na(shifts)]), " have no observed value",
+      if (is.null(rows)) ". Remove them." else " in `spike_in_rows`. Use more rows."
+    )
+  }
+  shifts
+}
+
+#' Warn of values that a shift would disguise from the checks in `proDA()`
+#'
+#' @param scan `list` from `scan_values()`.
+#' @noRd
+warn_if_not_log <- function(scan) {
+  if (isTRUE(scan$max > largest_log_value)) {
+    warn("`X` reaches ", signif(scan$max, 3), ", so it is not on the log scale. Take log2() first.")
+  } else if (scan$n_zero > 0 && all(scan$n_missing == 0) && scan$n_negative == 0) {
+    warn(
+      "`X` holds zeros and no NA, and the zeros are shifted like measured values. If they stand ",
+      "for missing values, replace them with NA first."
+    )
+  }
+}
+
+#' Put new values into the container that the old ones came from
+#'
+#' @param data What `unpack_data()` was given.
+#' @param values A matrix or a `DelayedMatrix` of the same size.
+#' @param assay As in `unpack_data()`.
+#' @noRd
+replace_values <- function(data, values, assay) {
+  if (is(data, "SummarizedExperiment")) {
+    SummarizedExperiment::assay(data, assay %||% 1, withDimnames = FALSE) <- values
+  } else if (is(data, "eSet")) {
+    Biobase::exprs(data) <- values
+  } else if (is.data.frame(data) || is(data, "DataFrame")) {
+    for (sample in seq_len(ncol(values))) data[[sample]] <- unname(values[, sample])
+  } else {
+    data <- values
+  }
+  data
+}

@@ -1,0 +1,62 @@
+# Refuses work that cannot fit in memory before any of it is allocated.
+
+#' Stop if a request needs more memory than there is
+#'
+#' @param bytes `numeric(1)`, what the request needs.
+#' @param what `character(1)`, the subject of "would need".
+#' @param remedy `character(1)`, a sentence.
+#' @noRd
+check_memory <- function(bytes, what, remedy) {
+  limit <- getOption("proDArs.max_memory")
+  # Asking the system takes longer than a small request does.
+  if (is.null(limit) && bytes < 1e8) {
+    return(invisible())
+  }
+  limit <- check_number(limit %||% available_memory(), "proDArs.max_memory", min = 0)
+  if (bytes > limit) {
+    abort(
+      what, " would need ", format_bytes(bytes), " of memory, and ", format_bytes(limit),
+      " is available. ", remedy, " The option proDArs.max_memory sets the limit, in bytes."
+    )
+  }
+}
+
+#' The bytes of memory that this process can expect to get
+#' @noRd
+available_memory <- function() {
+  limits <- c(
+    1024 * number_in_file("/proc/meminfo", "^MemAvailable:"),
+    number_in_file("/sys/fs/cgroup/memory.max"),
+    number_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
+    if (Sys.info()[["sysname"]] == "Darwin") {
+      as.numeric(system2("/usr/sbin/sysctl", c("-n", "hw.memsize"), stdout = TRUE))
+    }
+  )
+  # Where the system does not tell, assume a large workstation.
+  if (length(limits) == 0) limits <- 64e9
+  min(limits, mem.maxVSize() * 2^20)
+}
+
+#' The number on the matching lines of a file, if there is such a file
+#'
+#' @param path,pattern `character(1)`.
+#' @noRd
+number_in_file <- function(path, pattern = "") {
+  if (file.access(path, 4) != 0) {
+    return(NULL)
+  }
+  lines <- grep(pattern, readLines(path, warn = FALSE), value = TRUE)
+  as.numeric(regmatches(lines, regexpr("[0-9]+", lines)))
+}
+
+#' @param bytes `numeric(1)`.
+#' @noRd
+format_bytes <- function(bytes) {
+  format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
+}
+
+#' @param count `numeric(1)`, a whole number.
+#' @noRd
+format_count <- function(count) {
+  formatC(count, format = "f", digits = 0, big.mark = ",")
+}

@@ -1,0 +1,115 @@
+#' Fitted values, or a fit of new proteins or a new design
+#'
+#' Without `newdata` and `newdesign` this gives the fit's own fitted values. With either, the
+#' proteins are fitted afresh under the fit's hyper-parameters, which stay as they are.
+#'
+#' The estimates in a fit were made just before the last update of its hyper-parameters. So its own
+#' data, passed as `newdata`, give values that differ slightly, by less the smaller `epsilon` is.
+#'
+#' @param object A [proDAFit-class].
+#' @param newdata Log2 intensities of other proteins in the same samples, in any form that [proDA()]
+#'   takes. Samples are matched by name where they have the fit's names.
+#' @param newdesign Another design for the same samples: a formula, a vector or a matrix.
+#' @param type `character(1)`, what to return.
+#' @param ... Unused.
+#' @param assay,threads,BPPARAM As in [proDA()].
+#' @return For `type = "response"` the matrix of fitted values, proteins by samples, also where a
+#'   value is missing. For `"feature_parameters"` a [proDAFit-class].
+#' @examples
+#' data(example_proteins)
+#' fit <- proDA(example_proteins[1:500, ], ~ condition)
+#' head(predict(fit))
+#' others <- predict(fit, example_proteins[501:510, ], type = "feature_parameters")
+#' coefficients(others)
+#' head(predict(fit, newdesign = ~ 1))
+#' @export
+predict.proDAFit <- function(object, newdata, newdesign,
+                             type = c("response", "feature_parameters"), ..., assay = NULL,
+                             threads = NULL, BPPARAM = NULL) {
+  check_fit(object)
+  type <- match_choice(type, "type", c("response", "feature_parameters"))
+  check_workers(BPPARAM)
+  chkDots(...)
+  if (missing(newdata)) newdata <- NULL
+  if (missing(newdesign)) newdesign <- NULL
+  if (!is.null(newdata) || !is.null(newdesign)) {
+    object <- refit(object, newdata, newdesign, assay, threads, BPPARAM)
+  }
+  if (type == "feature_parameters") {
+    return(object)
+  }
+  fitted <- fitted_moments(object, with_variance = FALSE, threads)$mean
+  dimnames(fitted) <- dimnames(object)
+  fitted
+}
+
+#' The mean and variance of every fitted value
+#'
+#' @param fit A `proDAFit`.
+#' @param with_variance `logical(1)`; without it, only `mean` is computed.
+#' @param threads `integer(1)` or `NULL`.
+#' @return `list(mean, variance)` of matrices without names, proteins by samples.
+#' @noRd
+fitted_moments <- function(fit, with_variance = TRUE, threads = NULL) {
+  check_memory(
+    8 * prod(dim(fit)) * (1 + with_variance),
+    paste("The fitted values of", format_count(nrow(fit)), "proteins"),
+    "Ask for fewer at a time, with fit[rows, ]."
+  )
+  coefficients <- fit@estimates$coefficients
+  covariances <- if (with_variance) fit@estimates$covariances
+  x <- fit@design$matrix
+  run_engine(
+    function(control) .Call(wrap__fitted_moments, coefficients, covariances, x, control),
+    threads, "Predicting"
+  )
+}
+
+#' Fit other proteins or another design under a fit's hyper-parameters
+#'
+#' @param fit A `proDAFit`.
+#' @param newdata,newdesign,assay As in `predict()`; `NULL` keeps what the fit has.
+#' @param threads,workers As in `map_rows()`.
+#' @noRd
+refit <- function(fit, newdata, newdesign, assay, threads, workers) {
+  input <- if (is.null(newdata)) {
+    unpack_data(fit)
+  } else {
+    prepare_newdata(fit, newdata, assay, threads)
+  }
+  design <- fit@design
+  if (!is.null(newdesign)) {
+    level <- if (inherits(newdesign, "formula") || isTRUE(design$reference_level %in% newdesign)) {
+      design$reference_level
+    }
+    design <- build_design(newdesign, input, level, "newdesign")
+  }
+  hyper <- fit@hyper_parameters
+  estimates <- fit_all_rows(input$values, design$matrix, fit@model, hyper, threads, workers)
+  new_fit(input, design, estimates, fit@model, hyper, fit@convergence, fit@settings)
+}
+
+#' Check new proteins, and give them the fit's samples in the fit's order
+#'
+#' @param fit,newdata,assay,threads As in `refit()`.
+#' @noRd
+prepare_newdata <- function(fit, newdata, assay, threads) {
+  input <- unpack_data(newdata, assay, "newdata")
+  check_size(ncol(input$values), ncol(fit), "newdata", "columns", "samples")
+  columns <- match_names(input$sample_names, colnames(fit), "newdata", "samples")
+  if (!is.null(columns)) {
+    input$values <- input$values[, columns, drop = FALSE]
+    if (!is.null(input$col_data)) input$col_data <- input$col_data[columns, , drop = FALSE]
+  }
+  input$sample_names <- colnames(fit) %||% input$sample_names
+  input$col_data <- merge_annotation(input$col_data, colData(without_estimates(fit)))
+  input <- clean_input(input, TRUE, threads)
+  no_curve <- input$n_missing > 0 & is.na(fit@hyper_parameters$dropout_curve_position)
+  if (any(no_curve)) {
+    abort(
+      "`newdata` has missing values in the samples ", list_names(sample_labels(input)[no_curve]),
+      ", which had none in the fit and so have no dropout curve. Fit all proteins together."
+    )
+  }
+  input
+}

@@ -1,0 +1,186 @@
+#' Fit a linear model to each protein, with the dropout of faint values
+#'
+#' In label-free mass spectrometry the faint values are the ones that go missing. `proDA()` learns
+#' for each sample how the chance of a dropout falls with intensity, and fits a linear model to each
+#' protein in which a missing value counts as evidence of a low one. Nothing is imputed. Test the
+#' fit with [test_diff()].
+#'
+#' The proteins share three kinds of hyper-parameters, all estimated from the data: the dropout
+#' curves, a prior for the intensities, which keeps the mean of a group without observations finite,
+#' and a prior for the variances, as in limma. Fits and hyper-parameters are updated in turn until
+#' they settle. The result is the same on every run and for any number of threads.
+#'
+#' @section Missing values:
+#' `NA` is missing. So are `-Inf` and `NaN`, with a message, and zeros among raw intensities. Zeros
+#' in log data give a warning: they are missing if the data hold no `NA` and no negative value, and
+#' measured values otherwise. Do not impute first. Do normalise, for instance with
+#' [median_normalization()].
+#'
+#' @section Large data:
+#' An assay that is a `DelayedArray`, such as an HDF5 file, is read by blocks of rows, and only the
+#' first `n_subsample` rows are ever in memory together. If such an assay is larger than 256 MB and
+#' `n_subsample` is not given, as many rows are used as fill 256 MB, but at least 5,000. With
+#' `BPPARAM` the blocks are fitted on its workers. Neither changes the result for a given
+#' `n_subsample`.
+#'
+#' @param data The intensities, proteins in rows and samples in columns: a matrix, a numeric data
+#'   frame, a `DelayedMatrix`, a `SummarizedExperiment` (such as a `SingleCellExperiment`), an
+#'   `ExpressionSet` or `MSnSet`, or a `MultiAssayExperiment` (such as a `QFeatures`).
+#' @param design One of:
+#'   * a formula over the columns of `col_data` and `colData(data)` and the variables around it,
+#'     such as `~ condition + batch`. `(Intercept)` is named `Intercept`;
+#'   * a vector or factor with each sample's group, which gives one mean per group;
+#'   * a design matrix with a row per sample.
+#' @param col_data A data frame with a row per sample, or `NULL`. If its row names or one of its
+#'   columns hold the samples' names, rows are matched by name; otherwise by position.
+#' @param reference_level `character(1)` or `NULL`, the level that the others are compared with.
+#'   With a vector as design and `"C"`, the coefficients are `Intercept`, `A_vs_C`, `B_vs_C`. In a
+#'   formula it becomes the first level of each covariate that has it.
+#' @param data_is_log_transformed `logical(1)`. If `FALSE`, the data are raw intensities, and their
+#'   log2 is taken.
+#' @param moderate_location,moderate_variance `logical(1)`, whether to use the prior for the
+#'   intensities and the prior for the variances.
+#' @param location_prior_df `numeric(1)`, the degrees of freedom of the intensities' prior, a t
+#'   distribution. Above 30 it is nearly normal, and pulls harder on extreme proteins.
+#' @param n_subsample `integer(1)`. The hyper-parameters come from the first `n_subsample` rows,
+#'   which must then not be sorted by intensity. All rows are fitted.
+#' @param max_iter `integer(1)`, the most rounds of estimation. Reaching it gives a warning.
+#' @param epsilon `numeric(1)`. Estimation stops once the summed squared change of the
+#'   hyper-parameters is below it.
+#' @param verbose `logical(1)`, whether to report each step as a message.
+#' @param ... `rowData`, `colData` or `metadata` for the fit, as in
+#'   [SummarizedExperiment::SummarizedExperiment()].
+#' @param assay `character(1)` or `integer(1)`, the assay of an experiment; by default the first.
+#'   For a `MultiAssayExperiment` it chooses the experiment, and a second name its assay.
+#' @param threads `integer(1)`, or `NULL` for the option `proDArs.threads`, else all cores. With
+#'   `BPPARAM` it also holds for each worker, where the default is one.
+#' @param BPPARAM A `BiocParallelParam` whose workers fit blocks of rows, or `NULL`.
+#' @return A [proDAFit-class]; see [accessors] for its parts.
+#' @references Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for
+#'   Identifying Differentially Abundant Proteins in Label-Free Mass Spectrometry. bioRxiv.
+#'   \doi{10.1101/661496}
+#' @examples
+#' data(example_proteins)
+#' normalized <- median_normalization(example_proteins)
+#' fit <- proDA(normalized, ~ condition, reference_level = "control")
+#' fit
+#' test_diff(fit, conditiontreated, sort_by = "pval", n_max = 5)
+#'
+#' # A matrix and a vector of groups
+#' simulated <- generate_synthetic_data(200)
+#' fit <- proDA(simulated$Y, simulated$groups)
+#' head(test_diff(fit, Condition_1 - Condition_2))
+#' @export
+proDA <- function(data, design = ~ 1, col_data = NULL,
+                  reference_level = NULL, data_is_log_transformed = TRUE,
+                  moderate_location = TRUE, moderate_variance = TRUE, location_prior_df = 3,
+                  n_subsample = nrow(data), max_iter = 20, epsilon = 1e-3, verbose = FALSE, ...,
+                  assay = NULL, threads = NULL, BPPARAM = NULL) {
+  model <- "published"
+  settings <- list(
+    data_is_log_transformed = check_flag(data_is_log_transformed, "data_is_log_transformed"),
+    moderate_location = check_flag(moderate_location, "moderate_location"),
+    moderate_variance = check_flag(moderate_variance, "moderate_variance"),
+    location_prior_df = check_prior_df(location_prior_df, "location_prior_df"),
+    max_iter = as.numeric(check_number(max_iter, "max_iter", min = 1, max = 1e6, whole = TRUE)),
+    epsilon = as.numeric(check_number(epsilon, "epsilon", min = 0))
+  )
+  check_flag(verbose, "verbose")
+  check_workers(BPPARAM)
+  input <- add_col_data(add_annotation(unpack_data(data, assay), ...), col_data)
+  warn_if_groups_unaligned(design, col_data, input$col_data)
+  design <- build_design(design, input, reference_level)
+  check_reference_level(design, input$col_data)
+  check_estimates_memory(input$values, design$matrix)
+  settings$n_subsample <- subsample_size(if (!missing(n_subsample)) n_subsample, input$values)
+  input <- clean_input(input, data_is_log_transformed, threads)
+  check_samples_observed(input)
+
+  if (verbose) {
+    message("Estimating the hyper-parameters from ", format_count(settings$n_subsample), " rows.")
+  }
+  trained <- model_functions(model)$estimate(
+    subsample(input, settings$n_subsample, threads), design$matrix, settings, threads
+  )
+  report_convergence(trained, settings, verbose)
+  if (verbose) message("Fitting ", format_count(nrow(input$values)), " proteins.")
+  estimates <- fit_all_rows(
+    input$values, design$matrix, model, trained$fitting_hyper_parameters, threads, BPPARAM
+  )
+  new_fit(input, design, estimates, model, trained$hyper_parameters, trained$convergence, settings)
+}
+
+#' Check a prior's degrees of freedom, and stand in a large number for `Inf`
+#'
+#' @param value The argument.
+#' @param name `character(1)`, its name.
+#' @noRd
+check_prior_df <- function(value, name) {
+  min(check_positive(value, name), 1e7)
+}
+
+#' How many rows the hyper-parameters come from
+#'
+#' @param n_subsample The user's argument, or `NULL` for the default.
+#' @param values A matrix or a `DelayedMatrix`.
+#' @noRd
+subsample_size <- function(n_subsample, values) {
+  if (!is.null(n_subsample)) {
+    check_number(n_subsample, "n_subsample", min = 1)
+    return(as.integer(min(n_subsample, nrow(values))))
+  }
+  most <- max(5000, 256e6 %/% (8 * ncol(values)))
+  if (!is_delayed(values) || nrow(values) <= most) {
+    return(nrow(values))
+  }
+  message(
+    "To keep the matrix on disk, the hyper-parameters come from its first ", format_count(most),
+    " rows. `n_subsample` changes that."
+  )
+  as.integer(most)
+}
+
+#' The rows that the hyper-parameters come from
+#'
+#' A dropout curve needs a missing and an observed value. Where a sample has one kind only further
+#' down, the first such row joins the others.
+#'
+#' @param input `list` from `clean_input()`.
+#' @param size `integer(1)`, the number of leading rows.
+#' @param threads `integer(1)` or `NULL`.
+#' @return A double `matrix`.
+#' @noRd
+subsample <- function(input, size, threads) {
+  values <- input$values
+  if (size == nrow(values)) {
+    return(load_matrix(values))
+  }
+  leading <- load_matrix(values[seq_len(size), , drop = FALSE])
+  n_missing <- scan_values(leading, threads)$n_missing
+  one_sided <- which((n_missing == 0 & input$n_missing > 0) | n_missing == size)
+  later <- vapply(one_sided, function(sample) {
+    match(n_missing[sample] == 0, is.na(as.vector(values[, sample])))
+  }, 1L)
+  if (length(later) == 0) {
+    return(leading)
+  }
+  base::rbind(leading, load_matrix(values[sort(unique(later)), , drop = FALSE]))
+}
+
+#' @param trained `list` from a model's `estimate`.
+#' @param settings `list` with `max_iter` and `epsilon`.
+#' @param verbose `logical(1)`.
+#' @noRd
+report_convergence <- function(trained, settings, verbose) {
+  if (verbose) {
+    rounds <- sprintf("Iteration %d: error %.3g", seq_along(trained$errors), trained$errors)
+    message(paste(rounds, collapse = "\n"))
+  }
+  if (!trained$convergence$successful) {
+    warn(
+      "The hyper-parameters did not converge in ", settings$max_iter, " iterations: the last ",
+      "change was ", signif(trained$convergence$error, 2), ", and `epsilon` is ", settings$epsilon,
+      ". Raise `max_iter`."
+    )
+  }
+}

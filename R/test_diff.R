@@ -1,0 +1,250 @@
+#' Test proteins for differential abundance
+#'
+#' With a `contrast`, a Wald test asks whether that combination of coefficients differs from 0.
+#' Without one, an F test asks whether the fit's design explains a protein better than
+#' `reduced_model` does, for instance whether any of several conditions differ.
+#'
+#' @section Contrasts:
+#' A contrast is arithmetic on the names that [result_names()] lists. Write it bare, as in `A - B`,
+#' `(A + B) / 2 - C` or `` `a:b` ``, or as a string, which is parsed and never run as code. A
+#' variable or call that yields a string works too; a coefficient takes precedence over a variable
+#' of the same name. A numeric vector gives a weight to each coefficient, or to those it names.
+#'
+#' Several contrasts are a named list of these, a character vector, or a matrix with a row per
+#' coefficient and a column per contrast, as from `limma::makeContrasts()`. Their tables are
+#' stacked. P-values are adjusted, and `sort_by` and `n_max` apply, within each contrast.
+#'
+#' @param fit A [proDAFit-class].
+#' @param contrast One contrast or several, see below. Leave it out for the F test.
+#' @param reduced_model For the F test, a design nested in the fit's: a formula, a vector of groups
+#'   or a matrix, as in [proDA()].
+#' @param alternative `character(1)`, for a contrast: whether it differs from 0 (`"two.sided"`), is
+#'   `"greater"` or is `"less"`.
+#' @param pval_adjust_method `character(1)`, a method of [stats::p.adjust()], or `"qvalue"` for
+#'   Storey's q-values. These gain power over `"BH"` where many proteins change, by estimating the
+#'   share that does not; with fewer than 100 p-values that estimate is a conservative one.
+#' @param sort_by `character`, the result columns to sort by, or `NULL` for the order of the data.
+#' @param decreasing `logical(1)`, the direction of the sort. `NA` comes last either way.
+#' @param n_max `numeric(1)`, the most rows to return, after adjusting and sorting.
+#' @param verbose `logical(1)`, whether to say which test is made.
+#' @param lfc `numeric(1)`, a log2 fold change that the contrast must exceed in size, as in
+#'   `limma::treat()`. Unlike a filter on `diff`, this keeps the false discovery rate for the claim
+#'   that the change is larger than `lfc`.
+#' @param conf_level `numeric(1)` between 0 and 1 to add a confidence interval for `diff`, or
+#'   `NULL`. As in [stats::t.test()], it is one-sided if `alternative` is.
+#' @param threads,BPPARAM For the F test, which refits every protein; as in [proDA()].
+#' @return A data frame with a row per protein. A protein without an estimate has `NA`.
+#'
+#' | column | test | meaning |
+#' |---|---|---|
+#' | `name` | both | the protein |
+#' | `pval`, `adj_pval` | both | the p-value, and the same adjusted for multiple testing |
+#' | `diff` | Wald | the contrast's estimate, a log2 fold change |
+#' | `t_statistic`, `se`, `df` | Wald | the statistic, standard error and degrees of freedom |
+#' | `f_statistic`, `df1`, `df2` | F | the statistic and its degrees of freedom |
+#' | `avg_abundance` | both | the mean of the fitted values |
+#' | `n_approx`, `n_obs` | both | the effective and the actual number of observations |
+#' | `conf_low`, `conf_high` | Wald | the interval, only with `conf_level` |
+#' | `contrast` | Wald | the contrast's name, only for a list or matrix of contrasts |
+#' @references McCarthy DJ, Smyth GK (2009). Testing significance relative to a fold-change
+#'   threshold is a TREAT. Bioinformatics 25, 765-771.
+#'
+#'   Storey JD, Tibshirani R (2003). Statistical significance for genomewide studies. PNAS 100,
+#'   9440-9445.
+#' @examples
+#' simulated <- generate_synthetic_data(300, n_conditions = 3)
+#' fit <- proDA(simulated$Y, simulated$groups)
+#' result_names(fit)
+#' test_diff(fit, Condition_1 - Condition_2, sort_by = "pval", n_max = 3)
+#'
+#' # Changes of more than 1.5-fold, with intervals
+#' test_diff(fit, "Condition_1 - Condition_2", lfc = log2(1.5), conf_level = 0.95, n_max = 3)
+#'
+#' # Several contrasts
+#' contrasts <- list(second = "Condition_2 - Condition_1", third = "Condition_3 - Condition_1")
+#' test_diff(fit, contrasts, sort_by = "pval", n_max = 2)
+#'
+#' # Does any condition differ?
+#' test_diff(fit, reduced_model = ~ 1, sort_by = "pval", n_max = 3)
+#' @export
+test_diff <- function(fit, contrast, reduced_model = ~ 1,
+                      alternative = c("two.sided", "greater", "less"), pval_adjust_method = "BH",
+                      sort_by = NULL, decreasing = FALSE, n_max = Inf, verbose = FALSE,
+                      lfc = 0, conf_level = NULL, threads = NULL,
+                      BPPARAM = NULL) {
+  check_fit(fit)
+  options <- test_options(alternative, pval_adjust_method, lfc, conf_level)
+  check_flag(decreasing, "decreasing")
+  check_number(n_max, "n_max", min = 0)
+  check_flag(verbose, "verbose")
+  check_workers(BPPARAM)
+  given <- if (!missing(contrast)) {
+    capture_contrast(substitute(contrast), function() contrast, fit@design, parent.frame())
+  }
+  if (is.null(given)) {
+    if (!missing(contrast) && !is.null(substitute(contrast)) && missing(reduced_model)) {
+      abort(
+        "The contrast ", deparse1(substitute(contrast)), " is NULL. For the F test, leave it out ",
+        "or give `reduced_model`."
+      )
+    }
+    table <- f_table(fit, reduced_model, options, verbose, threads, BPPARAM)
+    return(list2DF(arrange_results(table, sort_by, decreasing, n_max)))
+  }
+  if (!missing(reduced_model) && !is.null(reduced_model)) {
+    warn("`reduced_model` is ignored, because `contrast` is given. Leave that out for the F test.")
+  }
+  contrasts <- contrast_list(given, fit@design)
+  tables <- lapply(seq_along(contrasts), function(k) {
+    if (verbose) message("Wald test of the weights ", toString(signif(contrasts[[k]], 3)), ".")
+    table <- wald_table(fit, contrasts[[k]], options)
+    table$contrast <- rep(names(contrasts)[k], nrow(fit))
+    arrange_results(table, sort_by, decreasing, n_max)
+  })
+  list2DF(if (length(tables) == 1) tables[[1]] else stack_rows(tables))
+}
+
+#' Check the arguments that shape a test
+#'
+#' @param alternative,pval_adjust_method,lfc,conf_level As in `test_diff()`.
+#' @return A `list` of them.
+#' @noRd
+test_options <- function(alternative, pval_adjust_method, lfc = 0, conf_level = NULL) {
+  if (!is.null(conf_level) && (check_number(conf_level, "conf_level") <= 0 || conf_level >= 1)) {
+    abort("`conf_level` must lie between 0 and 1, such as 0.95.")
+  }
+  list(
+    alternative = match_choice(alternative, "alternative", c("two.sided", "greater", "less")),
+    pval_adjust_method = match_adjust_method(pval_adjust_method),
+    lfc = check_number(lfc, "lfc", min = 0, max = largest_log_value),
+    conf_level = conf_level
+  )
+}
+
+#' @param fit A `proDAFit`.
+#' @param weights `numeric`, one per coefficient.
+#' @param options `list` from `test_options()`.
+#' @return A `list` of columns.
+#' @noRd
+wald_table <- function(fit, weights, options) {
+  wald <- model_functions(fit@model)$wald(fit, weights)
+  test <- t_test(wald, options$alternative, options$lfc)
+  statistics <- list(diff = wald$diff, t_statistic = test$statistic, se = wald$se, df = wald$df)
+  c(
+    result_columns(fit, test$pval, statistics, options),
+    if (!is.null(options$conf_level)) t_interval(wald, options$alternative, options$conf_level)
+  )
+}
+
+#' Student's t test, against a threshold as in McCarthy and Smyth (2009)
+#'
+#' @param wald `list(diff, se, df)`.
+#' @param alternative `character(1)`.
+#' @param lfc `numeric(1)`, the threshold.
+#' @return `list(statistic, pval)`.
+#' @noRd
+t_test <- function(wald, alternative, lfc) {
+  upper_tail <- function(distance) stats::pt(distance / wald$se, wald$df, lower.tail = FALSE)
+  direction <- switch(alternative, two.sided = sign(wald$diff), greater = 1, less = -1)
+  excess <- direction * wald$diff - lfc
+  pval <- upper_tail(excess)
+  if (alternative == "two.sided") {
+    pval <- if (lfc == 0) 2 * pval else pval + upper_tail(excess + 2 * lfc)
+    excess <- pmax(excess, 0)
+  }
+  list(statistic = direction * excess / wald$se, pval = pval)
+}
+
+#' @param wald `list(diff, se, df)`.
+#' @param alternative `character(1)`.
+#' @param level `numeric(1)`.
+#' @return `list(conf_low, conf_high)`.
+#' @noRd
+t_interval <- function(wald, alternative, level) {
+  margin <- wald$se * stats::qt(if (alternative == "two.sided") (1 + level) / 2 else level, wald$df)
+  list(
+    conf_low = wald$diff - if (alternative == "less") Inf else margin,
+    conf_high = wald$diff + if (alternative == "greater") Inf else margin
+  )
+}
+
+#' @param fit,reduced_model,verbose As in `test_diff()`.
+#' @param options `list` from `test_options()`.
+#' @param threads,workers As in `map_rows()`.
+#' @return A `list` of columns.
+#' @noRd
+f_table <- function(fit, reduced_model, options, verbose, threads, workers) {
+  if (options$lfc != 0 || !is.null(options$conf_level) || options$alternative != "two.sided") {
+    abort("`alternative`, `lfc` and `conf_level` need a `contrast`; the F test has no direction.")
+  }
+  samples <- list(
+    values = stored_abundances(fit), sample_names = colnames(fit), col_data = fit@colData
+  )
+  x_reduced <- build_design(reduced_model, samples, name = "reduced_model")$matrix
+  check_nested(x_reduced, fit@design$matrix)
+  if (verbose) message("F test against the coefficients ", list_names(colnames(x_reduced)), ".")
+  test <- model_functions(fit@model)$f_test(fit, x_reduced, threads, workers)
+  pval <- stats::pf(test$f_statistic, test$df1, test$df2, lower.tail = FALSE)
+  result_columns(fit, pval, test[c("f_statistic", "df1", "df2")], options)
+}
+
+#' @param x_reduced,x Design matrices of full rank.
+#' @noRd
+check_nested <- function(x_reduced, x) {
+  outside <- colSums(qr.resid(qr(x), x_reduced)^2) > 1e-12 * colSums(x_reduced^2)
+  if (any(outside)) {
+    abort(
+      "`reduced_model` is not nested in the fit's design, which cannot express its columns ",
+      list_names(colnames(x_reduced)[outside]), ". Use the design less the terms to be tested."
+    )
+  }
+  if (ncol(x_reduced) == ncol(x)) {
+    abort(
+      "`reduced_model` is equivalent to the fit's design, so there is nothing to test. It must be ",
+      "nested in it, with fewer coefficients than its ", ncol(x), "."
+    )
+  }
+}
+
+#' The columns of a result, in their fixed order
+#'
+#' @param fit A `proDAFit`.
+#' @param pval `numeric`.
+#' @param statistics Named `list` of the test's own columns; one value is recycled.
+#' @param options `list` from `test_options()`.
+#' @noRd
+result_columns <- function(fit, pval, statistics, options) {
+  estimates <- fit@estimates
+  # A p-value that underflows to 0 would fall off a volcano plot.
+  pval <- pmax(pval, .Machine$double.xmin)
+  c(
+    list(
+      name = rownames(fit) %||% as.character(seq_len(nrow(fit))),
+      pval = pval,
+      adj_pval = adjust_pvalues(pval, options$pval_adjust_method)
+    ),
+    lapply(statistics, rep_len, nrow(fit)),
+    list(avg_abundance = weighted_columns(estimates$coefficients, colMeans(fit@design$matrix))),
+    estimates[c("n_approx", "n_obs")]
+  )
+}
+
+#' @param table `list` of columns.
+#' @param sort_by,decreasing,n_max As in `test_diff()`.
+#' @noRd
+arrange_results <- function(table, sort_by, decreasing, n_max) {
+  rows <- seq_along(table$name)
+  if (is.null(sort_by) && n_max >= length(rows)) {
+    return(table)
+  }
+  if (!is.null(sort_by)) {
+    if (!is.character(sort_by) || length(sort_by) == 0 || !all(sort_by %in% names(table))) {
+      abort(
+        "`sort_by` is ", list_names(sort_by), ", but must name columns of the result: ",
+        list_names(names(table), 20), "."
+      )
+    }
+    rows <- do.call(order, c(unname(table[sort_by]), decreasing = decreasing))
+  }
+  take_rows(table, rows[seq_len(min(n_max, length(rows)))])
+}
