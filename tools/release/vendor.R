@@ -50,7 +50,7 @@ compiled_crates <- function() {
   intersect(unlist(lapply(platforms, on_platform)), sub("^(\\S+) v(\\S+).*", "\\1-\\2", tree))
 }
 
-#' Remove the API documentation and a closing test module from a Rust file
+#' Remove the API documentation and the closing tests from a Rust file
 #'
 #' They are about a third of the archive, which with them passes the size limit.
 #'
@@ -64,7 +64,7 @@ shorten_source <- function(file) {
   opens_tests <- lines == "#[cfg(test)]" & matches("^mod \\w+ \\{$", c(lines[-1], ""))
   last_item <- seq_along(lines) > max(0, head(which(lines == "}"), -1))
   start <- which(opens_tests & last_item)
-  if (length(start) == 1 && tail(lines, 1) == "}") lines <- head(lines, start - 1)
+  if (length(start) == 1 && tail(lines, 1) == "}") lines <- c(head(lines, start + 1), "}")
   if (length(lines) < length(original)) {
     notice <- "// Changed for proDArs: documentation and tests were removed."
     writeLines(c(lines, notice), file, useBytes = TRUE)
