@@ -39,6 +39,14 @@ pub fn curves_to_r(curves: &[Option<Curve>]) -> [Robj; 2] {
     })
 }
 
+pub fn convergence_to_r(converged: bool, errors: &[f64]) -> List {
+    list!(
+        successful = converged,
+        iterations = errors.len() as i32,
+        error = errors.last().copied().unwrap_or(f64::na())
+    )
+}
+
 /// Runs `fit` and returns its columns as a list.
 pub fn fits_to_r(
     n_rows: usize,

@@ -2,6 +2,7 @@
 
 use extendr_api::prelude::*;
 
+mod adaptive;
 mod convert;
 mod fits;
 mod output;
@@ -12,6 +13,7 @@ mod session;
 
 extendr_module! {
     mod proDArs;
+    use adaptive;
     use fits;
     use peptides;
     use published;

@@ -3,10 +3,11 @@
 use extendr_api::prelude::*;
 use prodars_engine::design::Design;
 use prodars_engine::error::Result;
-use prodars_engine::published::{self, HyperParameters, LocationPrior, Settings, VariancePrior};
+use prodars_engine::published::{self, HyperParameters, LocationPrior, Settings};
+use prodars_engine::variance_prior::VariancePrior;
 
 use crate::convert::{matrix, number_field, numbers, r_vector};
-use crate::fits::{curves_from_r, curves_to_r, fits_to_r};
+use crate::fits::{convergence_to_r, curves_from_r, curves_to_r, fits_to_r};
 use crate::session::{respond, run};
 
 fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
@@ -58,11 +59,7 @@ fn estimate_hyper_parameters(y: Robj, x: Robj, settings: Robj, control: Robj) ->
         Ok(list!(
             hyper_parameters = hyper_to_r(&estimate.hyper),
             fitting_hyper_parameters = hyper_to_r(&estimate.fitting_hyper),
-            convergence = list!(
-                successful = estimate.converged,
-                iterations = estimate.errors.len() as i32,
-                error = estimate.errors.last().copied().unwrap_or(f64::na())
-            ),
+            convergence = convergence_to_r(estimate.converged, &estimate.errors),
             errors = r_vector(&estimate.errors)
         )
         .into())

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::design::Design;
-use crate::lanes::{vectorized, Lanes, WIDTH};
+use crate::lanes::{vectorized, Lanes, Mask, WIDTH};
 use crate::matrix::MatrixView;
 
 /// Rows are reordered only within stretches this long, so that packing reads from the cache.
@@ -118,16 +118,7 @@ impl Batch {
             let total = fill * group.size() + self.count(index) * (self.means[index] - fill);
             group.spread(total, scratch);
         }
-        for (index, coefficient) in coefficients.iter_mut().enumerate() {
-            let mut sum = Lanes::ZERO;
-            for (&total, &weight) in scratch
-                .iter()
-                .zip(design.unscaled_covariance.col_as_slice(index))
-            {
-                sum += total * weight;
-            }
-            *coefficient = sum;
-        }
+        design.solve_normal_equations(scratch, coefficients);
     }
 }
 
@@ -164,9 +155,22 @@ impl RowOrder {
         self.rows.len().div_ceil(WIDTH)
     }
 
+    /// The lanes of a batch that hold a protein of their own.
+    #[inline(always)]
+    pub fn real_lanes(&self, batch: usize) -> Mask {
+        Lanes::from_fn(|lane| lane as f64).below((self.rows.len() - batch * WIDTH) as f64)
+    }
+
     /// The rows in the order of batches and lanes.
     pub fn rows(&self) -> &[usize] {
         &self.rows
+    }
+
+    /// One value per row, given the lanes of each batch.
+    pub fn by_row(&self, lanes_of_batch: impl Fn(usize) -> Lanes) -> Vec<f64> {
+        let mut by_row = vec![0.0; self.rows.len()];
+        self.scatter(lanes_of_batch, &mut by_row);
+        by_row
     }
 
     /// Writes one value per row, given the lanes of each batch.
@@ -177,4 +181,10 @@ impl RowOrder {
             }
         }
     }
+}
+
+/// One value of each of up to eight rows; spare lanes repeat the last one.
+#[inline(always)]
+pub fn gather(by_row: &[f64], rows: &[usize]) -> Lanes {
+    Lanes::from_fn(|lane| by_row[rows[lane.min(rows.len() - 1)]])
 }

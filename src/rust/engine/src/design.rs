@@ -81,6 +81,38 @@ impl Design {
         )
     }
 
+    /// Sets `coefficients` to (X'X)⁻¹ times `totals`.
+    #[inline(always)]
+    pub fn solve_normal_equations(&self, totals: &[Lanes], coefficients: &mut [Lanes]) {
+        for (index, coefficient) in coefficients.iter_mut().enumerate() {
+            let mut sum = Lanes::ZERO;
+            for (&total, &weight) in totals
+                .iter()
+                .zip(self.unscaled_covariance.col_as_slice(index))
+            {
+                sum += total * weight;
+            }
+            *coefficient = sum;
+        }
+    }
+
+    /// The entries of (X'X)⁻¹ that lie in the pattern.
+    pub fn unscaled_entries(&self) -> Vec<Lanes> {
+        self.pattern
+            .positions()
+            .map(|at| self.unscaled_covariance[at].into())
+            .collect()
+    }
+
+    /// For each group, the diagonal entry of the hat matrix.
+    pub fn leverages(&self) -> Vec<f64> {
+        let unscaled = self.unscaled_entries();
+        self.groups
+            .iter()
+            .map(|group| group.variance(&self.pattern, &unscaled).0[0])
+            .collect()
+    }
+
     pub fn n_coefficients(&self) -> usize {
         self.columns.len()
     }

@@ -64,10 +64,7 @@ impl RowFits {
 
     /// One value per row.
     pub fn column(&self, pick: impl Fn(&BatchFit) -> Lanes) -> Vec<f64> {
-        let mut by_row = vec![0.0; self.order.rows().len()];
-        self.order
-            .scatter(|batch| pick(&self.batches[batch]), &mut by_row);
-        by_row
+        self.order.by_row(|batch| pick(&self.batches[batch]))
     }
 
     /// Fills a matrix of rows by coefficients.

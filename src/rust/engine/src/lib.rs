@@ -1,5 +1,6 @@
 //! The statistics of proDArs. Matrices are column-major, and NaN marks a missing value.
 
+pub mod adaptive;
 pub mod batch;
 pub mod design;
 pub mod distance;
@@ -10,6 +11,7 @@ pub mod lanes;
 mod location_scale;
 pub mod matrix;
 pub mod monitor;
+mod newton;
 mod order_statistics;
 mod parallel;
 pub mod peptides;
@@ -18,6 +20,7 @@ pub mod published;
 pub mod scan;
 pub mod sparse;
 pub mod special;
+pub mod variance_prior;
 
 #[cfg(test)]
 mod testing;

@@ -68,6 +68,17 @@ impl Pattern {
         pattern
     }
 
+    /// This pattern with one more variable, last and linked to all others.
+    pub fn bordered(&self) -> Self {
+        let columns = (0..self.size)
+            .map(|column| [&self.rows[self.below_diagonal(column)], &[self.size]].concat());
+        Self::from_columns(columns.chain([Vec::new()]).collect())
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn n_entries(&self) -> usize {
         self.rows.len()
     }

@@ -2,8 +2,10 @@
 
 use crate::design::Design;
 use crate::dropout::Curve;
+use crate::lanes::Mask;
 use crate::location_scale::Derivatives;
 use crate::matrix::MatrixView;
+use crate::newton::{Objective, Point, Search};
 
 /// Compares absolutely below 1 and relatively above.
 #[track_caller]
@@ -35,6 +37,36 @@ pub fn assert_derivatives(point: [f64; 2], function: impl Fn([f64; 2]) -> Deriva
         assert_close(at.curvature[axis], fall(axis), 1e-6);
         assert_close(at.mixed_curvature, fall(1 - axis), 1e-6);
     }
+}
+
+/// Checks the first lane's derivatives by one coefficient and the variance, and returns its value.
+#[track_caller]
+pub fn assert_objective_derivatives(
+    objective: &impl Objective,
+    point: &Point,
+    moved: usize,
+) -> f64 {
+    let derivatives = |[shift, variance]: [f64; 2]| -> Derivatives {
+        let (mut point, pattern) = (point.clone(), objective.pattern());
+        point.coefficients[moved] += shift;
+        point.variance = variance.into();
+        let Search {
+            mut at, mut factor, ..
+        } = Search::new(pattern);
+        objective.evaluate(&point, &mut at);
+        objective.information(&at.details, point.variance, Mask::NONE, &mut factor);
+        let slopes = [at.gradient[moved], at.variance_slope];
+        let curvatures = [factor[pattern.diagonal(moved)], at.variance_curvature];
+        Derivatives {
+            value: at.value.0[0],
+            slope: slopes.map(|lanes| lanes.0[0]),
+            curvature: curvatures.map(|lanes| lanes.0[0]),
+            mixed_curvature: at.mixed_curvature[moved].0[0],
+        }
+    };
+    let here = [0.0, point.variance.0[0]];
+    assert_derivatives(here, derivatives);
+    derivatives(here).value
 }
 
 pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {

@@ -134,12 +134,7 @@ fn first_fits(y: MatrixView, design: &Design, batches: &[Batch]) -> Result<Vec<B
     let fill = quantile(y.values(), 0.1);
     ensure(fill.is_finite(), "There is no observed value to fit.")?;
     let noise = observed_variance(y.values(), fill) / 25.0;
-    let unscaled: Vec<Lanes> = (design.pattern.positions())
-        .map(|at| design.unscaled_covariance[at].into())
-        .collect();
-    let filled_noise: Vec<Lanes> = (design.groups.iter())
-        .map(|group| (Lanes::ONE - group.variance(&design.pattern, &unscaled)) * noise)
-        .collect();
+    let (unscaled, leverages) = (design.unscaled_entries(), design.leverages());
     let df = (design.n_samples() - design.n_coefficients()) as f64;
     let fit_batch = |scratch: &mut Vec<Lanes>, batch: &Batch| {
         let mut fit = BatchFit::new(design, &design.pattern);
@@ -149,7 +144,8 @@ fn first_fits(y: MatrixView, design: &Design, batches: &[Batch]) -> Result<Vec<B
             for (index, group) in design.groups.iter().enumerate() {
                 let (mean, count) = (group.mean(&fit.coefficients), batch.count(index));
                 squares += count * (batch.means[index] - mean).square()
-                    + (-count + group.size()) * ((mean - fill).square() + filled_noise[index]);
+                    + (-count + group.size())
+                        * ((mean - fill).square() + noise * (1.0 - leverages[index]));
             }
             (fit.df, fit.s2) = (df.into(), squares / df);
             for (entry, &unscaled) in fit.covariance.iter_mut().zip(&unscaled) {

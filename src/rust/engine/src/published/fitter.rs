@@ -2,11 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::likelihood::Likelihood;
-use super::newton::Search;
+use super::likelihood::{GroupTerms, Likelihood};
 use super::summary::summarise;
 use super::HyperParameters;
-use crate::batch::{Batch, RowOrder};
+use crate::batch::{gather, Batch, RowOrder};
 use crate::design::Design;
 use crate::dropout::{CurveTable, MissingCell};
 use crate::error::{ensure, Result};
@@ -14,7 +13,14 @@ use crate::fits::{BatchFit, RowFits};
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
+use crate::newton::{self, Rules, BOLD_VARIANCE_RATIO};
 use crate::sparse::Pattern;
+
+/// Rows without residual information must creep, by a factor of e^0.5, or they step over their
+/// only interior maximum.
+const CAUTIOUS_VARIANCE_RATIO: f64 = 1.648_721_270_700_128;
+
+type Search = newton::Search<Vec<GroupTerms>>;
 
 /// One thread's means of fitting batch after batch without allocating.
 pub struct Fitter<'a> {
@@ -32,7 +38,7 @@ impl<'a> Fitter<'a> {
             curves,
             monitor,
             missing: Vec::new(),
-            search: Search::new(design),
+            search: Search::new(&design.pattern),
         }
     }
 
@@ -86,7 +92,17 @@ impl<'a> Fitter<'a> {
             location: hyper.location,
             variance: hyper.variance.filter(|_| fixed_variance.is_none()),
         };
-        let found = search.maximise(&likelihood, wanted, fixed_variance.is_some(), self.monitor)?;
+        let informed = Mask::splat(hyper.variance.is_some())
+            | batch.within_squares.above(0.0)
+            | batch.n_observed.above(self.design.n_coefficients() as f64);
+        let free_ratio = informed.select(BOLD_VARIANCE_RATIO, CAUTIOUS_VARIANCE_RATIO);
+        let rules = Rules {
+            wanted,
+            largest_variance_ratio: fixed_variance.map_or(free_ratio, |_| Lanes::ONE),
+            may_be_unbounded: hyper.location.is_none(),
+            may_collapse: hyper.variance.is_none() && fixed_variance.is_none(),
+        };
+        let found = search.maximise(&likelihood, rules, self.monitor)?;
         Ok((likelihood, search, found))
     }
 }
@@ -140,7 +156,7 @@ pub fn likelihood_ratios(
             || [full, reduced].map(|design| Fitter::new(design, &curves, monitor)),
             |fitters, rows| {
                 monitor.advance(1)?;
-                let variance = Lanes::from_fn(|lane| variances[rows[lane.min(rows.len() - 1)]]);
+                let variance = gather(variances, rows);
                 let [full, reduced] = fitters.each_mut().map(|fitter| {
                     fitter.profile(&Batch::new(y, fitter.design, rows), hyper, variance)
                 });
@@ -148,7 +164,5 @@ pub fn likelihood_ratios(
             },
         )
         .collect::<Result<_>>()?;
-    let mut by_row = vec![0.0; y.n_rows()];
-    order.scatter(|batch| ratios[batch], &mut by_row);
-    Ok(by_row)
+    Ok(order.by_row(|batch| ratios[batch]))
 }

@@ -1,11 +1,14 @@
 //! A protein's log posterior and its analytic derivatives.
 
-use super::{LocationPrior, VariancePrior};
+use super::LocationPrior;
 use crate::batch::Batch;
 use crate::design::Design;
 use crate::dropout::MissingCell;
-use crate::lanes::{vectorized, Lanes};
+use crate::lanes::{vectorized, Lanes, Mask};
+use crate::newton::{Evaluation, Objective, Point};
+use crate::sparse::Pattern;
 use crate::special::{ln, LogSum, NormalCdf};
+use crate::variance_prior::VariancePrior;
 
 /// Keeps X'WX invertible where the data do not bound a coefficient; shared out among the groups.
 const TOTAL_WEIGHT_FLOOR: f64 = 1e-9;
@@ -19,13 +22,6 @@ pub struct Likelihood<'a> {
     pub missing: &'a [MissingCell],
     pub location: Option<LocationPrior>,
     pub variance: Option<VariancePrior>,
-}
-
-/// Coefficients and residual variance.
-#[derive(Debug, Clone)]
-pub struct Point {
-    pub coefficients: Vec<Lanes>,
-    pub variance: Lanes,
 }
 
 /// What a group's missing cells and its location prior contribute. Curvatures are negated.
@@ -45,33 +41,14 @@ struct GroupSlopes {
     variance_curvature: Lanes,
 }
 
-/// The value and derivatives at one point. Curvatures are negated second derivatives.
-#[derive(Debug, Clone)]
-pub struct Evaluation {
-    pub value: Lanes,
-    pub gradient: Vec<Lanes>,
-    pub variance_slope: Lanes,
-    /// By each coefficient and the variance.
-    pub mixed_curvature: Vec<Lanes>,
-    pub variance_curvature: Lanes,
-    pub groups: Vec<GroupTerms>,
-}
+impl Objective for Likelihood<'_> {
+    type Details = Vec<GroupTerms>;
 
-impl Evaluation {
-    pub fn new(design: &Design) -> Self {
-        Self {
-            value: Lanes::ZERO,
-            gradient: vec![Lanes::ZERO; design.n_coefficients()],
-            variance_slope: Lanes::ZERO,
-            mixed_curvature: vec![Lanes::ZERO; design.n_coefficients()],
-            variance_curvature: Lanes::ZERO,
-            groups: Vec::with_capacity(design.groups.len()),
-        }
+    fn pattern(&self) -> &Pattern {
+        &self.design.pattern
     }
-}
 
-impl Likelihood<'_> {
-    pub fn evaluate(&self, point: &Point, at: &mut Evaluation) {
+    fn evaluate(&self, point: &Point, at: &mut Evaluation<Self::Details>) {
         vectorized!({
             let precision = point.variance.recip();
             let (prior_df, prior_squares) = self
@@ -82,7 +59,7 @@ impl Likelihood<'_> {
             let (mut variance_slope, mut variance_curvature) = (Lanes::ZERO, Lanes::ZERO);
             at.gradient.fill(Lanes::ZERO);
             at.mixed_curvature.fill(Lanes::ZERO);
-            at.groups.clear();
+            at.details.clear();
             for (index, group) in self.design.groups.iter().enumerate() {
                 let mean = group.mean(&point.coefficients);
                 let (terms, slopes) = self.group_terms(index, mean, point.variance);
@@ -98,7 +75,7 @@ impl Likelihood<'_> {
                 value.add(terms.value);
                 variance_slope += slopes.variance;
                 variance_curvature += slopes.variance_curvature;
-                at.groups.push(terms);
+                at.details.push(terms);
             }
             let half_count = (self.batch.n_observed + prior_df) * 0.5;
             let half_squares = squares * precision * 0.5;
@@ -109,6 +86,20 @@ impl Likelihood<'_> {
         })
     }
 
+    #[inline(always)]
+    fn information(&self, at: &Self::Details, variance: Lanes, safe: Mask, matrix: &mut [Lanes]) {
+        let precision = variance.recip();
+        let floor = TOTAL_WEIGHT_FLOOR / at.len() as f64;
+        matrix.fill(Lanes::ZERO);
+        for (index, (group, terms)) in self.design.groups.iter().zip(at).enumerate() {
+            let curvature = safe.select(terms.safe_curvature, terms.curvature);
+            let weight = self.batch.count(index) * precision + curvature + floor;
+            group.spread_square(weight, &self.design.pattern, matrix);
+        }
+    }
+}
+
+impl Likelihood<'_> {
     #[inline(always)]
     fn group_terms(&self, group: usize, mean: Lanes, variance: Lanes) -> (GroupTerms, GroupSlopes) {
         let mut value = LogSum::ZERO;
@@ -162,39 +153,19 @@ impl Likelihood<'_> {
     #[inline(always)]
     pub fn change(
         &self,
-        at: &Evaluation,
+        at: &[GroupTerms],
         variance: Lanes,
         coefficient: usize,
         step: Lanes,
     ) -> Lanes {
         let (mut before, mut after, mut squares) = (LogSum::ZERO, LogSum::ZERO, Lanes::ZERO);
         for &(group, x) in &self.design.columns[coefficient] {
-            let (old, shift) = (&at.groups[group], step * x);
+            let (old, shift) = (&at[group], step * x);
             before.add(old.value);
             after.add(self.group_terms(group, old.mean + shift, variance).0.value);
             let residual = self.batch.means[group] - old.mean;
             squares += self.batch.count(group) * shift * (shift - residual * 2.0);
         }
         after.value() - before.value() - squares * 0.5 / variance
-    }
-
-    /// Sets `matrix` to the coefficients' block of the negative Hessian.
-    ///
-    /// `variance` enters the observed terms only, and `curvature` picks each group's other part.
-    #[inline(always)]
-    pub fn information(
-        &self,
-        at: &Evaluation,
-        variance: Lanes,
-        curvature: impl Fn(&GroupTerms) -> Lanes,
-        matrix: &mut [Lanes],
-    ) {
-        let precision = variance.recip();
-        let floor = TOTAL_WEIGHT_FLOOR / at.groups.len() as f64;
-        matrix.fill(Lanes::ZERO);
-        for (index, (group, terms)) in self.design.groups.iter().zip(&at.groups).enumerate() {
-            let weight = self.batch.count(index) * precision + curvature(terms) + floor;
-            group.spread_square(weight, &self.design.pattern, matrix);
-        }
     }
 }

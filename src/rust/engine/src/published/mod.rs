@@ -3,7 +3,6 @@
 mod driver;
 mod fitter;
 mod likelihood;
-mod newton;
 mod priors;
 mod summary;
 #[cfg(test)]
@@ -13,6 +12,7 @@ pub use driver::{estimate_hyper_parameters, Estimate, Settings};
 pub use fitter::{fit_rows, likelihood_ratios};
 
 use crate::dropout::Curve;
+use crate::variance_prior::VariancePrior;
 
 /// A Student's t prior on each sample's expected value.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,18 +21,6 @@ pub struct LocationPrior {
     /// A variance.
     pub scale: f64,
     pub df: f64,
-}
-
-/// A scaled inverse chi-squared prior on the residual variance.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct VariancePrior {
-    pub scale: f64,
-    pub df: f64,
-}
-
-impl VariancePrior {
-    /// Stands in for infinitely many degrees of freedom.
-    pub const INFINITE_DF: f64 = 1e7;
 }
 
 #[derive(Debug, Clone, PartialEq)]

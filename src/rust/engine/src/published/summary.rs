@@ -1,9 +1,9 @@
 //! From a mode to what is reported: effective size, variance and skew-corrected covariance.
 
-use super::likelihood::Likelihood;
-use super::newton::Search;
+use super::likelihood::{GroupTerms, Likelihood};
 use crate::fits::BatchFit;
 use crate::lanes::{vectorized, Lanes, Mask};
+use crate::newton::{Objective, Search};
 use crate::sparse::Pattern;
 
 /// A coefficient with a larger variance is not bounded by the data.
@@ -16,7 +16,7 @@ const SKEW_STEP: f64 = 8.0;
 /// Fills `fit` from a finished search, with the covariance's entries in `wanted`.
 pub fn summarise(
     likelihood: &Likelihood,
-    search: &mut Search,
+    search: &mut Search<Vec<GroupTerms>>,
     found: Mask,
     wanted: &Pattern,
     fit: &mut BatchFit,
@@ -28,10 +28,10 @@ pub fn summarise(
         effective_size(likelihood, variance, at.variance_curvature.recip(), fit);
 
         // Until the end, `fit.coefficients` holds the root of each skew factor, or 0 if unbounded.
-        likelihood.information(at, variance, |group| group.curvature, factor);
+        likelihood.information(&at.details, variance, Mask::NONE, factor);
         for (index, scale) in fit.coefficients.iter_mut().enumerate() {
             let step = (Lanes::splat(SKEW_STEP) / factor[pattern.diagonal(index)]).sqrt();
-            let fall = likelihood.change(at, variance, index, step).abs();
+            let fall = likelihood.change(&at.details, variance, index, step).abs();
             let skew = Lanes::splat(SKEW_STEP / 2.0) / fall;
             *scale = (skew.is_finite() & skew.above(0.0)).select(skew.sqrt(), 1.0);
         }
@@ -47,7 +47,7 @@ pub fn summarise(
         let solved = found & at.variance_curvature.above(0.0);
         fitted = fitted & solved;
 
-        likelihood.information(at, fit.s2, |group| group.curvature, factor);
+        likelihood.information(&at.details, fit.s2, Mask::NONE, factor);
         let indefinite = pattern.factor(factor, scratch);
         pattern.invert(factor, wanted, &mut fit.covariance);
         for ((row, column), entry) in wanted.positions().zip(&mut fit.covariance) {

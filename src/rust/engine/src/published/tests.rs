@@ -1,13 +1,13 @@
-use super::likelihood::{Evaluation, Likelihood, Point};
+use super::likelihood::Likelihood;
 use super::*;
 use crate::batch::Batch;
 use crate::dropout::CurveTable;
 use crate::error::Error;
-use crate::lanes::Lanes;
 use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
+use crate::newton::Point;
 use crate::special::log_normal_cdf;
-use crate::testing::{assert_close, assert_derivatives, with_threads, Experiment};
+use crate::testing::{assert_close, assert_objective_derivatives, with_threads, Experiment};
 
 fn true_hyper(experiment: &Experiment) -> HyperParameters {
     HyperParameters {
@@ -60,36 +60,14 @@ fn the_likelihood_meets_the_formula_and_finite_differences() {
             location,
             variance,
         };
-        let moved = row % 3;
-        assert_derivatives([0.3, 0.7], |[shift, variance]| {
-            let mut coefficients = vec![Lanes::splat(0.5); 3];
-            coefficients[design.coefficient_of_column[0]] = 19.0.into();
-            coefficients[moved] += shift;
-            let point = Point {
-                coefficients,
-                variance: variance.into(),
-            };
-            let mut at = Evaluation::new(design);
-            likelihood.evaluate(&point, &mut at);
-            assert_close(at.value.0[0], direct_value(&experiment, row, &point), 1e-12);
-            let mut information = vec![Lanes::ZERO; design.pattern.n_entries()];
-            likelihood.information(
-                &at,
-                point.variance,
-                |group| group.curvature,
-                &mut information,
-            );
-            [
-                at.value,
-                at.gradient[moved],
-                at.variance_slope,
-                information[design.pattern.diagonal(moved)],
-                at.variance_curvature,
-                at.mixed_curvature[moved],
-            ]
-            .map(|lanes| lanes.0[0])
-            .into()
-        });
+        let mut coefficients = vec![0.5.into(); 3];
+        coefficients[design.coefficient_of_column[0]] = 19.0.into();
+        let point = Point {
+            coefficients,
+            variance: 0.7.into(),
+        };
+        let value = assert_objective_derivatives(&likelihood, &point, row % 3);
+        assert_close(value, direct_value(&experiment, row, &point), 1e-12);
     }
 }
 

@@ -80,7 +80,7 @@ fn sum_over_upper_cells(
                 let mut sums = [Lanes::ZERO; 4];
                 for batch in batches {
                     let (fit, plain) = (&moderated.batches[batch], &unmoderated.batches[batch]);
-                    let real = moderated.real_lanes(batch);
+                    let real = moderated.order.real_lanes(batch);
                     for group in &design.groups {
                         let mean = group.mean(&fit.coefficients);
                         let upper = real & mean.above(centre);

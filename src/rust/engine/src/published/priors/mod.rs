@@ -2,7 +2,6 @@
 
 mod curves;
 mod location;
-mod variance;
 
 use std::ops::Range;
 
@@ -11,10 +10,11 @@ use crate::batch::RowOrder;
 use crate::design::Design;
 use crate::error::{ensure, Result};
 use crate::fits::BatchFit;
-use crate::lanes::{vectorized, Lanes, Mask, WIDTH};
+use crate::lanes::{vectorized, WIDTH};
 use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
 use crate::order_statistics::{trimmed_mean, trimmed_mean_square, Values};
+use crate::variance_prior::{self, VariancePrior, Variances};
 
 const TRIM: f64 = 0.2;
 /// The variance of protein levels that is assumed where the fits show none.
@@ -30,15 +30,6 @@ pub struct Fits<'a> {
     pub batches: &'a [BatchFit],
 }
 
-impl Fits<'_> {
-    /// The lanes of a batch that hold a protein of their own.
-    #[inline(always)]
-    fn real_lanes(&self, batch: usize) -> Mask {
-        let n_left = self.order.rows().len() - batch * WIDTH;
-        Lanes::from_fn(|lane| lane as f64).below(n_left as f64)
-    }
-}
-
 /// The fitted values of all cells.
 impl Values for Fits<'_> {
     fn n_items(&self) -> usize {
@@ -52,7 +43,7 @@ impl Values for Fits<'_> {
     fn visit(&self, batches: Range<usize>, mut sink: impl FnMut(f64, usize)) {
         vectorized!({
             for batch in batches {
-                let real = self.real_lanes(batch);
+                let real = self.order.real_lanes(batch);
                 for group in &self.design.groups {
                     let means =
                         real.select(group.mean(&self.batches[batch].coefficients), f64::NAN);
@@ -103,10 +94,34 @@ pub fn update(
         });
     }
     if settings.moderate_variance {
-        hyper.variance = Some(variance::estimate(
+        hyper.variance = Some(estimate_variance_prior(
             unmoderated,
             last.and_then(|last| last.variance),
         ));
     }
     Ok(hyper)
+}
+
+fn estimate_variance_prior(fits: Fits, last: Option<VariancePrior>) -> VariancePrior {
+    // Above this the likelihood is flat to rounding, and the estimate is taken as infinite.
+    const LARGEST_DF: f64 = 1e5;
+    let variances: Vec<Variances> = (fits.batches.iter().enumerate())
+        .map(|(batch, fit)| Variances {
+            s2: fit.s2,
+            df: fit.df,
+            usable: fits.order.real_lanes(batch) & fit.s2.is_finite() & fit.s2.above(NO_SPREAD),
+        })
+        .collect();
+    let start = last.unwrap_or(VariancePrior {
+        scale: 0.1,
+        df: 2.0,
+    });
+    match variance_prior::estimate(&variances, start, 1e-3..=LARGEST_DF) {
+        Some(prior) if prior.df < 0.999 * LARGEST_DF => prior,
+        Some(prior) => VariancePrior {
+            df: VariancePrior::INFINITE_DF,
+            ..prior
+        },
+        None => last.unwrap_or(VariancePrior::VAGUE),
+    }
 }

@@ -1,27 +1,72 @@
 //! A safeguarded Newton search for the mode. Each lane takes its own steps and stops by itself.
 
-use super::likelihood::{Evaluation, Likelihood, Point};
-use crate::design::Design;
 use crate::error::Result;
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::monitor::Monitor;
+use crate::sparse::Pattern;
 
 const MOST_EVALUATIONS: usize = 200;
 /// Without a prior, a variance that falls below this is on its way to zero: there is no mode.
 const SMALLEST_VARIANCE: f64 = 1e-10;
-/// Rows without residual information must creep, or they step over their only interior maximum.
-const CAUTIOUS_VARIANCE_RATIO: f64 = 1.648_721_270_700_128;
-const BOLD_VARIANCE_RATIO: f64 = 8.0;
+/// The factor by which a step may change a variance that the data or a prior hold in place.
+pub const BOLD_VARIANCE_RATIO: f64 = 8.0;
 /// The search ends with a step that promises less than this gain. The step is still taken, and
 /// squares the error once more.
 const TOLERANCE: f64 = 1e-7;
-/// Without a location prior, unbounded coefficients must run far enough out to be recognised.
+/// Unbounded coefficients must run far enough out to be recognised.
 const UNBOUNDED_TOLERANCE: f64 = 1e-11;
 
+/// A log posterior over coefficients and a residual variance.
+pub trait Objective {
+    /// What `evaluate` leaves behind for `information`.
+    type Details: Default;
+
+    /// The pattern of the coefficients' information matrix.
+    fn pattern(&self) -> &Pattern;
+
+    fn evaluate(&self, point: &Point, at: &mut Evaluation<Self::Details>);
+
+    /// Sets `matrix` to the coefficients' block of the negative Hessian.
+    ///
+    /// `variance` enters the observed values' terms only. In the `safe` lanes, priors that are not
+    /// concave give a positive bound on their curvature instead.
+    fn information(&self, at: &Self::Details, variance: Lanes, safe: Mask, matrix: &mut [Lanes]);
+}
+
+#[derive(Debug, Clone)]
+pub struct Point {
+    pub coefficients: Vec<Lanes>,
+    pub variance: Lanes,
+}
+
+/// The value and derivatives at one point. Curvatures are negated second derivatives.
+#[derive(Debug, Clone, Default)]
+pub struct Evaluation<Details> {
+    pub value: Lanes,
+    pub gradient: Vec<Lanes>,
+    pub variance_slope: Lanes,
+    /// By each coefficient and the variance.
+    pub mixed_curvature: Vec<Lanes>,
+    pub variance_curvature: Lanes,
+    pub details: Details,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Rules {
+    /// Other lanes stay where they are.
+    pub wanted: Mask,
+    /// The factor by which one step may change the variance; 1 holds it fixed.
+    pub largest_variance_ratio: Lanes,
+    /// Whether a coefficient may run off to infinity.
+    pub may_be_unbounded: bool,
+    /// Whether the variance may run to zero.
+    pub may_collapse: bool,
+}
+
 /// Buffers for one thread's searches. After a search they describe the mode.
-pub struct Search {
+pub struct Search<Details> {
     pub point: Point,
-    pub at: Evaluation,
+    pub at: Evaluation<Details>,
     /// Space for the information matrix and its factor.
     pub factor: Vec<Lanes>,
     /// Space for one value per coefficient.
@@ -38,16 +83,20 @@ struct Proposal {
     decrement: Lanes,
 }
 
-impl Search {
-    pub fn new(design: &Design) -> Self {
-        let zeros = vec![Lanes::ZERO; design.n_coefficients()];
+impl<Details: Default> Search<Details> {
+    pub fn new(pattern: &Pattern) -> Self {
+        let zeros = vec![Lanes::ZERO; pattern.size()];
         let point = Point {
             coefficients: zeros.clone(),
             variance: Lanes::ONE,
         };
         Self {
-            at: Evaluation::new(design),
-            factor: vec![Lanes::ZERO; design.pattern.n_entries()],
+            at: Evaluation {
+                gradient: zeros.clone(),
+                mixed_curvature: zeros.clone(),
+                ..Default::default()
+            },
+            factor: vec![Lanes::ZERO; pattern.n_entries()],
             scratch: zeros.clone(),
             base: point.clone(),
             step: point.clone(),
@@ -57,19 +106,20 @@ impl Search {
     }
 
     /// Climbs from `self.point` and returns the lanes that reached a mode.
-    ///
-    /// Lanes outside `wanted` stay where they are, and so does the variance if `fixed_variance`.
     pub fn maximise(
         &mut self,
-        likelihood: &Likelihood,
-        wanted: Mask,
-        fixed_variance: bool,
+        objective: &impl Objective<Details = Details>,
+        rules: Rules,
         monitor: &Monitor,
     ) -> Result<Mask> {
         vectorized!({
-            let largest_ratio = largest_variance_ratio(likelihood, fixed_variance);
-            let may_be_unbounded = likelihood.location.is_none();
-            let may_collapse = Mask::splat(likelihood.variance.is_none() && !fixed_variance);
+            let Rules {
+                wanted,
+                largest_variance_ratio: largest_ratio,
+                may_be_unbounded,
+                may_collapse,
+            } = rules;
+            let may_collapse = Mask::splat(may_collapse);
             let tolerance = if may_be_unbounded {
                 UNBOUNDED_TOLERANCE
             } else {
@@ -79,7 +129,7 @@ impl Search {
             let mut best = Lanes::splat(f64::NEG_INFINITY);
             let mut last_decrement = Lanes::splat(f64::INFINITY);
             let mut length = Lanes::ONE;
-            likelihood.evaluate(&self.point, &mut self.at);
+            objective.evaluate(&self.point, &mut self.at);
             for _ in 0..MOST_EVALUATIONS {
                 monitor.check()?;
                 let rounding = best.abs() * 1e-13 + 1e-11;
@@ -93,7 +143,7 @@ impl Search {
                 let Proposal {
                     variance_step,
                     decrement,
-                } = self.propose(likelihood, largest_ratio);
+                } = self.propose(objective, largest_ratio);
 
                 // Towards an unbounded coefficient Newton's steps shrink only linearly.
                 let crawling = Mask::splat(may_be_unbounded)
@@ -106,7 +156,7 @@ impl Search {
                 last_decrement =
                     accepted.select(crawling.select(f64::INFINITY, decrement), last_decrement);
                 self.advance(accepted, active, variance_step, length);
-                likelihood.evaluate(&self.point, &mut self.at);
+                objective.evaluate(&self.point, &mut self.at);
                 found = found | converged;
                 active = active & !converged;
             }
@@ -116,17 +166,16 @@ impl Search {
 
     /// Solves for the variance's step through the Schur complement, then for the coefficients'.
     #[inline(always)]
-    fn propose(&mut self, likelihood: &Likelihood, largest_ratio: Lanes) -> Proposal {
-        let (pattern, at, variance) = (&likelihood.design.pattern, &self.at, self.point.variance);
-        likelihood.information(at, variance, |group| group.curvature, &mut self.factor);
+    fn propose(
+        &mut self,
+        objective: &impl Objective<Details = Details>,
+        largest_ratio: Lanes,
+    ) -> Proposal {
+        let (pattern, at, variance) = (objective.pattern(), &self.at, self.point.variance);
+        objective.information(&at.details, variance, Mask::NONE, &mut self.factor);
         let indefinite = pattern.factor(&mut self.factor, &mut self.scratch);
         if indefinite.any() {
-            likelihood.information(
-                at,
-                variance,
-                |group| indefinite.select(group.safe_curvature, group.curvature),
-                &mut self.factor,
-            );
+            objective.information(&at.details, variance, indefinite, &mut self.factor);
             pattern.factor(&mut self.factor, &mut self.scratch);
         }
         self.direction.copy_from_slice(&at.gradient);
@@ -176,21 +225,6 @@ impl Search {
         let variance = self.base.variance + self.step.variance * length.min(1.0);
         self.point.variance = active.select(variance, self.point.variance);
     }
-}
-
-/// The factor by which one step may change the variance.
-#[inline(always)]
-fn largest_variance_ratio(likelihood: &Likelihood, fixed_variance: bool) -> Lanes {
-    if fixed_variance {
-        return Lanes::ONE;
-    }
-    let batch = likelihood.batch;
-    let informed = Mask::splat(likelihood.variance.is_some())
-        | batch.within_squares.above(0.0)
-        | batch
-            .n_observed
-            .above(likelihood.design.n_coefficients() as f64);
-    informed.select(BOLD_VARIANCE_RATIO, CAUTIOUS_VARIANCE_RATIO)
 }
 
 #[inline(always)]

@@ -1,51 +1,57 @@
-//! The variance prior, by maximum likelihood on the F distribution of the unmoderated variances.
+//! The variance prior, by maximum likelihood on the F distribution of the proteins' variances.
+
+use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
-use super::{Fits, NO_SPREAD};
 use crate::lanes::{vectorized, Lanes, Mask, WIDTH};
 use crate::location_scale::{maximise, Derivatives};
 use crate::parallel::{ordered_sum, pieces};
-use crate::published::VariancePrior;
 use crate::special::{ln, LogGamma};
 
-/// Above this the likelihood is flat to rounding, and the estimate is taken as infinite.
-const LARGEST_SEARCHED_DF: f64 = 1e5;
-/// Used where no protein tells anything about its variance.
-const VAGUE: VariancePrior = VariancePrior {
-    scale: 1.0,
-    df: 1.0,
-};
-
-/// Eight proteins' variances.
-struct Variances {
-    s2: Lanes,
-    df: Lanes,
-    usable: Mask,
+/// A scaled inverse chi-squared prior on the residual variance.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct VariancePrior {
+    pub scale: f64,
+    pub df: f64,
 }
 
-pub fn estimate(fits: Fits, last: Option<VariancePrior>) -> VariancePrior {
-    let variances: Vec<Variances> = (fits.batches.iter().enumerate())
-        .map(|(batch, fit)| Variances {
-            s2: fit.s2,
-            df: fit.df,
-            usable: fits.real_lanes(batch) & fit.s2.is_finite() & fit.s2.above(NO_SPREAD),
-        })
-        .collect();
-    if !variances.iter().any(|batch| batch.usable.any()) {
-        return last.unwrap_or(VAGUE);
-    }
-    let start = last.map_or([-2.0, 2.0], |last| [last.scale.ln(), last.df.min(50.0)]);
-    let dfs = 1e-3..=LARGEST_SEARCHED_DF;
-    let [log_scale, df] = maximise(start, 2.0, dfs, |prior| log_likelihood(&variances, prior));
-    VariancePrior {
-        scale: log_scale.exp(),
-        df: if df < 0.999 * LARGEST_SEARCHED_DF {
-            df
-        } else {
-            VariancePrior::INFINITE_DF
-        },
-    }
+impl VariancePrior {
+    /// For use where no protein tells anything about its variance.
+    pub const VAGUE: Self = Self {
+        scale: 1.0,
+        df: 1.0,
+    };
+    /// Stands in for infinitely many degrees of freedom.
+    pub const INFINITE_DF: f64 = 1e7;
+}
+
+/// Eight proteins' estimates of their variance.
+#[derive(Debug, Clone, Copy)]
+pub struct Variances {
+    pub s2: Lanes,
+    pub df: Lanes,
+    pub usable: Mask,
+}
+
+/// The best prior with degrees of freedom in `dfs`, if any variance is usable.
+pub fn estimate(
+    variances: &[Variances],
+    start: VariancePrior,
+    dfs: RangeInclusive<f64>,
+) -> Option<VariancePrior> {
+    variances.iter().any(|batch| batch.usable.any()).then(|| {
+        // The likelihood is too flat at many degrees of freedom to start there.
+        let start = [
+            start.scale.ln(),
+            start.df.min(50.0).clamp(*dfs.start(), *dfs.end()),
+        ];
+        let [log_scale, df] = maximise(start, 2.0, dfs, |prior| log_likelihood(variances, prior));
+        VariancePrior {
+            scale: log_scale.exp(),
+            df,
+        }
+    })
 }
 
 /// With a = df / 2, b = prior df / 2 and q = a s2 / scale, each protein adds

@@ -1,0 +1,160 @@
+//! Estimates the dropout curves and the spread of the proteins' thresholds.
+//!
+//! A protein's threshold is integrated out by expectation propagation (Minka 2001), because its
+//! mode is a poor guide when a row has few cells. Each cell is then predicted from the others.
+
+use rayon::prelude::*;
+
+use super::rows::Rows;
+use super::HyperParameters;
+use crate::dropout::Curve;
+use crate::lanes::{vectorized, Lanes, Mask};
+use crate::special::NormalCdf;
+
+/// The standard deviation of the samples' log widths about their mean.
+const LOG_WIDTH_SD: f64 = 0.3;
+/// A weak prior on positions, which holds the curve of a sample with no missing value.
+const POSITION_SD: f64 = 5.0;
+const SMALLEST_WIDTH: f64 = 0.05;
+const LARGEST_WIDTH: f64 = 20.0;
+const SMALLEST_THRESHOLD_SD: f64 = 0.1;
+const BATCHES_PER_TASK: usize = 16;
+
+/// What one cell of eight proteins is known to be, and what it says about their thresholds.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Cell {
+    /// The expected value, if the cell is missing.
+    pub mean: Lanes,
+    /// The variance about it.
+    pub variance: Lanes,
+    /// The normal factor that stands in for the cell's likelihood, in natural parameters.
+    precision: Lanes,
+    pull: Lanes,
+}
+
+/// Eight proteins' cells; lanes outside `counted` are ignored.
+pub struct Cells<'a> {
+    pub rows: &'a Rows,
+    pub counted: Mask,
+    pub cells: &'a mut [Cell],
+}
+
+/// By sample: the slopes by position and log width, then their three curvatures.
+/// A last entry has the count of proteins, and the sums of their thresholds' means, squared means
+/// and shares determined by the data.
+type Sums = Vec<[Lanes; 5]>;
+
+/// Refines every cell's factor once, and takes one step in the curves and the thresholds' spread.
+pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters) {
+    let size = hyper.curves.len() + 1;
+    let tasks: Vec<Sums> = batches
+        .par_chunks_mut(BATCHES_PER_TASK)
+        .map(|batches| {
+            let mut sums = vec![[Lanes::ZERO; 5]; size];
+            batches
+                .iter_mut()
+                .for_each(|batch| sweep(batch, hyper, &mut sums));
+            sums
+        })
+        .collect();
+    let total = |entry: usize| -> [f64; 5] {
+        std::array::from_fn(|part| {
+            tasks
+                .iter()
+                .fold(Lanes::ZERO, |sum, task| sum + task[entry][part])
+                .sum()
+        })
+    };
+    let [count, sum, squares, determined, _] = total(size - 1);
+    let centre = sum / count.max(1.0);
+    // MacKay's update, with one made-up protein of spread 1 for tables that say nothing.
+    let variance = (squares - centre * sum + 1.0) / (determined + 1.0);
+    hyper.threshold_sd = variance.sqrt().max(SMALLEST_THRESHOLD_SD);
+
+    let typical_width = hyper
+        .curves
+        .iter()
+        .map(|curve| curve.width.ln())
+        .sum::<f64>()
+        / (size - 1) as f64;
+    let prior = [hyper.variance.lowest_level(), typical_width];
+    for (sample, curve) in hyper.curves.iter_mut().enumerate() {
+        step_curve(curve, total(sample), prior);
+        // What all thresholds share belongs to the curves; moving it there speeds up convergence.
+        curve.position += centre;
+    }
+    batches.par_iter_mut().for_each(|batch| {
+        batch
+            .cells
+            .iter_mut()
+            .for_each(|cell| cell.pull -= cell.precision * centre);
+    });
+}
+
+fn step_curve(curve: &mut Curve, sums: [f64; 5], [position, log_width]: [f64; 2]) {
+    let by_position = sums[0] - (curve.position - position) / POSITION_SD.powi(2);
+    // A weak pull towards a width of 1 settles tables with hardly any missing value.
+    let by_width =
+        sums[1] - (curve.width.ln() - log_width) / LOG_WIDTH_SD.powi(2) - curve.width.ln();
+    let (a, b, mixed) = (
+        sums[2] + POSITION_SD.powi(-2),
+        sums[3] + LOG_WIDTH_SD.powi(-2) + 1.0,
+        sums[4],
+    );
+    let width_step =
+        ((a * by_width - mixed * by_position) / (a * b - mixed * mixed)).clamp(-0.5, 0.5);
+    let width = (curve.width * width_step.exp()).clamp(SMALLEST_WIDTH, LARGEST_WIDTH);
+    curve.position += ((by_position - mixed * (width / curve.width).ln()) / a).clamp(-1.0, 1.0);
+    curve.width = width;
+}
+
+fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
+    vectorized!({
+        let prior_precision = hyper.threshold_sd.powi(-2);
+        let (mut precision, mut pull) = (Lanes::splat(prior_precision), Lanes::ZERO);
+        for cell in batch.cells.iter() {
+            precision += cell.precision;
+            pull += cell.pull;
+        }
+        let mut add = |entry: usize, terms: [Lanes; 5]| {
+            for (sum, term) in sums[entry].iter_mut().zip(&terms) {
+                *sum += batch.counted.select(*term, 0.0);
+            }
+        };
+        for (sample, (cell, curve)) in batch.cells.iter_mut().zip(&hyper.curves).enumerate() {
+            (precision, pull) = (precision - cell.precision, pull - cell.pull);
+            let (value, uncertainty) = (batch.rows.values[sample], precision.recip());
+            let (observed, shift) = (value.is_finite(), pull * uncertainty);
+            let total_precision =
+                (observed.select(0.0, cell.variance) + uncertainty + curve.width.powi(2)).recip();
+            let by_position = total_precision.sqrt() * observed.select(-1.0, 1.0);
+            let z = (shift + curve.position - observed.select(value, cell.mean)) * by_position;
+            let by_width = z * total_precision * -curve.width.powi(2);
+            let cdf = NormalCdf::at(z);
+            let (slope, curvature) = (cdf.slope * by_position, cdf.curvature * total_precision);
+            let inflation = (Lanes::ONE - curvature * uncertainty).recip();
+            (cell.precision, cell.pull) = (
+                curvature * inflation,
+                (slope + curvature * shift) * inflation,
+            );
+            (precision, pull) = (precision + cell.precision, pull + cell.pull);
+            let bent = cdf.curvature * by_width;
+            add(
+                sample,
+                [
+                    slope,
+                    cdf.slope * by_width,
+                    curvature,
+                    bent * by_width,
+                    bent * by_position,
+                ],
+            );
+        }
+        let shift = pull / precision;
+        let determined = Lanes::ONE - precision.recip() * prior_precision;
+        add(
+            hyper.curves.len(),
+            [Lanes::ONE, shift, shift.square(), determined, Lanes::ZERO],
+        );
+    })
+}

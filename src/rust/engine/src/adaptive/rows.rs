@@ -1,0 +1,72 @@
+//! Eight proteins, cell by cell.
+
+use crate::batch::gather;
+use crate::design::Design;
+use crate::error::{ensure, Result};
+use crate::lanes::{vectorized, Lanes, Mask};
+use crate::matrix::MatrixView;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Data<'a> {
+    pub y: MatrixView<'a>,
+    /// One number per protein that its variance may follow, or empty.
+    pub covariate: &'a [f64],
+}
+
+impl Data<'_> {
+    pub fn check(&self, design: &Design) -> Result<()> {
+        design.check_data(self.y)?;
+        ensure(
+            [0, self.y.n_rows()].contains(&self.covariate.len())
+                && self.covariate.iter().all(|value| value.is_finite()),
+            "Each protein needs one finite value of the variance covariate.",
+        )
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Rows {
+    /// By sample.
+    pub values: Vec<Lanes>,
+    pub n_observed: Lanes,
+    /// The mean of the observed values; NaN without any.
+    pub level: Lanes,
+    /// Their sum of squares about that mean.
+    pub squares: Lanes,
+    pub covariate: Lanes,
+}
+
+impl Rows {
+    pub fn new(data: Data, rows: &[usize]) -> Self {
+        let mut values = vec![Lanes::ZERO; data.y.n_columns()];
+        let covariate = if data.covariate.is_empty() {
+            Lanes::ZERO
+        } else {
+            gather(data.covariate, rows)
+        };
+        vectorized!({
+            let [mut n_observed, mut total, mut squares] = [Lanes::ZERO; 3];
+            for (sample, value) in values.iter_mut().enumerate() {
+                *value = gather(data.y.column(sample), rows);
+                n_observed += value.is_finite().select(1.0, 0.0);
+                total += value.is_finite().select(*value, 0.0);
+            }
+            let level = total / n_observed;
+            for &value in &values {
+                squares += value.is_finite().select((value - level).square(), 0.0);
+            }
+            Self {
+                values,
+                n_observed,
+                level,
+                squares,
+                covariate,
+            }
+        })
+    }
+
+    #[inline(always)]
+    pub fn incomplete(&self) -> Mask {
+        self.n_observed.below(self.values.len() as f64)
+    }
+}
