@@ -9,6 +9,7 @@ mod output;
 mod peptides;
 mod published;
 mod scan;
+mod reader;
 mod session;
 
 extendr_module! {
@@ -18,5 +19,6 @@ extendr_module! {
     use peptides;
     use published;
     use scan;
+    use reader;
     use session;
 }

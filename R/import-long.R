@@ -1,0 +1,111 @@
+# Reads reports with one row per feature and run.
+
+#' Read a long report's best quantity that has values
+#'
+#' @param table `list`, a table.
+#' @param layout `list`, its layout.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @return A reading, see import-wide.R.
+#' @noRd
+read_long <- function(table, layout, options) {
+  if (!is.null(options$sample_columns)) {
+    abort_reading(table, "a ", layout$title, " has its samples in rows. Leave `sample_columns` out.")
+  }
+  offers <- find_quantities(table, layout, options$quantity)
+  read_first_offer(table, layout, offers, function(offer) pivot(table, layout, offer, options))
+}
+
+#' Pivot one quantity of a long report
+#'
+#' @param offer `list(name, level, columns)`.
+#' @param table,layout,options As in `read_long()`.
+#' @noRd
+pivot <- function(table, layout, offer, options) {
+  header <- table$header
+  roles <- find_roles(header, layout$levels[[offer$level]])
+  roles <- with_id_column(roles, table, options$id_column)
+  # A decoy can have its target's identifier.
+  keys <- unique(unlist(roles[c("id", "id_suffixes", "decoy")]))
+  details <- setdiff(unlist(roles), keys)
+  runs <- find_columns(header, layout[["run"]])
+  sample_keys <- c(runs, find_columns(header, layout$run_suffixes))
+  sample_roles <- lapply(layout$run_details, find_column, header = header)
+  label <- find_column(header, layout$run_label)
+  sample_details <- c(unlist(sample_roles), label)
+  q_values <- if (options$filter) find_columns(header, layout$q_values)
+  request <- lapply(as.numeric, X = list(
+    feature_keys = keys, feature_details = details, sample_keys = sample_keys,
+    sample_details = sample_details, quantity = offer$columns, q_values = q_values,
+    q_value_limit = options$q_value
+  ))
+  request <- c(request, find_notation(table, c(offer$columns, q_values), options$decimal))
+  read <- run_reader(table, function(control) .Call(wrap__read_long_table, table, request, control))
+  if (read$n_rows > 0 && read$n_rows_over_limit == read$n_rows) {
+    abort_reading(table, "none of its rows has q-values of at most ", options$q_value,
+                  ". Raise `q_value`, or set `filter = FALSE`.")
+  }
+  dim(read$values) <- c(length(read$conflicts), length(read$samples[[1]]))
+  sample_texts <- function(columns) read$samples[match(columns, c(sample_keys, sample_details))]
+  reading <- list(
+    values = read$values, level = offer$level, observed = read$observed,
+    features = lapply(roles, function(columns) read$features[match(columns, c(keys, details))]),
+    labels = run_labels(table, sample_texts(c(label, runs))),
+    suffixes = join_parts(sample_texts(setdiff(sample_keys, runs))),
+    aliases = if (length(label) == 0) sample_texts(runs),
+    sample_details = lapply(sample_roles[lengths(sample_roles) > 0], function(column) {
+      as_typed(sample_texts(column)[[1]])
+    }),
+    ends_in_quantity = length(header) == offer$columns,
+    notes = if (read$n_rows_over_limit > 0) {
+      paste0("Dropped ", format(read$n_rows_over_limit, big.mark = ","), " of ",
+             count_of(read$n_rows, "line"), " with a q-value above ", options$q_value, ".")
+    }
+  )
+  settle_conflicts(reading, read$conflicts, table, layout, offer$name)
+}
+
+#' The first of some columns that names every run
+#'
+#' @param table `list`, a table.
+#' @param columns `list` of `character`, by sample.
+#' @noRd
+run_labels <- function(table, columns) {
+  # Several texts for one run are joined by ";".
+  labels <- Find(function(cells) all(nzchar(cells) & !grepl(";", cells)), columns) %||%
+    Find(function(cells) all(nzchar(cells)), columns)
+  if (is.null(labels)) {
+    abort_reading(table, "some of its rows name no run. Remove them, or export it again.")
+  }
+  labels
+}
+
+#' Deal with rows that have no identifier, or several values in one run
+#'
+#' @param reading `list`.
+#' @param conflicts `integer`, by feature a sample in which it has several values, or 0.
+#' @param table,layout As in `read_long()`.
+#' @param quantity `character(1)`.
+#' @noRd
+settle_conflicts <- function(reading, conflicts, table, layout, quantity) {
+  ids <- reading$features$id[[1]]
+  is_decoy <- is_marked(reading$features$decoy[[1]] %||% "")
+  doubled <- which(conflicts > 0 & nzchar(ids) & !is_decoy)
+  if (length(doubled) > 0 && !isTRUE(layout$keeps_largest)) {
+    abort_reading(
+      table, "it is ambiguous: ", list_names(ids[doubled[1]]), " has different values of ",
+      quantity, " in the run ", list_names(reading$labels[conflicts[doubled[1]]]), ". If it ",
+      "joins several searches, read each by itself; else choose another `quantity`."
+    )
+  }
+  if (length(doubled) > 0) {
+    reading$notes <- c(reading$notes, paste0(
+      "Kept the largest of several values in one run for ", count_of(length(doubled), "row"), "."
+    ))
+  }
+  if (!all(nzchar(ids))) {
+    reading$values <- reading$values[nzchar(ids), , drop = FALSE]
+    reading$features <- lapply(reading$features, lapply, `[`, nzchar(ids))
+    reading$notes <- c(reading$notes, paste0("Dropped the lines that name no ", reading$level, "."))
+  }
+  reading
+}

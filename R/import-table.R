@@ -1,0 +1,310 @@
+# Opens a file as a table: its container, separator and header, and a preview of its first rows.
+#
+# A table is a list of what the Rust reader needs (`path`, `separator`, `skip_lines`,
+# `tags`, `header`), the file's `name` for messages, and `head`, a character matrix of the first
+# rows after the header.
+
+#' Stop because of a file's content
+#'
+#' @param table `list` with the file's `name`.
+#' @param ... `character` pieces that complete "Cannot read FILE: ".
+#' @noRd
+abort_reading <- function(table, ...) {
+  abort("Cannot read ", list_names(table$name), ": ", ...)
+}
+
+#' Call the Rust reader, with the file's name in its errors
+#'
+#' @param table `list`, a table.
+#' @param entry `function(control)` that makes the `.Call()`.
+#' @noRd
+run_reader <- function(table, entry) {
+  response <- run_engine(function(control) list(value = entry(control)), 1, "Reading")
+  if (!is.null(response$error)) {
+    abort_reading(table, response$error)
+  }
+  response$value
+}
+
+#' The first rows that are not blank
+#'
+#' @param table `list`, a table.
+#' @param most_rows,most_cells `numeric(1)`, limits.
+#' @return `list(rows, lines, guessed_text)`.
+#' @noRd
+preview_rows <- function(table, most_rows = 1000, most_cells = 2e5) {
+  run_reader(table, function(control) .Call(wrap__preview_table, table, most_rows, most_cells))
+}
+
+#' Open a file and preview its rows
+#'
+#' @param file `character(1)`, a path.
+#' @param scratch `character(1)`, a folder for converted copies, which the caller removes.
+#' @param encoding `character(1)` or `NULL`.
+#' @param sheet `character(1)`, `numeric(1)` or `NULL`, the sheet of a workbook.
+#' @param with_dates `logical(1)`, whether a workbook's dates are spelled out, which is slow.
+#' @return A table with `preview` and, as yet, no header.
+#' @noRd
+open_table <- function(file, scratch, encoding = NULL, sheet = NULL, with_dates = FALSE) {
+  table <- list(
+    name = basename(file), path = path.expand(file), separator = character(),
+    skip_lines = 0, tags = character(), header = character()
+  )
+  if (!utils::file_test("-f", file) || file.access(file, 4) != 0) {
+    abort(list_names(file), " is not a file that can be read. Check the path; the working ",
+          "directory is ", list_names(getwd()), ".")
+  }
+  opening <- opening_bytes(table)
+  magic <- c(parquet = "50415231", xlsx = "504b0304", xls = "d0cf11e0")
+  container <- c(names(magic)[startsWith(opening, magic)], "text")[1]
+  if (container != "text") {
+    table$path <- unpack_gzip(table$path, scratch)
+  }
+  if (container %in% c("xlsx", "xls")) {
+    table <- workbook_as_text(table, container, scratch, sheet, with_dates)
+  } else if (container == "text") {
+    table$path <- as_utf8(table, opening, encoding, scratch)
+    table$separator <- find_separator(table)
+  }
+  table$preview <- preview_rows(table)
+  if (length(table$preview$rows) == 0) {
+    abort_reading(table, "it is empty. Export it again.")
+  }
+  table
+}
+
+#' A file's first bytes in hexadecimal, looking through gzip
+#'
+#' @param table `list`, a table.
+#' @noRd
+opening_bytes <- function(table) {
+  opening <- function(connection) {
+    on.exit(close(connection))
+    bytes <- tryCatch(suppressWarnings(readBin(connection, "raw", 8)), error = function(e) raw())
+    paste(bytes, collapse = "")
+  }
+  if (grepl("^(425a683.3141|fd377a58|28b52ffd|377abcaf)", opening(file(table$path, "rb")))) {
+    abort_reading(table, "it is compressed with something other than gzip. Unpack it first.")
+  }
+  opening(gzfile(table$path, "rb"))
+}
+
+#' The path of a text in UTF-8: the file's own, or that of a converted copy
+#'
+#' @param table `list`, a table.
+#' @param opening `character(1)` from `opening_bytes()`.
+#' @param encoding `character(1)` or `NULL`; what the file itself marks comes first.
+#' @param scratch `character(1)`, a folder.
+#' @noRd
+as_utf8 <- function(table, opening, encoding, scratch) {
+  marks <- c(
+    "UTF-8" = "^efbbbf", "UTF-32LE" = "^fffe0000", "UTF-16LE" = "^(fffe|..00..00)",
+    "UTF-16BE" = "^(feff|00..00..)"
+  )
+  encoding <- c(names(marks)[vapply(marks, grepl, NA, x = opening)], encoding, "UTF-8")[1]
+  if (encoding == "UTF-8") {
+    return(table$path)
+  }
+  path <- unpack_gzip(table$path, scratch)
+  size <- file.size(path)
+  if (size > 1e9) {
+    abort_reading(table, "text in ", encoding, " is read up to 1 GB. Save it as UTF-8.")
+  }
+  if (grepl("^UTF-(16|32)", encoding) && size %% 2 == 1) {
+    abort_reading(table, "it ends in the middle of a character, so it is truncated. Save it again.")
+  }
+  bytes <- tryCatch(
+    iconv(list(readBin(path, "raw", size)), encoding, "UTF-8", sub = "byte", toRaw = TRUE)[[1]],
+    error = function(error) {
+      abort("`encoding` ", list_names(encoding), " is unknown; iconvlist() shows the choices.")
+    }
+  )
+  copy <- tempfile(tmpdir = scratch)
+  writeBin(bytes, copy)
+  copy
+}
+
+#' The path of a file's unpacked copy, for readers that jump about in it
+#'
+#' @param path `character(1)`, returned as it is unless the file is gzipped.
+#' @param scratch `character(1)`, a folder.
+#' @noRd
+unpack_gzip <- function(path, scratch) {
+  if (!identical(readBin(path, "raw", 2), as.raw(c(0x1f, 0x8b)))) {
+    return(path)
+  }
+  copy <- tempfile(tmpdir = scratch)
+  input <- gzfile(path, "rb")
+  on.exit(close(input))
+  output <- file(copy, "wb")
+  on.exit(close(output), add = TRUE)
+  while (length(bytes <- readBin(input, "raw", 2^22)) > 0) {
+    writeBin(bytes, output)
+  }
+  copy
+}
+
+#' Point a table at a tab-separated copy of one sheet, so that one parser serves all files
+#'
+#' @param container `character(1)`, `"xlsx"` or `"xls"`.
+#' @param table,scratch,sheet,with_dates As in `open_table()`.
+#' @noRd
+workbook_as_text <- function(table, container, scratch, sheet, with_dates) {
+  check_installed("readxl", "to read Excel files")
+  # readxl goes by the file's ending, and on some systems trips over names outside ASCII.
+  copy <- tempfile(tmpdir = scratch, fileext = paste0(".", container))
+  file.copy(table$path, copy)
+  refuse <- function(error) {
+    abort_reading(table, "it is no Excel workbook, or a truncated one. If it is a zip archive, ",
+                  "unpack it first.")
+  }
+  sheets <- tryCatch(readxl::excel_sheets(copy), error = refuse)
+  chosen <- if (is.character(sheet)) match(sheet, sheets) else sheet %||% 1
+  if (!isTRUE(chosen %in% seq_along(sheets))) {
+    abort_reading(table, "`sheet` must be one of its sheets: ", list_names(sheets, 30), ".")
+  }
+  cells <- tryCatch(error = refuse, readxl::read_excel(
+    copy, chosen, range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
+    col_types = if (with_dates) "list" else "text", .name_repair = "minimal", progress = FALSE
+  ))
+  if (with_dates) {
+    cells <- lapply(cells, vapply, format_cell, "")
+  }
+  table$path <- tempfile(tmpdir = scratch)
+  file.create(table$path)
+  if (length(cells) > 0) {
+    data.table::fwrite(as.list(cells), table$path, sep = "\t", col.names = FALSE, quote = TRUE)
+  }
+  if (length(sheets) > 1) {
+    table$name <- paste0(table$name, " [", sheets[chosen], "]")
+  }
+  table$separator <- "\t"
+  table
+}
+
+#' A typed cell as text
+#'
+#' @param cell An atomic value of length one.
+#' @noRd
+format_cell <- function(cell) {
+  if (is.na(cell)) "" else format(cell, digits = 15, scientific = FALSE)
+}
+
+#' The separator that splits the first lines most evenly
+#'
+#' @param table `list`, a table.
+#' @noRd
+find_separator <- function(table) {
+  evenness <- function(separator) {
+    table$separator <- separator
+    rows <- preview_rows(table, 100, 5e4)$rows
+    if (any(grepl("[\001-\010\016-\031]", unlist(utils::head(rows, 3))))) {
+      abort_reading(table, "it is not text, parquet or an Excel workbook. Export a table from ",
+                    "the program that wrote it.")
+    }
+    widths <- lengths(rows)
+    # Tabs are rare inside cells, so they count even where rows are ragged, as in mzTab.
+    even_rows <- if (separator == "\t") sum(widths > 1) else max(tabulate(widths[widths > 1]))
+    even_rows / max(length(widths), 1)
+  }
+  # Spaces and bars are common inside cells, so they come last.
+  for (separators in list("\t", c(";", ",", "\t"), c("|", " "))) {
+    shares <- vapply(separators, evenness, 0)
+    if (max(shares) > if (length(separators) == 1) 0.8 else 0.5) {
+      return(separators[which.max(shares)])
+    }
+  }
+  c("\t", ";", ",")[which.max(vapply(c("\t", ";", ","), evenness, 0))]
+}
+
+#' Which previewed row is the header, judging by shape alone
+#'
+#' @param rows `list` of `character`.
+#' @noRd
+find_header_row <- function(rows) {
+  filled <- vapply(rows, function(row) sum(nzchar(row)), 0)
+  row <- which(filled > max(filled) / 2)[1]
+  n_names <- function(cells) length(unique(cells[-1][nzchar(cells[-1])]))
+  # A title or a row of group names has fewer different cells than the names below it.
+  while (row < length(rows) && n_names(rows[[row]]) < n_names(rows[[row + 1]]) &&
+           could_be_header(rows[[row + 1]], rows[-seq_len(row + 1)])) {
+    row <- row + 1
+  }
+  row
+}
+
+#' Whether a row holds names where the rows below it hold numbers or repeat themselves
+#'
+#' @param cells `character`, the row.
+#' @param below `list` of `character`.
+#' @noRd
+could_be_header <- function(cells, below) {
+  cells <- cells[-1]
+  !any(looks_numeric(cells) | is_missing_code(cells) & nzchar(cells)) && length(below) > 0 &&
+    !any(nzchar(cells) & cells %in% unlist(below))
+}
+
+#' Fix a table's header and the preview of its data
+#'
+#' @param table `list`, a table with `preview`.
+#' @param row `integer(1)`, the previewed row that is the header.
+#' @noRd
+set_header <- function(table, row) {
+  header <- table$preview$rows[[row]]
+  rows <- table$preview$rows[-seq_len(row)]
+  # write.table() gives row names no heading.
+  if (length(rows) > 0 && all(lengths(rows) == length(header) + 1) &&
+        any(nzchar(vapply(rows, utils::tail, "", 1)))) {
+    header <- c("", header)
+  }
+  head <- t(vapply(rows, `[`, character(length(header)), seq_along(header)))
+  head <- matrix(replace(head, is.na(head), ""), length(rows), length(header))
+  table[c("header", "head", "head_lines", "skip_lines")] <-
+    list(header, head, table$preview$lines[-seq_len(row)], table$preview$lines[row])
+  table
+}
+
+#' Take the first previewed rows out of a table's data
+#'
+#' @param table `list`, a table.
+#' @param n `integer(1)`.
+#' @noRd
+skip_rows <- function(table, n) {
+  kept <- seq_len(nrow(table$head)) > n
+  table$skip_lines <- c(table$skip_lines, table$head_lines)[n + 1]
+  table$head <- table$head[kept, , drop = FALSE]
+  table$head_lines <- table$head_lines[kept]
+  table
+}
+
+#' Read whole columns
+#'
+#' @param table `list`, a table.
+#' @param texts,numbers `integer`, columns.
+#' @param decimal `character(1)` or `NULL`, the decimal mark.
+#' @return `list(texts, values, n_texts, first_texts, observed)`; `values` is a matrix.
+#' @noRd
+read_columns <- function(table, texts, numbers = integer(), decimal = NULL) {
+  request <- c(
+    list(texts = as.numeric(texts), numbers = as.numeric(numbers)),
+    find_notation(table, numbers, decimal)
+  )
+  read <- run_reader(table, function(control) .Call(wrap__read_wide_table, table, request, control))
+  dim(read$values) <- c(length(read$values) / max(length(numbers), 1), length(numbers))
+  read
+}
+
+#' A note on text whose encoding had to be guessed
+#'
+#' @param table `list`, a table.
+#' @param observed `list` from the Rust reader.
+#' @noRd
+encoding_note <- function(table, observed) {
+  guessed <- c(observed$guessed_text, table$preview$guessed_text)
+  if (length(guessed) > 0) {
+    paste0(
+      list_names(table$name), " is not UTF-8 and was read as Windows-1252. If ",
+      list_names(substr(guessed[1], 1, 60)), " looks wrong, set `encoding`."
+    )
+  }
+}

@@ -1,0 +1,160 @@
+# Reads tables with one column per sample.
+#
+# Every reader returns a reading: `values` (a matrix, as in the file), `features` (text by role),
+# `labels` (the samples as the file spells them), `aliases` (other spellings), `sample_details`,
+# `quantity`, `level`, `notes` and `observed`.
+
+#' Read a wide table's best quantity that has values
+#'
+#' @param table `list`, a table.
+#' @param layout `list`, its layout.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @noRd
+read_wide <- function(table, layout, options) {
+  is_bare <- !is.null(layout$bare_quantity)
+  if (is_bare && identical(column_key(options$quantity), column_key(layout$bare_quantity))) {
+    options$quantity <- NULL
+  }
+  offers <- if (is_bare) {
+    find_plain_offers(table, layout, options)
+  } else if (!is.null(options$sample_columns)) {
+    level <- c(lapply(find_quantities(table, layout, NULL), `[[`, "level"), names(layout$levels))
+    list(c(named_offer(table, options$sample_columns), list(level = level[[1]])))
+  } else {
+    find_quantities(table, layout, options$quantity)
+  }
+  read_first_offer(table, layout, offers, function(offer) read_offer(table, layout, offer, options))
+}
+
+#' Read quantities in turn until one has values
+#'
+#' @param table `list`, a table.
+#' @param layout `list`, its layout.
+#' @param offers `list` from `find_quantities()`.
+#' @param read `function(offer)` that returns a reading.
+#' @noRd
+read_first_offer <- function(table, layout, offers, read) {
+  if (length(offers) == 0) {
+    wanted <- quantity_name(unlist(layout$quantities))
+    abort_reading(
+      table, "this ", layout$title, " has no quantities by sample, such as ", list_names(wanted, 3),
+      ". Export it with them, or name the columns in `sample_columns`."
+    )
+  }
+  empty <- character()
+  for (offer in offers) {
+    reading <- read(offer)
+    if (nrow(reading$values) == 0) {
+      abort_reading(table, "it has a header but no rows. Export it again.")
+    }
+    if (any(reading$values != 0, na.rm = TRUE)) {
+      if (length(empty) > 0) {
+        reading$notes <- c(paste0("Passed over ", list_names(empty), ": no values."), reading$notes)
+      }
+      return(c(reading, list(quantity = offer$name)))
+    }
+    empty <- c(empty, offer$name)
+  }
+  abort_reading(table, "it has no quantities: every value of ", list_names(empty),
+                " is zero or missing. Check that the search quantified the runs.")
+}
+
+#' Read one quantity of a wide table
+#'
+#' @param table `list`, a table.
+#' @param layout `list`, its layout.
+#' @param offer `list(name, level, columns, labels)`, and optionally `roles` and `left_out`.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @noRd
+read_offer <- function(table, layout, offer, options) {
+  roles <- offer$roles %||% find_roles(table$header, layout$levels[[offer$level]])
+  roles <- with_id_column(roles, table, options$id_column)
+  texts <- unique(unlist(roles))
+  read <- read_columns(table, texts, offer$columns, options$decimal)
+  if (isTRUE(offer$is_guess)) {
+    is_sample <- offer$is_certain | looks_like_samples(read, table$head[, offer$columns, drop = FALSE])
+    offer$left_out <- c(offer$left_out, offer$columns[!is_sample])
+    offer[c("columns", "labels")] <- list(offer$columns[is_sample], offer$labels[is_sample])
+    read$values <- read$values[, is_sample, drop = FALSE]
+    read$first_texts <- read$first_texts[is_sample]
+  }
+  if (any(nzchar(read$first_texts))) {
+    abort_reading(
+      table, read$first_texts[nzchar(read$first_texts)][1], ", which is not a number. Mend the ",
+      "cell, give the decimal mark in `decimal`, or name the samples in `sample_columns`."
+    )
+  }
+  reading <- list(
+    values = read$values, level = offer$level, labels = offer$labels,
+    features = lapply(roles, function(columns) read$texts[match(columns, texts)]),
+    aliases = list(table$header[offer$columns]), observed = read$observed,
+    sample_details = lapply(table$column_details, `[`, offer$columns),
+    ends_in_quantity = length(table$header) %in% offer$columns,
+    notes = if (length(offer$left_out) > 0 && !is.null(layout$bare_quantity)) {
+      paste0("Not taken for samples: ", list_names(table$header[sort(offer$left_out)], 5), ".")
+    }
+  )
+  without_total_row(reading)
+}
+
+#' The columns that the user has named as samples, without a quantity's name that all share
+#'
+#' @param table `list`, a table.
+#' @param sample_columns `character`.
+#' @noRd
+named_offer <- function(table, sample_columns) {
+  columns <- named_columns(table, sample_columns, "sample_columns")
+  names <- table$header[columns]
+  labels <- lapply(table_layout$quantities$any, template_samples, header = names)
+  list(name = "the named columns", columns = columns, labels = Find(Negate(anyNA), labels) %||% names)
+}
+
+#' Let the user's choice of identifiers replace the layout's
+#'
+#' @param roles `list` of positions.
+#' @param table `list`, a table.
+#' @param id_column `character(1)` or `NULL`.
+#' @noRd
+with_id_column <- function(roles, table, id_column) {
+  if (is.null(id_column)) {
+    return(roles)
+  }
+  roles$id_suffixes <- NULL
+  roles$id <- named_columns(table, id_column, "id_column")
+  roles
+}
+
+#' The positions of columns that an argument names
+#'
+#' @param table `list`, a table.
+#' @param names `character`.
+#' @param argument `character(1)`, the argument's name.
+#' @noRd
+named_columns <- function(table, names, argument) {
+  positions <- match_names(names, table$header)
+  if (anyNA(positions)) {
+    abort_reading(
+      table, "`", argument, "` names ", list_names(names[is.na(positions)]), ", but its columns ",
+      "are ", list_names(table$header, 30), "."
+    )
+  }
+  positions
+}
+
+#' Drop the totals that a spreadsheet's user put below the last row
+#'
+#' @param reading `list`.
+#' @noRd
+without_total_row <- function(reading) {
+  last <- nrow(reading$values)
+  cells <- vapply(unlist(reading$features, recursive = FALSE), `[`, "", max(last, 1))
+  label <- grep("^(grand )?(totals?|sum|mean|average):?$", cells, ignore.case = TRUE, value = TRUE)
+  id <- reading$features$id[[1]][last]
+  if (last < 2 || length(label) == 0 || !id %in% c(label, "")) {
+    return(reading)
+  }
+  reading$values <- reading$values[-last, , drop = FALSE]
+  reading$features <- lapply(reading$features, lapply, `[`, -last)
+  reading$notes <- c(reading$notes, paste0("Dropped the last row, ", list_names(label[1]), "."))
+  reading
+}

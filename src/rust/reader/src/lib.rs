@@ -1,0 +1,19 @@
+//! Streams chosen columns out of delimited text and parquet files.
+//!
+//! The caller knows the formats and says which columns hold what. This crate decodes, parses and
+//! checks, and keeps only the result in memory, never the file.
+
+mod cell;
+mod decode;
+mod delimited;
+mod error;
+pub mod long;
+mod parquet;
+mod source;
+pub mod wide;
+
+pub use cell::{Notation, MISSING_CODES};
+pub use delimited::{preview, Dialect, Preview};
+pub use error::{Error, Result};
+pub use parquet::column_names;
+pub use source::{Observed, Progress, Source};

@@ -1,0 +1,193 @@
+//! Pivots a long report, one row per feature and sample, into a matrix while it streams by.
+
+use std::collections::HashMap;
+
+use crate::cell::Notation;
+use crate::decode::TextDecoder;
+use crate::error::{Error, Result};
+use crate::source::{Collector, Observed, Progress, Row, Source};
+
+/// R indexes an ordinary matrix with 32-bit integers.
+const MOST_CELLS: usize = i32::MAX as usize;
+
+/// The columns that describe the features, or the samples.
+#[derive(Debug, Default)]
+pub struct Axis {
+    /// Together these identify an item.
+    pub keys: Vec<usize>,
+    /// Of these, each item keeps its distinct texts.
+    pub details: Vec<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct Request {
+    pub features: Axis,
+    pub samples: Axis,
+    pub quantity: usize,
+    /// A row counts only if none of these columns exceeds `q_value_limit`.
+    pub q_values: Vec<usize>,
+    pub q_value_limit: f64,
+    pub notation: Notation,
+}
+
+#[derive(Debug, Default)]
+pub struct Pivot {
+    /// Columns of text: the keys, then the details with `;` between distinct texts.
+    pub features: Vec<Vec<String>>,
+    pub samples: Vec<Vec<String>>,
+    /// By sample, then feature. NaN where there is no value, the largest where there are several.
+    pub values: Vec<Vec<f64>>,
+    /// By feature, a sample in which it had different values.
+    pub conflicts: Vec<Option<usize>>,
+    pub n_rows: usize,
+    pub n_rows_over_limit: usize,
+    pub observed: Observed,
+}
+
+/// A set that is far smaller than a tree for the usual single text.
+type SortedTexts = Vec<Box<[u8]>>;
+
+/// The items of an axis in their order of appearance.
+#[derive(Default)]
+struct Items {
+    positions: HashMap<Vec<u8>, usize>,
+    /// By item, then column of keys and details.
+    texts: Vec<Vec<SortedTexts>>,
+    key: Vec<u8>,
+}
+
+impl Items {
+    fn register(&mut self, axis: &Axis, row: &impl Row) -> usize {
+        self.key.clear();
+        for &column in &axis.keys {
+            self.key.extend_from_slice(&row.cell(column).bytes());
+            self.key.push(0);
+        }
+        let (position, known_columns) = match self.positions.get(&self.key) {
+            Some(&position) => (position, axis.keys.len()),
+            None => {
+                let n_columns = axis.keys.len() + axis.details.len();
+                self.positions.insert(self.key.clone(), self.texts.len());
+                self.texts.push(vec![SortedTexts::new(); n_columns]);
+                (self.texts.len() - 1, 0)
+            }
+        };
+        let columns = axis.keys.iter().chain(&axis.details);
+        for (&column, seen) in columns.zip(&mut self.texts[position]).skip(known_columns) {
+            let text = row.cell(column).bytes();
+            match seen.binary_search_by(|known| known[..].cmp(&text)) {
+                Err(place) if !text.is_empty() => {
+                    seen.reserve_exact(1);
+                    seen.insert(place, text.into());
+                }
+                _ => {}
+            }
+        }
+        position
+    }
+
+    fn into_columns(self, axis: &Axis, decoder: &mut TextDecoder) -> Vec<Vec<String>> {
+        let mut columns = vec![Vec::new(); axis.keys.len() + axis.details.len()];
+        for item in self.texts {
+            for (column, seen) in columns.iter_mut().zip(item) {
+                let texts: Vec<String> = seen.iter().map(|text| decoder.text(text)).collect();
+                column.push(texts.join(";"));
+            }
+        }
+        columns
+    }
+}
+
+struct Pivoter<'a> {
+    source: &'a Source,
+    request: &'a Request,
+    features: Items,
+    samples: Items,
+    pivot: Pivot,
+}
+
+impl Pivoter<'_> {
+    fn number(&self, row: &impl Row, column: usize) -> Result<f64> {
+        let number = row.cell(column).number(self.request.notation);
+        number.ok_or_else(|| {
+            Error::Unreadable(format!(
+                "{}, which is not a number. Mend the cell, or give the decimal mark in `decimal`.",
+                self.source.describe_cell(row, column)
+            ))
+        })
+    }
+
+    fn store(&mut self, feature: usize, sample: usize, value: f64) {
+        let column = &mut self.pivot.values[sample];
+        if column.len() <= feature {
+            column.resize(feature + 1, f64::NAN);
+        }
+        // Zero stands for missing, so it contradicts no value and gives way to any.
+        let stored = column[feature];
+        if stored.is_nan() || (stored == 0.0 && !value.is_nan()) {
+            column[feature] = value;
+        } else if value != stored && value != 0.0 && !value.is_nan() {
+            column[feature] = stored.max(value);
+            self.pivot.conflicts[feature] = Some(sample);
+        }
+    }
+}
+
+impl Collector for Pivoter<'_> {
+    fn add(&mut self, row: &impl Row) -> Result<()> {
+        let request = self.request;
+        self.pivot.n_rows += 1;
+        // A sample stays even if none of its rows does.
+        let sample = self.samples.register(&request.samples, row);
+        let n_samples = self.samples.texts.len();
+        self.pivot.values.resize(n_samples, Vec::new());
+        for &column in &request.q_values {
+            if self.number(row, column)? > request.q_value_limit {
+                self.pivot.n_rows_over_limit += 1;
+                return Ok(());
+            }
+        }
+        let feature = self.features.register(&request.features, row);
+        let n_features = self.features.texts.len();
+        if n_features.saturating_mul(n_samples) > MOST_CELLS {
+            return Err(Error::Unreadable(format!(
+                "its {n_features} features by {n_samples} samples pass the limit of {MOST_CELLS} \
+                 values. Choose a protein quantity, or split the file."
+            )));
+        }
+        self.pivot.conflicts.resize(n_features, None);
+        self.store(feature, sample, self.number(row, request.quantity)?);
+        Ok(())
+    }
+}
+
+pub fn read(source: &Source, request: &Request, progress: Progress) -> Result<Pivot> {
+    let (features, samples) = (&request.features, &request.samples);
+    let columns = [
+        &features.keys[..],
+        &features.details,
+        &samples.keys,
+        &samples.details,
+        &request.q_values,
+        &[request.quantity],
+    ];
+    let (collected, unterminated) = source.scan(&columns.concat(), progress, || Pivoter {
+        source,
+        request,
+        features: Items::default(),
+        samples: Items::default(),
+        pivot: Pivot::default(),
+    })?;
+    let mut pivot = collected.pivot;
+    let mut decoder = TextDecoder::default();
+    for column in &mut pivot.values {
+        column.resize(pivot.conflicts.len(), f64::NAN);
+    }
+    pivot.features = collected.features.into_columns(features, &mut decoder);
+    pivot.samples = collected.samples.into_columns(samples, &mut decoder);
+    pivot.observed = Observed {
+        unterminated,
+        guessed_text: decoder.first_guess,
+    };
+    Ok(pivot)
+}
