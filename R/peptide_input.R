@@ -1,0 +1,184 @@
+# What the peptide methods share: their data, the peptides' parents and the samples' groups.
+
+#' Unpack and check peptide data
+#'
+#' @param data,proteins,assay,threads As in `summarize_peptides()`.
+#' @param is_log `logical(1)`, whether the values are logarithms already.
+#' @return The `list` of `prepare_input()` with `values` in memory, and `parents` as from
+#'   `parse_parents()`.
+#' @noRd
+prepare_peptides <- function(data, proteins, assay, is_log, threads) {
+  input <- prepare_input(data, assay, is_log, threads)
+  input$values <- load_matrix(input$values)
+  proteins <- annotation_vector(
+    proteins, "proteins", input$row_data, input$protein_names, nrow(input$values), "peptides"
+  )
+  input$parents <- parse_parents(as.character(proteins))
+  input
+}
+
+#' One value per peptide or sample, given as a vector or as the name of a column of annotation
+#'
+#' @param value The argument.
+#' @param name `character(1)`, its name.
+#' @param table `DataFrame` of annotation, or `NULL`.
+#' @param labels `character` or `NULL`, the names of the peptides or samples.
+#' @param size `integer(1)`, their number.
+#' @param what `character(1)`, `"peptides"` or `"samples"`.
+#' @noRd
+annotation_vector <- function(value, name, table, labels, size, what) {
+  if (is.character(value) && length(value) == 1) {
+    if (value %in% names(table)) {
+      value <- table[[value]]
+    } else if (size > 1) {
+      abort(
+        "`", name, "` is ", list_names(value), ", but the ", what, "' annotation has ",
+        if (length(table) > 0) "only the columns " else "no columns", list_names(names(table), 20),
+        ". Name a column, or give a vector with an element for each of the ", size, " ", what, "."
+      )
+    }
+  }
+  if (!is.atomic(value) || length(dim(value)) > 1) {
+    abort("`", name, "` must be a vector with an element for each of the ", what, ".")
+  }
+  check_size(length(value), size, name, "elements", what)
+  unname(value[match_names(names(value), labels, name, what) %||% TRUE])
+}
+
+#' Split lists of parents. Each distinct entry is split once, since most peptides repeat one.
+#'
+#' @param proteins `character`, each peptide's parents with `;` between them.
+#' @return A `list`: `entry` (each peptide's number among the distinct entries), `names` (the
+#'   proteins) and `links` (from entries to proteins, in the entries' order).
+#' @noRd
+parse_parents <- function(proteins) {
+  entries <- unique(proteins)
+  if (!all(validEnc(entries))) {
+    abort(
+      "`proteins` has invalid text in row ", which.min(validEnc(proteins)),
+      ". Read the file with its right encoding."
+    )
+  }
+  parts <- strsplit(entries, ";", fixed = TRUE)
+  parent <- trimws(unlist(parts))
+  is_named <- !is.na(parent) & nzchar(parent)
+  if (!any(is_named)) {
+    abort("`proteins` names no protein. Give each peptide's parents, with ; between them.")
+  }
+  names <- unique(parent[is_named])
+  from <- rep(seq_along(entries), lengths(parts))[is_named]
+  entry <- match(proteins, entries)
+  report_left_out(tabulate(from, length(entries))[entry] == 0, "that have no parent protein")
+  links <- engine_links(from, match(parent[is_named], names), length(entries), length(names))
+  list(entry = entry, names = names, links = links)
+}
+
+#' Links between two kinds of item, as the engine takes them
+#'
+#' @param from,to `integer`, the two ends of each link.
+#' @param n_from,n_to `integer(1)`, how many items there are of each kind.
+#' @noRd
+engine_links <- function(from, to, n_from, n_to) {
+  list(from = as.double(from), to = as.double(to), n_from = n_from, n_to = n_to)
+}
+
+#' Links from each peptide to all its parents
+#'
+#' @param parents `list` from `parse_parents()`.
+#' @noRd
+parent_links <- function(parents) {
+  sizes <- tabulate(parents$links$from, parents$links$n_from)
+  starts <- cumsum(sizes) - sizes + 1L
+  entry <- parents$entry
+  engine_links(
+    rep(seq_along(entry), sizes[entry]), parents$links$to[sequence(sizes[entry], starts[entry])],
+    length(entry), length(parents$names)
+  )
+}
+
+#' Give each peptide to one protein group, or to none
+#'
+#' @param parents `list` from `parse_parents()`.
+#' @param grouping The argument of `summarize_peptides()`.
+#' @return A `list`: the groups' `names`, and `links` from groups to peptides.
+#' @noRd
+group_peptides <- function(parents, grouping) {
+  grouping <- match_choice(grouping, "grouping", c("smallest", "specific", "all"))
+  links <- parents$links
+  sets <- engine_value(.Call(wrap__compare_parent_sets, links))
+  is_new <- !duplicated(links$from * links$n_to + links$to)
+  sizes <- tabulate(links$from[is_new], links$n_from)
+  is_allowed <- switch(grouping, smallest = sets$is_smallest, specific = sizes <= 1, all = TRUE)
+  is_kept <- sizes > 0 & is_allowed
+  if (!any(is_kept)) {
+    abort("Every peptide has several parents. Use `grouping = \"smallest\"`, or pepa_test().")
+  }
+  report_left_out(
+    (sizes > 0 & !is_kept)[parents$entry],
+    paste0("that are shared between protein groups (grouping = \"", grouping, "\")")
+  )
+  firsts <- unique(sets$first_alike[is_kept])
+  group <- match(sets$first_alike, firsts)[parents$entry]
+  rows <- which(!is.na(group))
+  list(
+    names = join_names(parents$names[links$to[is_new]], links$from[is_new], links$n_from)[firsts],
+    links = engine_links(group[rows], rows, length(firsts), length(group))
+  )
+}
+
+#' The members' names of each set, with `;` between them
+#'
+#' @param names `character`.
+#' @param set `integer`, the set that each name belongs to.
+#' @param n_sets `integer(1)`.
+#' @noRd
+join_names <- function(names, set, n_sets) {
+  joined <- character(n_sets)
+  joined[set] <- names
+  has_several <- tabulate(set, n_sets) > 1
+  members <- split(names[has_several[set]], as.integer(set[has_several[set]]))
+  joined[has_several] <- vapply(members, paste, "", collapse = ";")
+  joined
+}
+
+#' @param is_left_out `logical`, per peptide.
+#' @param reason `character(1)` that completes "peptides ...".
+#' @noRd
+report_left_out <- function(is_left_out, reason) {
+  if (any(is_left_out)) {
+    message(
+      "Leaving out ", format_count(sum(is_left_out)), " of ", format_count(length(is_left_out)),
+      " peptides ", reason, "."
+    )
+  }
+}
+
+#' Each sample's group as 1 or 2
+#'
+#' @param groups The argument of `pepa_test()`.
+#' @param input `list` from `prepare_peptides()`.
+#' @noRd
+two_groups <- function(groups, input) {
+  groups <- annotation_vector(
+    groups, "groups", input$col_data, input$sample_names, ncol(input$values), "samples"
+  )
+  is_unknown <- is.na(groups) | groups %in% c("", NA)
+  if (any(is_unknown)) {
+    abort(
+      "`groups` is missing for the samples ", list_names(sample_labels(input)[is_unknown]),
+      ". Give their group, or remove them from the data."
+    )
+  }
+  groups <- factor(groups)
+  if (nlevels(groups) != 2) {
+    abort(
+      "`groups` must hold two groups, but it has ", nlevels(groups), ": ",
+      list_names(levels(groups)), ". Keep the samples of two groups, or use ",
+      "summarize_peptides() and proDA() for other designs."
+    )
+  }
+  if (length(groups) < 3) {
+    abort("Two groups of one sample each cannot be tested. At least one needs replicates.")
+  }
+  as.double(groups)
+}
