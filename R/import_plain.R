@@ -9,7 +9,7 @@
 #' @noRd
 find_plain_offers <- function(table, layout, options) {
   header <- table$header
-  is_numeric <- holds_numbers(table)
+  is_numeric <- previews_numbers(table)
   level <- find_plain_level(table, layout)
   roles <- find_plain_roles(table, layout, level, is_numeric, options$id_column)
   known <- c(unlist(roles), find_columns(header, layout$other_columns))
@@ -48,7 +48,7 @@ find_plain_offers <- function(table, layout, options) {
 #'
 #' @param table `list`, a table.
 #' @noRd
-holds_numbers <- function(table) {
+previews_numbers <- function(table) {
   vapply(seq_along(table$header), function(column) {
     cells <- unique(table$head[, column])
     is_number <- looks_numeric(cells)

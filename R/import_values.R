@@ -1,7 +1,7 @@
 # From the numbers in a file to log2 abundances.
 
 # No instrument reaches 2^50, and no table of raw intensities stays below 50.
-largest_log_value <- 50
+largest_logarithm <- 50
 
 #' Whether cells are spelled like numbers, in any notation
 #'
@@ -60,7 +60,7 @@ find_notation <- function(table, columns, decimal = NULL) {
 #' @return `"linear"` or `"log2"`.
 #' @noRd
 find_scale <- function(values, table, layout) {
-  if (max(values, na.rm = TRUE) > largest_log_value) {
+  if (max(values, na.rm = TRUE) > largest_logarithm) {
     return("linear")
   }
   if (min(values, na.rm = TRUE) < 0) {

@@ -5,7 +5,7 @@
 #' @param table `list`, a table.
 #' @param layout `list`, its layout.
 #' @param options `list` of the arguments of `read_abundances()`.
-#' @return A reading, see import-wide.R.
+#' @return A reading, see import_wide.R.
 #' @noRd
 read_long <- function(table, layout, options) {
   if (!is.null(options$sample_columns)) {

@@ -71,7 +71,7 @@ clean_sample_names <- function(labels, noise = NULL, suffixes = "") {
 #' @param names,choices `character`.
 #' @return `integer`, positions in `choices` or `NA`.
 #' @noRd
-match_names <- function(names, choices) {
+match_spellings <- function(names, choices) {
   key <- function(text) {
     text <- tolower(gsub("^X(?=[.0-9])", "", text, perl = TRUE))
     gsub("[^\\p{L}\\p{N}]+", ".", text, perl = TRUE)
@@ -103,7 +103,7 @@ match_samples <- function(spellings, cells) {
     lapply(spellings, function(names) list(strip_paths(names), strip_paths(cells)))
   )
   for (attempt in attempts) {
-    found <- match_names(attempt[[1]], attempt[[2]])
+    found <- match_spellings(attempt[[1]], attempt[[2]])
     # Files of one name in two folders must not be told apart by their order.
     is_vague <- found %in% c(rows, found[duplicated(found)]) |
       attempt[[2]][found] %in% attempt[[2]][duplicated(attempt[[2]]) & !duplicated(cells)]

@@ -131,7 +131,7 @@ with_id_column <- function(roles, table, id_column) {
 #' @param argument `character(1)`, the argument's name.
 #' @noRd
 named_columns <- function(table, names, argument) {
-  positions <- match_names(names, table$header)
+  positions <- match_spellings(names, table$header)
   if (anyNA(positions)) {
     abort_reading(
       table, "`", argument, "` names ", list_names(names[is.na(positions)]), ", but its columns ",

@@ -161,7 +161,7 @@ check_import_options <- function(options, ...) {
 
 #' The column data, and which samples stay
 #'
-#' @param reading `list`, see import-wide.R.
+#' @param reading `list`, see import_wide.R.
 #' @param layout `list`.
 #' @param sheet `list` from `load_sample_sheet()`, or `NULL`.
 #' @param drop_unlisted `logical(1)`.
@@ -195,7 +195,7 @@ build_columns <- function(reading, layout, sheet, drop_unlisted) {
 
 #' The row data, and which rows stay
 #'
-#' @param reading `list`, see import-wide.R.
+#' @param reading `list`, see import_wide.R.
 #' @param layout `list`.
 #' @param filter `logical(1)`.
 #' @param table `list`, the table that was read.

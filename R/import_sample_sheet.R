@@ -127,7 +127,7 @@ join_sample_sheet <- function(sheet, spellings, drop_unlisted) {
   }
   # Where R or a spreadsheet has changed the header, the sheet has the spelling that was meant.
   meant <- strip_paths(trimws(cells[rows[kept]]))
-  is_respelled <- !is.na(match_names(names[kept], meant))
+  is_respelled <- !is.na(match_spellings(names[kept], meant))
   list(
     kept = kept, names = ifelse(is_respelled, meant, names[kept]),
     data = merge_sheet_rows(sheet, cells, rows[kept]),
