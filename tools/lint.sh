@@ -4,6 +4,7 @@
 
 step "rustfmt"
 workspace_cargo fmt --all --check
+cargo fmt --check --manifest-path tools/parquet-fixtures/Cargo.toml
 step "cargo check"
 workspace_cargo check --release --locked --workspace
 step "clippy"

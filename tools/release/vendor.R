@@ -10,15 +10,7 @@ platforms <- c(
 # Files that no build reads, as patterns on "crate-version/path".
 unused_files <- c(
   "^[^/]+/(tests?|benches|examples|data|fuzz|ci)/", "/test[-_]?data/", "^[^/]+/\\.",
-  "/(Cargo\\.lock|Cargo\\.toml\\.orig|CHANGELOG\\.md|RELEASES\\.md)$",
-  # The code of features that are off, and of other operating systems.
-  "^parquet-[^/]+/src/(arrow|bin|encryption|geospatial)/",
-  "^zstd-sys-[^/]+/zstd/(build|contrib|lib/legacy)/",
-  "^zerocopy-derive-[^/]+/src/output_tests/",
-  paste0(
-    "^libc-[^/]+/src/(.+/)?(aix|android|cygwin|emscripten|freebsdlike|fuchsia|haiku|hurd|",
-    "netbsdlike|newlib|nto|qurt|redox|solarish|teeos|uclibc|vxworks|wasi)/"
-  )
+  "/(Cargo\\.lock|Cargo\\.toml\\.orig|CHANGELOG\\.md|RELEASES\\.md)$"
 )
 
 #' Run cargo on the workspace
@@ -50,27 +42,6 @@ compiled_crates <- function() {
   intersect(unlist(lapply(platforms, on_platform)), sub("^(\\S+) v(\\S+).*", "\\1-\\2", tree))
 }
 
-#' Remove the API documentation and the closing tests from a Rust file
-#'
-#' They are about a third of the archive, which with them passes the size limit.
-#'
-#' @param file `character(1)`.
-shorten_source <- function(file) {
-  original <- readLines(file, warn = FALSE)
-  matches <- function(pattern, lines) grepl(pattern, lines, perl = TRUE, useBytes = TRUE)
-  is_doc <- matches("^\\s*//(/(?!/)|!)(?!.*(?i:copyright|licen[cs]e|\\(c\\)))", original)
-  # The first line of each comment stays, since some macros demand one.
-  lines <- original[!(is_doc & c(FALSE, head(is_doc, -1)))]
-  opens_tests <- lines == "#[cfg(test)]" & matches("^mod \\w+ \\{$", c(lines[-1], ""))
-  last_item <- seq_along(lines) > max(0, head(which(lines == "}"), -1))
-  start <- which(opens_tests & last_item)
-  if (length(start) == 1 && tail(lines, 1) == "}") lines <- c(head(lines, start + 1), "}")
-  if (length(lines) < length(original)) {
-    notice <- "// Changed for proDArs: documentation and tests were removed."
-    writeLines(c(lines, notice), file, useBytes = TRUE)
-  }
-}
-
 #' Remove from a vendored crate what no build reads; its manifest and licence files stay
 #'
 #' @param folder `character(1)`.
@@ -83,7 +54,6 @@ prune_crate <- function(folder, compiled) {
   kept <- files == "Cargo.toml" | (compiled & !unused) |
     grepl("^(licen[cs]e|copying|copyright|notice|unlicense)", basename(files), ignore.case = TRUE)
   unlink(file.path(folder, files[!kept]))
-  for (file in files[kept & endsWith(files, ".rs")]) shorten_source(file.path(folder, file))
   # Hashes do not compress, and cargo verifies only the files that are listed.
   checksums$files <- checksums$files["Cargo.toml"]
   jsonlite::write_json(checksums, checksum_file, auto_unbox = TRUE)
@@ -115,7 +85,7 @@ compiled <- compiled_crates()
 for (name in names(crates)) prune_crate(file.path(vendor, name), name %in% compiled)
 packed <- system2("tar", shQuote(c(
   "--create", "--sort=name", "--owner=0", "--group=0", "--mtime=@0",
-  "--use-compress-program=xz --lzma2=preset=9,lc=4,pb=0",
+  "--use-compress-program=xz --lzma2=preset=6,lc=4,pb=0",
   "--file", archive, "--directory", tempdir(), "vendor"
 )))
 if (packed != 0) stop("The crates could not be packed.", call. = FALSE)
