@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 use prodars_engine::adaptive::{self, Data, HyperParameters, Layout, Spline, VarianceTrend};
 use prodars_engine::error::{ensure, Result};
+use prodars_engine::variance_prior::VariancePrior;
 
 use crate::convert::{field, matrix, number, number_field, numbers, r_vector};
 use crate::fits::{convergence_to_r, curves_from_r, curves_to_r, fits_to_r};
@@ -29,6 +30,14 @@ fn spline_to_r(spline: &Spline) -> List {
 }
 
 fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
+    let (scales, dfs) = (
+        field(list, "stratum_prior_scale")?,
+        field(list, "stratum_prior_df")?,
+    );
+    let strata = numbers(&scales)?.iter().zip(numbers(&dfs)?);
+    let strata: Vec<VariancePrior> = strata
+        .map(|(&scale, &df)| VariancePrior { scale, df })
+        .collect();
     Ok(HyperParameters {
         curves: curves_from_r(list)?.into_iter().flatten().collect(),
         threshold_sd: number_field(list, "threshold_sd")?,
@@ -38,11 +47,15 @@ fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
             df: number_field(list, "variance_prior_df")?,
         },
         correlation: number_field(list, "block_correlation")?,
+        stratum_priors: strata.try_into().ok(),
     })
 }
 
 fn hyper_to_r(hyper: &HyperParameters) -> List {
     let curves: Vec<_> = hyper.curves.iter().copied().map(Some).collect();
+    let strata = hyper.stratum_priors.iter().flatten();
+    let (stratum_scales, stratum_dfs): (Vec<f64>, Vec<f64>) =
+        strata.map(|prior| (prior.scale, prior.df)).unzip();
     let [positions, scales] = curves_to_r(&curves);
     list!(
         variance_prior_df = hyper.variance.df,
@@ -51,7 +64,9 @@ fn hyper_to_r(hyper: &HyperParameters) -> List {
         threshold_sd = hyper.threshold_sd,
         variance_by_level = spline_to_r(&hyper.variance.by_level),
         variance_by_covariate = spline_to_r(&hyper.variance.by_covariate),
-        block_correlation = hyper.correlation
+        block_correlation = hyper.correlation,
+        stratum_prior_scale = stratum_scales,
+        stratum_prior_df = stratum_dfs
     )
 }
 
@@ -119,6 +134,7 @@ fn adaptive_fit_rows(
     })
 }
 
+/// `hyper` also holds the comparison's `background_variance`.
 #[extendr]
 fn adaptive_compare(
     y: Robj,
@@ -131,15 +147,15 @@ fn adaptive_compare(
 ) -> List {
     respond(|| {
         let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, block_numbers(&blocks)?);
+        let background = number_field(&hyper, "background_variance")?;
         let (x_reduced, hyper) = (matrix(&x_reduced)?, hyper_from_r(&hyper)?);
         let comparison = run(&control, |monitor| {
             let layouts = [&Layout::new(x, &blocks)?, &Layout::new(x_reduced, &blocks)?];
-            adaptive::compare_designs(data, layouts, &hyper, monitor)
+            adaptive::compare_designs(data, layouts, &hyper, background, monitor)
         })?;
         Ok(list!(
             statistic = r_vector(&comparison.statistic),
-            df = r_vector(&comparison.df),
-            residual_share = r_vector(&comparison.residual_share)
+            df = r_vector(&comparison.df)
         )
         .into())
     })

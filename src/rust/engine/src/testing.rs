@@ -84,6 +84,7 @@ pub fn standard_normal(random: &mut fastrand::Rng) -> f64 {
 pub struct Experiment {
     pub design: Design,
     values: Vec<f64>,
+    x: Vec<f64>,
 }
 
 impl Experiment {
@@ -113,7 +114,13 @@ impl Experiment {
             .flat_map(|column| (0..n_samples).map(column))
             .collect();
         let design = Design::new(MatrixView::new(&x, n_samples, 3)).unwrap();
-        Self { design, values }
+        Self { design, values, x }
+    }
+
+    /// The design's first columns.
+    pub fn x(&self, n_columns: usize) -> MatrixView<'_> {
+        let n_samples = self.design.n_samples();
+        MatrixView::new(&self.x[..n_samples * n_columns], n_samples, n_columns)
     }
 
     pub fn y(&self) -> MatrixView<'_> {

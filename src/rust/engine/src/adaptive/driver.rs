@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::dropout::{self, Cell, Cells};
 use super::fitter::Fitter;
-use super::likelihood::Anchor;
 use super::rows::Rows;
+use super::strata::{block_parts, Stratum};
 use super::trend::Evidence;
-use super::{knob, Data, HyperParameters, Layout, Spline, VarianceTrend};
+use super::{Data, HyperParameters, Layout, Spline, VarianceTrend};
 use crate::batch::RowOrder;
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
@@ -16,6 +16,9 @@ use crate::monitor::Monitor;
 use crate::newton::Point;
 use crate::variance_prior::Variances;
 
+/// Most proteins do not change. A stiff anchor says so while the curves are learnt; a loose one
+/// would let each missing group sink, and so explain its own absence.
+const ANCHOR_STIFFENING: f64 = 6.0;
 const DROPOUT_UPDATES_PER_ROUND: usize = 3;
 /// A protein with fewer residual degrees of freedom says nothing about the variance prior.
 const SMALLEST_USABLE_DF: f64 = 0.3;
@@ -38,9 +41,29 @@ struct State {
     cells: Vec<Cell>,
 }
 
-/// For the block effects and for the residuals: their squares in units of the variance, and their
-/// degrees of freedom.
-type Strata = [[f64; 2]; 2];
+impl State {
+    fn evidence(&self, Stratum { squares, df }: Stratum) -> Evidence {
+        let usable = self.counted & df.above(SMALLEST_USABLE_DF) & squares.above(1e-12);
+        let variances = Variances {
+            s2: squares / df,
+            df,
+            usable,
+        };
+        Evidence {
+            variances,
+            level: self.rows.level,
+            covariate: self.rows.covariate,
+        }
+    }
+}
+
+/// What a round learns from eight proteins about their residuals.
+struct Residuals {
+    total: Stratum,
+    block_effects: Stratum,
+    between_blocks: Stratum,
+    variance: Lanes,
+}
 
 pub fn estimate_hyper_parameters(
     data: Data,
@@ -50,7 +73,12 @@ pub fn estimate_hyper_parameters(
     monitor: &Monitor,
 ) -> Result<Estimate> {
     data.check(&layout.design)?;
-    let (order, weights) = (RowOrder::new(data.y, &layout.design), layout.leverages());
+    let order = RowOrder::new(data.y, &layout.design);
+    let weights: Vec<f64> = layout
+        .leverages()
+        .iter()
+        .map(|weight| weight * ANCHOR_STIFFENING)
+        .collect();
     let mut states: Vec<State> = (order.batches().enumerate())
         .map(|(batch, rows)| {
             let rows = Rows::new(data, rows);
@@ -68,28 +96,30 @@ pub fn estimate_hyper_parameters(
     let levels = order.by_row(|batch| states[batch].rows.level);
     let mut hyper = first_guess(data, layout, levels)?;
     let (mut errors, mut converged) = (Vec::new(), false);
-    let anchor = Anchor {
-        knee: knob("HKNEE", 2.0),
-        reach: knob("HREACH", 0.5),
-    };
 
     monitor.start(most_rounds.saturating_mul(states.len()));
     while !converged && errors.len() < most_rounds {
-        let (evidence, strata): (Vec<Evidence>, Vec<Strata>) = states
+        let residuals: Vec<Residuals> = states
             .par_iter_mut()
             .map_init(
-                || Fitter::new(layout, &hyper, anchor, &weights, monitor),
-                |fitter, state| {
-                    monitor
-                        .advance(1)
-                        .and_then(|()| refit(fitter, &hyper, state))
-                },
+                || Fitter::new(layout, &hyper, &weights, monitor),
+                |fitter, state| monitor.advance(1).and_then(|()| refit(fitter, state)),
             )
             .collect::<Result<_>>()?;
         let before = summarise(&hyper);
-        hyper.variance.update(&evidence);
+        let evidence = |pick: fn(&Residuals) -> Stratum| -> Vec<Evidence> {
+            let both = states.iter().zip(&residuals);
+            both.map(|(state, residuals)| state.evidence(pick(residuals)))
+                .collect()
+        };
+        let total = evidence(|residuals| residuals.total);
+        hyper.variance.update(&total);
         if hyper.correlation > 0.0 {
-            hyper.correlation = update_correlation(hyper.correlation, &strata);
+            hyper.correlation = update_correlation(hyper.correlation, &total, &residuals);
+            let between = evidence(|residuals| residuals.between_blocks);
+            let within = evidence(|residuals| residuals.total.without(residuals.between_blocks));
+            hyper.stratum_priors =
+                Some([between, within].map(|stratum| hyper.variance.relative_prior(&stratum)));
         }
         let mut cells: Vec<Cells> = (states.iter_mut())
             .map(|state| Cells {
@@ -147,6 +177,7 @@ fn first_guess(data: Data, layout: &Layout, levels: Vec<f64>) -> Result<HyperPar
     Ok(HyperParameters {
         curves: curves.collect(),
         threshold_sd: 1.0,
+        stratum_priors: None,
         variance: VarianceTrend {
             by_level,
             by_covariate: Spline::flat(data.covariate.to_vec()),
@@ -160,79 +191,60 @@ fn first_guess(data: Data, layout: &Layout, levels: Vec<f64>) -> Result<HyperPar
     })
 }
 
-fn refit(
-    fitter: &mut Fitter,
-    hyper: &HyperParameters,
-    state: &mut State,
-) -> Result<(Evidence, Strata)> {
+fn refit(fitter: &mut Fitter, state: &mut State) -> Result<Residuals> {
     let State {
-        rows,
-        counted,
-        last,
-        cells,
+        rows, last, cells, ..
     } = state;
-    let likelihood = fitter.likelihood(rows, last.as_ref().map_or(fitter.rank(), |last| last.1));
+    let likelihood = fitter.likelihood(
+        rows,
+        last.as_ref().map_or(fitter.rank().into(), |last| last.1),
+    );
     match last.take() {
         Some((point, _)) => fitter.search.point = point,
         None => fitter.start(&likelihood),
     }
     let spent = fitter.climb(&likelihood)?;
+    let [block_effects, between_blocks] = block_parts(fitter);
     let (layout, point, details) = (
         fitter.layout,
         &fitter.search.point,
         &fitter.search.at.details,
     );
     *last = Some((point.clone(), spent));
-    Ok(vectorized!({
+    vectorized!({
+        let own_variance = point.variance * (1.0 - fitter.hyper.correlation);
         for (group, terms) in layout.groups().iter().zip(&details.groups) {
-            let uncertainty = group.variance(&layout.pattern, &fitter.covariance);
-            let variance = uncertainty + point.variance * (1.0 - hyper.correlation);
+            let variance = own_variance + group.variance(&layout.pattern, &fitter.covariance);
             for &sample in &group.samples {
                 (cells[sample].mean, cells[sample].variance) = (terms.mean, variance);
             }
         }
-        let df = rows.n_observed - spent;
-        let usable = *counted & df.above(SMALLEST_USABLE_DF) & details.squares.above(1e-12);
-        let mut block_squares = Lanes::ZERO;
-        for &block in layout.block_effects() {
-            block_squares += point.coefficients[block].square() / hyper.correlation;
-        }
-        let block_df = fitter.block_df();
-        let strata = [
-            [block_squares, block_df],
-            [details.squares - block_squares, df - block_df],
-        ]
-        .map(|[squares, df]| {
-            [squares / point.variance, df].map(|part| usable.select(part, 0.0).sum())
-        });
-        let variances = Variances {
-            s2: details.squares / df,
-            df,
-            usable,
-        };
-        (
-            Evidence {
-                variances,
-                level: rows.level,
-                covariate: rows.covariate,
-            },
-            strata,
-        )
-    }))
+    });
+    let total = Stratum {
+        squares: details.squares,
+        df: rows.n_observed - spent,
+    };
+    Ok(Residuals {
+        total,
+        block_effects,
+        between_blocks,
+        variance: point.variance,
+    })
 }
 
-/// MacKay's update: each stratum's variance is scaled by its mean square.
-fn update_correlation(correlation: f64, strata: &[Strata]) -> f64 {
-    let [between, within] = [0, 1].map(|stratum| {
-        let total = |part: usize| {
-            1.0 + strata
-                .iter()
-                .map(|batch| batch[stratum][part])
-                .sum::<f64>()
-                .max(0.0)
-        };
-        total(0) / total(1)
-    });
+/// MacKay's update: the shared and the own variance are each scaled by their mean square.
+fn update_correlation(correlation: f64, total: &[Evidence], residuals: &[Residuals]) -> f64 {
+    let mean_square = |pick: fn(&Residuals) -> Stratum| {
+        let (mut squares, mut df) = (1.0, 1.0);
+        for (evidence, residuals) in total.iter().zip(residuals) {
+            let (usable, part) = (evidence.variances.usable, pick(residuals));
+            squares += usable.select(part.squares / residuals.variance, 0.0).sum();
+            df += usable.select(part.df.max(0.0), 0.0).sum();
+        }
+        squares / df
+    };
+    let between = mean_square(|residuals| residuals.block_effects);
+    let within = mean_square(|residuals| residuals.total.without(residuals.block_effects));
     let shared = correlation * between;
     (shared / (shared + (1.0 - correlation) * within)).clamp(CORRELATIONS[0], CORRELATIONS[1])
 }
@@ -242,7 +254,13 @@ fn summarise(hyper: &HyperParameters) -> [f64; 6] {
     let mean = |values: Vec<f64>| values.iter().sum::<f64>() / values.len() as f64;
     [
         mean(hyper.curves.iter().map(|curve| curve.position).collect()),
-        mean(hyper.curves.iter().map(|curve| curve.width.ln()).collect()),
+        mean(
+            hyper
+                .curves
+                .iter()
+                .map(|curve| curve.width.ln_1p())
+                .collect(),
+        ),
         hyper.threshold_sd,
         mean(hyper.variance.by_level.values.clone()),
         hyper.variance.df.recip(),

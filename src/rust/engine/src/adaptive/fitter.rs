@@ -1,12 +1,13 @@
-//! Fits proteins and compares designs under given hyper-parameters.
+//! Fits proteins under given hyper-parameters.
 
 use rayon::prelude::*;
 
-use super::likelihood::{Anchor, Details, Likelihood};
+use super::likelihood::{Details, Likelihood};
 use super::rows::Rows;
-use super::{knob, Data, HyperParameters, Layout};
+use super::strata::block_parts;
+use super::{Data, HyperParameters, Layout};
 use crate::batch::RowOrder;
-use crate::error::{ensure, Result};
+use crate::error::Result;
 use crate::fits::{BatchFit, RowFits};
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::monitor::Monitor;
@@ -16,28 +17,26 @@ use crate::sparse::Pattern;
 /// One thread's means of fitting batch after batch.
 pub struct Fitter<'a> {
     pub layout: &'a Layout,
-    hyper: &'a HyperParameters,
-    anchor: Anchor,
+    pub hyper: &'a HyperParameters,
     anchor_weights: &'a [f64],
     monitor: &'a Monitor,
     pub search: Search<Details>,
     /// The inverse information at the last mode, within the layout's pattern.
     pub covariance: Vec<Lanes>,
-    found: Mask,
+    /// The lanes that reached it.
+    pub found: Mask,
 }
 
 impl<'a> Fitter<'a> {
     pub fn new(
         layout: &'a Layout,
         hyper: &'a HyperParameters,
-        anchor: Anchor,
         anchor_weights: &'a [f64],
         monitor: &'a Monitor,
     ) -> Self {
         Self {
             layout,
             hyper,
-            anchor,
             anchor_weights,
             monitor,
             search: Search::new(&layout.pattern),
@@ -61,7 +60,6 @@ impl<'a> Fitter<'a> {
                 layout: self.layout,
                 hyper: self.hyper,
                 rows,
-                anchor: self.anchor,
                 anchor_weights: self.anchor_weights,
                 level,
                 prior_squares: prior.scale(level, rows.covariate) * prior.df,
@@ -112,41 +110,26 @@ impl<'a> Fitter<'a> {
             may_collapse: false,
         };
         self.found = self.search.maximise(likelihood, rules, self.monitor)?;
-        let (layout, correlation, variance) = (
-            self.layout,
-            self.hyper.correlation,
-            self.search.point.variance,
-        );
+        let (layout, variance) = (self.layout, self.search.point.variance);
         self.factor_information(likelihood, variance);
         layout
             .pattern
             .invert(&self.search.factor, &layout.pattern, &mut self.covariance);
+        let block_df = block_parts(self)[0].df;
         Ok(vectorized!({
-            let precision = (variance * (1.0 - correlation)).recip();
-            let mut spent = Lanes::ZERO;
+            let precision = (variance * (1.0 - self.hyper.correlation)).recip();
+            let mut spent = -block_df;
             for (group, terms) in layout.groups().iter().zip(&self.search.at.details.groups) {
                 let weight = terms.n_observed * precision + terms.diluted_curvature;
                 spent += weight * group.variance(&layout.pattern, &self.covariance);
             }
-            spent - self.block_df()
+            spent
         }))
     }
 
-    /// How many of the block effects the data determine, rather than their prior.
-    #[inline(always)]
-    pub fn block_df(&self) -> Lanes {
-        let prior_variance = self.search.point.variance * self.hyper.correlation;
-        let mut df = Lanes::ZERO;
-        for &block in self.layout.block_effects() {
-            df +=
-                Lanes::ONE - self.covariance[self.layout.pattern.diagonal(block)] / prior_variance;
-        }
-        df
-    }
-
     /// The most that the coefficients can spend.
-    pub fn rank(&self) -> Lanes {
-        (self.layout.design.n_coefficients() as f64).into()
+    pub fn rank(&self) -> f64 {
+        self.layout.design.n_coefficients() as f64
     }
 
     fn factor_information(&mut self, likelihood: &Likelihood, variance: Lanes) {
@@ -163,11 +146,15 @@ impl<'a> Fitter<'a> {
     /// Fits with the power of the variance that suits a test of `n_tested` coefficients.
     ///
     /// Returns the likelihood, its residual degrees of freedom, and those the coefficients spend.
-    fn fit<'b>(&mut self, rows: &'b Rows, n_tested: f64) -> Result<(Likelihood<'b>, Lanes, Lanes)>
+    pub fn fit<'b>(
+        &mut self,
+        rows: &'b Rows,
+        n_tested: f64,
+    ) -> Result<(Likelihood<'b>, Lanes, Lanes)>
     where
         'a: 'b,
     {
-        let first = self.likelihood(rows, self.rank());
+        let first = self.likelihood(rows, self.rank().into());
         self.start(&first);
         let spent = self.climb(&first)?;
         let mut likelihood = self.likelihood(rows, spent);
@@ -215,27 +202,8 @@ impl<'a> Fitter<'a> {
 }
 
 /// With this power of the variance, the likelihood ratio of a linear model is close to chi-squared.
-fn bartlett_df(df: Lanes, n_tested: f64) -> Lanes {
+pub fn bartlett_df(df: Lanes, n_tested: f64) -> Lanes {
     df + (0.5 * n_tested - 1.0)
-}
-
-fn anchor() -> Anchor {
-    Anchor {
-        knee: knob("KNEE", 2.0),
-        reach: knob("REACH", 3.0),
-    }
-}
-
-fn check(data: Data, layout: &Layout, hyper: &HyperParameters) -> Result<()> {
-    data.check(&layout.design)?;
-    ensure(
-        hyper.curves.len() == data.y.n_columns(),
-        "Each sample needs one dropout curve.",
-    )?;
-    ensure(
-        layout.block_effects().is_empty() == (hyper.correlation == 0.0),
-        "Blocks and their correlation go together.",
-    )
 }
 
 pub fn fit_rows(
@@ -244,14 +212,14 @@ pub fn fit_rows(
     hyper: &HyperParameters,
     monitor: &Monitor,
 ) -> Result<RowFits> {
-    check(data, layout, hyper)?;
+    hyper.check(data, layout)?;
     let (order, weights) = (RowOrder::new(data.y, &layout.design), layout.leverages());
     let dense = Pattern::dense(layout.design.n_coefficients());
     monitor.start(order.n_batches());
     let fits = order
         .batches()
         .map_init(
-            || Fitter::new(layout, hyper, anchor(), &weights, monitor),
+            || Fitter::new(layout, hyper, &weights, monitor),
             |fitter, rows| {
                 monitor
                     .advance(1)
@@ -260,68 +228,4 @@ pub fn fit_rows(
         )
         .collect::<Result<_>>()?;
     Ok(RowFits::new(&layout.design, dense, order, fits))
-}
-
-/// The evidence against a reduced design, by protein.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Comparison {
-    /// On the scale of an F statistic; for a complete row, the moderated one exactly.
-    pub statistic: Vec<f64>,
-    /// Its denominator's degrees of freedom.
-    pub df: Vec<f64>,
-    /// The share of the tested effect's variance that is proportional to the residual variance.
-    pub residual_share: Vec<f64>,
-}
-
-pub fn compare_designs(
-    data: Data,
-    [full, reduced]: [&Layout; 2],
-    hyper: &HyperParameters,
-    monitor: &Monitor,
-) -> Result<Comparison> {
-    /// Keeps the degrees of freedom finite where the evidence is dropout alone.
-    const SMALLEST_SHARE: f64 = 0.05;
-    check(data, full, hyper)?;
-    check(data, reduced, hyper)?;
-    let n_tested = full.design.n_coefficients() as f64 - reduced.design.n_coefficients() as f64;
-    ensure(
-        n_tested > 0.0,
-        "The reduced design must have fewer columns than the full one.",
-    )?;
-    let (order, weights) = (RowOrder::new(data.y, &full.design), full.leverages());
-    monitor.start(order.n_batches());
-    let results: Vec<[Lanes; 3]> = order
-        .batches()
-        .map_init(
-            || {
-                [full, reduced]
-                    .map(|layout| Fitter::new(layout, hyper, anchor(), &weights, monitor))
-            },
-            |[full, reduced], rows| {
-                monitor.advance(1)?;
-                let rows = Rows::new(data, rows);
-                let (likelihood, df, spent) = full.fit(&rows, n_tested)?;
-                let null = Likelihood {
-                    layout: reduced.layout,
-                    ..likelihood
-                };
-                reduced.start(&null);
-                let share = ((spent - reduced.climb(&null)?) / n_tested)
-                    .max(SMALLEST_SHARE)
-                    .min(1.0);
-                let deviance = ((full.search.at.value - reduced.search.at.value) * 2.0).max(0.0);
-                // Satterthwaite's rule: only the residual share depends on an estimated variance.
-                let df = (full.found & reduced.found).select(df / share.square(), f64::NAN);
-                let per_df = deviance / bartlett_df(df, n_tested);
-                Ok([Lanes(per_df.0.map(f64::exp_m1)) * df / n_tested, df, share])
-            },
-        )
-        .collect::<Result<_>>()?;
-    let [statistic, df, residual_share] =
-        [0, 1, 2].map(|part| order.by_row(|batch| results[batch][part]));
-    Ok(Comparison {
-        statistic,
-        df,
-        residual_share,
-    })
 }

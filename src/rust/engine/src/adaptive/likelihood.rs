@@ -10,22 +10,18 @@ use crate::special::{ln, LogSum, NormalCdf};
 
 /// Heavy tails let a lone bright value be a protein that is hard to detect, not a huge change.
 const THRESHOLD_DF: f64 = 4.0;
-
-/// A hyperbolic prior that ties a missing cell's expected value to the protein's observed mean.
-#[derive(Debug, Clone, Copy)]
-pub struct Anchor {
-    /// The distance at which the penalty turns from a parabola into a line.
-    pub knee: f64,
-    /// Beyond the knee, the distance that costs one unit of log posterior.
-    pub reach: f64,
-}
+/// The anchor, a hyperbolic prior, ties a missing cell's expected value to the protein's observed
+/// mean. At this distance, in log2 units, its penalty turns from a parabola into a line.
+const KNEE: f64 = 3.0;
+/// Beyond the knee, the distance that costs a wholly missing group one unit of log posterior. It
+/// sets the error rate in rows with few values: at 3, that rate nears 6% in small experiments.
+const REACH: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct Likelihood<'a> {
     pub layout: &'a Layout,
     pub hyper: &'a HyperParameters,
     pub rows: &'a Rows,
-    pub anchor: Anchor,
     /// By sample; taken from the full design also when a reduced one is fitted.
     pub anchor_weights: &'a [f64],
     /// Where the anchor holds.
@@ -106,13 +102,12 @@ impl Objective for Likelihood<'_> {
                 let [mut slope, mixed] =
                     self.add_dropout(&group.samples, point, &mut terms, &mut dropout);
 
-                let Anchor { knee, reach } = self.anchor;
                 let offset = mean - self.level;
-                let distance = (offset.square() + knee * knee).sqrt();
-                let stiffness = anchor_weight / (distance * reach);
-                penalty += anchor_weight * (distance - knee) * reach.recip();
+                let distance = (offset.square() + KNEE * KNEE).sqrt();
+                let stiffness = anchor_weight / (distance * REACH);
+                penalty += anchor_weight * (distance - KNEE) * REACH.recip();
                 slope -= stiffness * offset;
-                terms.anchor_curvature = stiffness * (knee * knee) / distance.square();
+                terms.anchor_curvature = stiffness * (KNEE * KNEE) / distance.square();
 
                 let pull = total_residual * precision * own_share.recip();
                 group.spread(pull + slope, &mut at.gradient);

@@ -9,14 +9,18 @@ use crate::error::{ensure, Result};
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::special::{exp, ln};
 
-/// The candidates, as variances per sample. The largest amounts to a standard deviation of 0.1 in a
-/// comparison of three against three: anything wider is taken to be biology.
-const BACKGROUNDS: [f64; 9] = [0.0, 0.0005, 0.001, 0.002, 0.003, 0.0045, 0.007, 0.01, 0.015];
+/// The candidates, as variances per sample. With the allowance, the largest amounts to a standard
+/// deviation of 0.1 in a comparison of three against three: anything wider is taken to be biology.
+const BACKGROUNDS: [f64; 9] = [
+    0.0, 0.00025, 0.0005, 0.001, 0.0015, 0.002, 0.003, 0.005, 0.0075,
+];
+/// The fit follows the bulk, but real background has heavier tails, and the false calls lie there.
+const TAIL_ALLOWANCE: f64 = 2.0;
 /// The variances that changed proteins add. The first is that of the unchanged ones.
-const EFFECTS: [f64; 7] = [0.0, 0.1, 0.4, 1.6, 6.4, 25.6, 102.4];
+const EFFECTS: [f64; 6] = [0.0, 0.25, 1.0, 4.0, 16.0, 64.0];
 const MIXTURE_ROUNDS: usize = 25;
 
-/// The variance to add to each protein's own, by maximum likelihood in a mixture of F laws.
+/// The variance to add to each protein's own, from the maximum likelihood in a mixture of F laws.
 ///
 /// `squares` are the proteins' sums of squares for `n_tested` coefficients, and `s2` and `df`
 /// their moderated variances.
@@ -58,7 +62,7 @@ pub fn background_variance(squares: &[f64], n_tested: f64, s2: &[f64], df: &[f64
         0,
         |best, next| if fits[next] > fits[best] { next } else { best },
     );
-    Ok(BACKGROUNDS[best])
+    Ok(BACKGROUNDS[best] * TAIL_ALLOWANCE)
 }
 
 /// Fits the components' shares by expectation-maximisation.

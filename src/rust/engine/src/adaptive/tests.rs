@@ -1,1 +1,107 @@
+use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
+use super::fitter::Fitter;
+use super::rows::Rows;
+use super::*;
+use crate::matrix::MatrixView;
+use crate::monitor::Monitor;
+use crate::testing::{
+    assert_close, assert_objective_derivatives, standard_normal, with_threads, Experiment,
+};
+
+fn estimate(data: Data, layout: &Layout) -> Estimate {
+    estimate_hyper_parameters(data, layout, 20, 1e-3, &Monitor::default()).unwrap()
+}
+
+#[test]
+fn derivatives_meet_finite_differences_with_blocks_and_a_covariate() {
+    let experiment = Experiment::simulate(120, 8, 5);
+    let covariate: Vec<f64> = (0..120).map(|row| f64::from(row % 7)).collect();
+    let data = Data {
+        y: experiment.y(),
+        covariate: &covariate,
+    };
+    let layout = Layout::new(experiment.x(3), &[0, 0, 1, 1, 2, 2, 3, 3]).unwrap();
+    let hyper = HyperParameters {
+        correlation: 0.4,
+        ..estimate(data, &layout).hyper
+    };
+    let (weights, monitor) = (layout.leverages(), Monitor::default());
+    let mut fitter = Fitter::new(&layout, &hyper, &weights, &monitor);
+    for row in 0..120 {
+        let rows = Rows::new(data, &[row]);
+        let likelihood = fitter.likelihood(&rows, fitter.rank().into());
+        fitter.start(&likelihood);
+        let mut point = fitter.search.point.clone();
+        point
+            .coefficients
+            .iter_mut()
+            .for_each(|coefficient| *coefficient -= 0.3);
+        point.variance = 0.6.into();
+        assert_objective_derivatives(&likelihood, &point, row % layout.pattern.size());
+    }
+}
+
+#[test]
+fn the_truth_is_recovered_and_unchanged_proteins_have_uniform_p_values() {
+    let experiment = Experiment::simulate(4000, 12, 6);
+    let data = Data {
+        y: experiment.y(),
+        covariate: &[],
+    };
+    let [full, reduced] = [3, 1].map(|size| Layout::new(experiment.x(size), &[]).unwrap());
+    let [(estimate, comparison), other] = [1, 3].map(|threads| {
+        with_threads(threads, || {
+            let estimate = estimate(data, &full);
+            let comparison = compare_designs(
+                data,
+                [&full, &reduced],
+                &estimate.hyper,
+                0.0,
+                &Monitor::default(),
+            );
+            (estimate, comparison.unwrap())
+        })
+    });
+    assert_eq!((&estimate, &comparison), (&other.0, &other.1));
+    let hyper = estimate.hyper;
+    assert!(estimate.converged && hyper.threshold_sd < 0.4);
+    assert_close(hyper.variance.df, 4.0, 0.2);
+    assert_close(hyper.variance.by_level.values[2].exp(), 0.1, 0.015);
+    assert_close(hyper.curves[0].position, Experiment::CURVE.position, 0.015);
+    let n_small = (comparison.statistic.iter().zip(&comparison.df))
+        .filter(|(&statistic, &df)| FisherSnedecor::new(2.0, df).unwrap().sf(statistic) < 0.05)
+        .count();
+    assert!((140..=240).contains(&n_small), "{n_small} of 4000");
+}
+
+#[test]
+fn the_block_correlation_is_recovered() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let shared: Vec<f64> = (0..4000).map(|_| standard_normal(&mut random)).collect();
+    let values: Vec<f64> = (0..12_000)
+        .map(|cell| 20.0 + 0.4 * shared[cell % 4000] + 0.3 * standard_normal(&mut random))
+        .collect();
+    let data = Data {
+        y: MatrixView::new(&values, 1000, 12),
+        covariate: &[],
+    };
+    let blocks: Vec<usize> = (0..12).map(|sample| sample % 4).collect();
+    let layout = Layout::new(MatrixView::new(&[1.0; 12], 12, 1), &blocks).unwrap();
+    assert_close(estimate(data, &layout).hyper.correlation, 0.64, 0.03);
+}
+
+#[test]
+fn the_background_variance_is_found_among_changed_proteins() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for truth in [0.0, 0.005] {
+        let squares: Vec<f64> = (0..2000)
+            .map(|row| {
+                standard_normal(&mut random).powi(2)
+                    * (0.004 + truth + if row % 5 == 0 { 2.0 } else { 0.0 })
+            })
+            .collect();
+        let found = background_variance(&squares, 1.0, &[0.004; 2000], &[200.0; 2000]);
+        assert_close(found.unwrap(), 2.0 * truth, 6e-4);
+    }
+}

@@ -93,12 +93,14 @@ impl VarianceTrend {
 
     /// Moves towards the maximum of the variances' F likelihood.
     pub fn update(&mut self, evidence: &[Evidence]) {
-        self.update_height(evidence);
+        let relative = self.relative_prior(evidence);
+        self.by_level.raise_from(0, relative.scale.ln());
+        self.df = relative.df;
         self.update_shape(evidence);
     }
 
-    /// Fits the degrees of freedom, and a factor on all scales.
-    fn update_height(&mut self, evidence: &[Evidence]) {
+    /// The prior of the variances once each is divided by its scale under this trend.
+    pub fn relative_prior(&self, evidence: &[Evidence]) -> VariancePrior {
         let mut total_df = 0.0;
         let mut relative = Vec::with_capacity(evidence.len());
         vectorized!({
@@ -121,9 +123,7 @@ impl VarianceTrend {
             scale: 1.0,
             df: self.df,
         };
-        let prior = variance_prior::estimate(&relative, start, dfs).unwrap_or(VariancePrior::VAGUE);
-        self.by_level.raise_from(0, prior.scale.ln());
-        self.df = prior.df;
+        variance_prior::estimate(&relative, start, dfs).unwrap_or(VariancePrior::VAGUE)
     }
 
     /// One Newton step on the height and all rises, in which the likelihood is concave.
