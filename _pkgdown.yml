@@ -1,0 +1,50 @@
+# docs/ holds the manual, so the website is built elsewhere.
+destination: site
+
+template:
+  bootstrap: 5
+
+reference:
+  - title: Import and prepare
+    contents:
+      - read_abundances
+      - filter_features
+      - median_normalization
+  - title: Fit and test
+    contents:
+      - proDA
+      - test_diff
+      - pd_row_t_test
+      - dist_approx
+      - predict.proDAFit
+  - title: Work with a fit
+    contents:
+      - proDAFit-class
+      - accessors
+      - summary.proDAFit
+      - proDAFit-model-methods
+      - tidy.proDAFit
+      - complete_abundances
+  - title: Peptides
+    contents:
+      - summarize_peptides
+      - pepa_test
+      - salps_test
+  - title: Plots
+    contents:
+      - plot.proDAFit
+      - starts_with("plot_")
+  - title: Reports and export
+    contents:
+      - write_report
+      - describe_methods
+      - searchable_table
+      - write_results
+  - title: Example and simulated data
+    contents:
+      - example_proteins
+      - starts_with("generate_synthetic_")
+  - title: Building blocks
+    contents:
+      - pd_lm
+      - invprobit
