@@ -51,7 +51,8 @@ prune_crate <- function(folder, compiled) {
   checksums <- jsonlite::read_json(checksum_file)
   files <- names(checksums$files)
   unused <- grepl(paste(unused_files, collapse = "|"), file.path(basename(folder), files))
-  kept <- files == "Cargo.toml" | (compiled & !unused) |
+  # cargo refuses a crate without a library root, even if it never compiles it.
+  kept <- files %in% c("Cargo.toml", "src/lib.rs") | (compiled & !unused) |
     grepl("^(licen[cs]e|copying|copyright|notice|unlicense)", basename(files), ignore.case = TRUE)
   unlink(file.path(folder, files[!kept]))
   # Hashes do not compress, and cargo verifies only the files that are listed.
