@@ -76,7 +76,9 @@ map_rows <- function(values, compute, arguments, by_row = list(), threads = NULL
 #' @param compute,arguments,threads As in `map_rows()`.
 #' @noRd
 compute_block <- function(block, compute, arguments, threads) {
-  with_values <- function(...) compute(load_matrix(block$values), ..., threads = threads)
+  # On a fresh worker, the first read attaches the package of the array's backend.
+  y <- suppressPackageStartupMessages(load_matrix(block$values))
+  with_values <- function(...) compute(y, ..., threads = threads)
   do.call(with_values, c(arguments, block$by_row))
 }
 

@@ -203,6 +203,10 @@ numeric_weights <- function(weights, design) {
 #' @param design `list` from `build_design()`.
 #' @noRd
 expression_weights <- function(expression, design) {
+  references <- setdiff(design$reference_names, colnames(design$matrix))
+  if (any(references %in% all.vars(expression))) {
+    abort_unknown_names(intersect(references, all.vars(expression)), design)
+  }
   form <- linear_form(expression, design)
   if (!isTRUE(form[1] == 0) && all(is.finite(form))) {
     abort(

@@ -195,5 +195,4 @@ as.list.proDAFit <- function(x, ...) {
 
 #' @rdname accessors
 #' @importFrom BiocGenerics as.list
-#' @export
 setMethod("as.list", "proDAFit", as.list.proDAFit)

@@ -62,7 +62,6 @@ setMethod("[", c("proDAFit", "ANY", "ANY"), function(x, i, j, ..., drop = TRUE) 
 
 #' @rdname proDAFit-class
 #' @importFrom S4Vectors extractROWS
-#' @export
 setMethod("extractROWS", c("proDAFit", "ANY"), function(x, i) {
   x[S4Vectors::normalizeSingleBracketSubscript(i, x), ]
 })
@@ -97,7 +96,6 @@ rbind.proDAFit <- function(..., deparse.level = 1) {
 
 #' @rdname proDAFit-class
 #' @importFrom BiocGenerics rbind
-#' @export
 setMethod("rbind", "proDAFit", rbind.proDAFit)
 
 #' @rdname proDAFit-class
@@ -109,5 +107,4 @@ cbind.proDAFit <- function(..., deparse.level = 1) {
 
 #' @rdname proDAFit-class
 #' @importFrom BiocGenerics cbind
-#' @export
 setMethod("cbind", "proDAFit", cbind.proDAFit)

@@ -1,0 +1,65 @@
+analyse <- function(threads, values = abc_values) {
+  fit <- proDA(values, abc_groups, threads = threads)
+  list(
+    fit, test_diff(fit, threads = threads), predict(fit, threads = threads),
+    dist_approx(fit, threads = threads)
+  )
+}
+
+test_that("results are identical for any number of threads", {
+  values <- simulate_proteins(3000, n_conditions = 3)$Y
+  expect_identical(analyse(2, values), analyse(1, values))
+  expect_identical(analyse(5, values), analyse(1, values))
+})
+
+test_that("threads come from the argument, then the option, and are two at most in a check", {
+  withr::local_envvar(`_R_CHECK_LIMIT_CORES_` = NA, `_R_CHECK_PACKAGE_NAME_` = NA)
+  withr::local_options(proDArs.threads = 7)
+  expect_identical(c(resolve_threads(), resolve_threads(3)), c(7L, 3L))
+  withr::local_envvar(`_R_CHECK_LIMIT_CORES_` = "TRUE")
+  expect_identical(resolve_threads(), 2L)
+})
+
+test_that("the engine works in forked children after it has run in the parent", {
+  skip_on_os("windows")
+  expected <- analyse(2)
+  expect_identical(parallel::mclapply(1:2, analyse, mc.cores = 2), list(expected, expected))
+})
+
+test_that("a panic becomes an R error with its text intact", {
+  panic <- function(control) .Call(wrap__panic_on_worker, "100% wrong %s %n", control)
+  expect_error(run_engine(panic), "100% wrong %s %n", fixed = TRUE, class = "proDArs_error")
+  expect_same_estimates(proDA(abc_values, abc_groups))
+})
+
+test_that("Ctrl-C during a fit is an interrupt, and R stays usable", {
+  skip_on_os("windows")
+  # The child signals itself from a shell, once the engine has begun a fit that never converges.
+  output <- run_in_child({
+    library(proDArs)
+    data <- generate_synthetic_data(20000)
+    send <- quote(system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE))
+    trace("published_estimate", send, print = FALSE, where = asNamespace("proDArs"))
+    outcome <- tryCatch(
+      proDA(data$Y, data$groups, epsilon = 0, max_iter = 1e6, threads = 2),
+      interrupt = function(condition) "interrupted"
+    )
+    untrace("published_estimate", where = asNamespace("proDArs"))
+    cat("\n", outcome, nrow(proDA(data$Y[1:50, ], data$groups)), "\n")
+  })
+  expect_match(output, "interrupted 50", all = FALSE)
+})
+
+test_that("the progress bar draws after its delay and wipes itself, but not in a report", {
+  drawn <- function(...) {
+    paste(capture.output(type = "message", {
+      bar <- progress_bar("Fitting", ...)
+      bar$update(0.5)
+      bar$close()
+    }), collapse = "\r")
+  }
+  expect_match(drawn(shown = TRUE, delay = 0), "Fitting \\[={15} {15}\\]  50%\r +")
+  expect_identical(drawn(shown = TRUE, delay = 60), "")
+  withr::local_options(knitr.in.progress = TRUE)
+  expect_identical(drawn(delay = 0), "")
+})

@@ -1,0 +1,28 @@
+test_that("fitted values are the design times the coefficients", {
+  expect_equal(predict(abc_fit), coefficients(abc_fit) %*% t(design(abc_fit)))
+  expect_identical(predict(abc_fit, type = "feature_parameters"), abc_fit)
+})
+
+test_that("new proteins are fitted under the fit's hyper-parameters, matched by sample", {
+  newdata <- abc_experiment(abc_values[11:20, ])
+  new <- predict(abc_fit, newdata[, 9:1], type = "feature_parameters")
+  expect_true(validObject(new))
+  expect_identical(abundances(new), abc_values[11:20, ])
+  expect_identical(new$age, abc_samples$age)
+  expect_identical(rowData(new)$gene, rowData(newdata)$gene)
+  single <- do.call(pd_lm, c(list(abc_values[12, ] ~ 0 + abc_groups), hyper_parameters(abc_fit)))
+  expect_equal(coefficients(new)[2, ], single$coefficients, ignore_attr = TRUE)
+  added <- predict(abc_fit, abc_values[1:3, ], type = "feature_parameters")
+  expect_identical(nrow(rbind(abc_fit, added)), 203L)
+  expect_error(predict(abc_fit, abc_values[, 1:4]), "4 columns.*9 samples")
+  expect_error(predict(proDA(abc_complete), abc_values), "\"A1\".*no dropout curve")
+})
+
+test_that("a new design is a formula or a matrix", {
+  fit <- proDA(abc_values, ~ group, abc_samples, reference_level = "B")
+  new <- predict(fit, newdesign = ~ group + age, type = "feature_parameters")
+  expect_identical(result_names(new), c("Intercept", "groupA", "groupC", "age"))
+  expect_identical(hyper_parameters(new), hyper_parameters(fit))
+  expect_identical(predict(fit, newdesign = design(new)), predict(new))
+  expect_identical(predict(fit, newdesign = ~ 1), predict(fit, newdesign = matrix(1, 9)))
+})
