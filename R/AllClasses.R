@@ -1,4 +1,4 @@
-# The layout of a saved fit. Raise it, and teach `updateObject()` the step, when the layout changes.
+# The layout of a saved fit. When it changes, raise this and teach `updateObject()` the step.
 fit_format_version <- 1L
 
 #' The fit that `proDA()` returns

@@ -36,6 +36,10 @@ setGeneric("result_names", function(fit, ...) standardGeneric("result_names"))
 #' @export
 BiocGenerics::design
 
+#' @importFrom BiocGenerics updateObject
+#' @export
+BiocGenerics::updateObject
+
 #' @importFrom SummarizedExperiment colData
 #' @export
 SummarizedExperiment::colData

@@ -159,7 +159,7 @@ contrast_weights <- function(contrast, design) {
     )
   }
   if (!all(is.finite(weights)) || all(weights == 0)) {
-    abort("The weights of a contrast must be finite and not all 0, but are ", toString(weights), ".")
+    abort("A contrast's weights must be finite and not all 0, but are ", toString(weights), ".")
   }
   weights
 }

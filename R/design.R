@@ -7,7 +7,7 @@
 #' @param reference_level `character(1)` or `NULL`.
 #' @param name `character(1)`, the argument's name for messages.
 #' @return A `list`: `matrix`, and where they apply `formula`, `groups` (a factor),
-#'   `levels` (of a formula's factors),
+#'   `factors` (a formula's categorical covariates),
 #'   `reference_level` and `reference_names` (what a user might call that level in a contrast).
 #' @noRd
 build_design <- function(design, input, reference_level = NULL, name = "design") {
@@ -111,7 +111,7 @@ design_from_formula <- function(formula, input, reference_level, name) {
   environment(formula) <- globalenv()
   list(
     matrix = x, formula = formula, reference_level = reference_level,
-    levels = unique(unlist(lapply(frame, levels), use.names = FALSE)),
+    factors = lapply(frame[is_categorical], unname),
     reference_names = if (length(holders) > 0) paste0(c("", holders), reference_level)
   )
 }
@@ -194,8 +194,8 @@ check_covariate <- function(values, subject, samples) {
 check_reference_level <- function(design, col_data) {
   level <- design$reference_level
   if (!is.null(level) && is.null(design$reference_names)) {
-    annotation <- Filter(Negate(is.numeric), as.list(col_data))
-    known <- unique(c(design$levels, unlist(lapply(annotation, as.character))))
+    annotation <- Filter(Negate(is.numeric), c(design$factors, as.list(col_data)))
+    known <- unique(unlist(lapply(annotation, as.character)))
     if (!level %in% known) abort_unknown_level(level, known)
   }
 }

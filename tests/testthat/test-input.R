@@ -117,7 +117,7 @@ test_that("an experiment of a MultiAssayExperiment gets the column data its samp
   skip_if_not_installed("MultiAssayExperiment")
   subjects <- abc_samples[9:1, ]
   rownames(subjects) <- paste0("subject_", rownames(subjects))
-  map <- data.frame(primary = paste0("subject_", colnames(abc_values)), colname = colnames(abc_values))
+  map <- data.frame(primary = rev(rownames(subjects)), colname = colnames(abc_values))
   both <- MultiAssayExperiment::MultiAssayExperiment(
     list(
       peptides = abc_complete,

@@ -112,7 +112,11 @@ test_that("awkward rows get a fit without warnings", {
 
   one_each <- abc_complete
   one_each[col(one_each) != row(one_each) %% 9 + 1] <- NA
-  expect_s4_class(expect_silent(proDA(one_each, abc_groups)), "proDAFit")
+  some <- expect_silent(proDA(rbind(one_each[1:30, ], abc_values), abc_groups))
+  expect_false(anyNA(test_diff(some, A - B)$pval))
+  # With no replicate in any row, nothing bounds the variance prior, and the warning is due.
+  expect_warning(only <- proDA(one_each, abc_groups), "did not converge")
+  expect_s4_class(only, "proDAFit")
   constant <- matrix(20 + 1:50 / 10, 50, 9)
   expect_s4_class(expect_silent(proDA(constant, abc_groups)), "proDAFit")
 })

@@ -1,5 +1,6 @@
 test_that("the t test is a fit of two groups and the test of their difference", {
-  fit <- proDA(abc_values[, 1:6], rep(c("Condition1", "Condition2"), each = 3), location_prior_df = 9)
+  groups <- rep(c("Condition1", "Condition2"), each = 3)
+  fit <- proDA(abc_values[, 1:6], groups, location_prior_df = 9)
   expected <- test_diff(fit, Condition1 - Condition2, alternative = "less")
   t_test_of <- function(...) pd_row_t_test(..., alternative = "less", location_prior_df = 9)
   both <- t_test_of(abc_values[, 1:3], abc_values[, 4:6], return_fit = TRUE)
