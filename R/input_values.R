@@ -76,13 +76,13 @@ check_value_range <- function(input, scan, is_log) {
       ") is +Inf. Correct it, or set it to NA."
     )
   }
-  if (is_log && isTRUE(scan$max > largest_log_value)) {
+  if (is_log && beyond_log_scale(input$values, scan$max)) {
     abort(
       "The data reach ", signif(scan$max, 3), ", which is too large for log2 intensities. ",
       "For raw intensities, set `data_is_log_transformed = FALSE` or take log2() first."
     )
   }
-  if (is_log && isTRUE(scan$min < -largest_log_value)) {
+  if (is_log && beyond_log_scale(input$values, scan$min)) {
     abort(
       "The data go down to ", signif(scan$min, 3), ", which is too small for log2 intensities. ",
       "If that is a code for a missing value, replace it with NA."
@@ -94,6 +94,25 @@ check_value_range <- function(input, scan, is_log) {
       "If the data are logarithms, set `data_is_log_transformed = TRUE`."
     )
   }
+}
+
+#' Whether values reach too far to be logarithms
+#'
+#' A few may pass `largest_log_value`, as they do in a simulation with heavy-tailed variances.
+#'
+#' @param values A double matrix or a `DelayedMatrix`.
+#' @param extreme `numeric(1)`, their largest or their smallest finite value.
+#' @noRd
+beyond_log_scale <- function(values, extreme) {
+  if (!is.finite(extreme) || abs(extreme) <= largest_log_value) {
+    return(FALSE)
+  }
+  if (abs(extreme) > 1000 * largest_log_value) {
+    return(TRUE)
+  }
+  rows <- unique(round(seq(1, nrow(values), length.out = 1000)))
+  spread <- sign(extreme) * load_matrix(values[rows, , drop = FALSE])
+  isTRUE(mean(spread[is.finite(spread) & spread != 0] > largest_log_value) > 0.02)
 }
 
 #' Decide what zeros mean in log data, and warn of the decision

@@ -43,7 +43,7 @@ median_shifts <- function(input, rows) {
   }
   values <- load_matrix(values)
   values[!is.finite(values)] <- NA
-  warn_if_not_log(scan_values(values, threads = 1))
+  warn_if_not_log(values)
   means <- rowMeans(values, na.rm = TRUE)
   shifts <- vapply(seq_len(ncol(values)), function(sample) {
     stats::median(values[, sample] - means, na.rm = TRUE)
@@ -59,10 +59,11 @@ median_shifts <- function(input, rows) {
 
 #' Warn of values that a shift would disguise from the checks in `proDA()`
 #'
-#' @param scan `list` from `scan_values()`.
+#' @param values A double `matrix`.
 #' @noRd
-warn_if_not_log <- function(scan) {
-  if (isTRUE(scan$max > largest_log_value)) {
+warn_if_not_log <- function(values) {
+  scan <- scan_values(values, threads = 1)
+  if (beyond_log_scale(values, scan$max)) {
     warn("`X` reaches ", signif(scan$max, 3), ", so it is not on the log scale. Take log2() first.")
   } else if (scan$n_zero > 0 && all(scan$n_missing == 0) && scan$n_negative == 0) {
     warn(

@@ -4,6 +4,7 @@
 \name{reexports}
 \alias{reexports}
 \alias{design}
+\alias{updateObject}
 \alias{colData}
 \alias{rowData}
 \alias{predict}
@@ -14,7 +15,7 @@ These objects are imported from other packages. Follow the links
 below to see their documentation.
 
 \describe{
-  \item{BiocGenerics}{\code{\link[BiocGenerics:dge]{design}}}
+  \item{BiocGenerics}{\code{\link[BiocGenerics:dge]{design}}, \code{\link[BiocGenerics]{updateObject}}}
 
   \item{stats}{\code{\link[stats]{predict}}}
 

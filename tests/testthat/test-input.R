@@ -34,6 +34,10 @@ test_that("zeros in log data are missing only without NA and negative values", {
 test_that("values that cannot be logarithms are refused", {
   expect_error(proDA(2^abc_values, abc_groups), "data_is_log_transformed")
   expect_error(proDA(with_missing_as(-999), abc_groups), "replace it with NA")
+  expect_error(proDA(2^(abc_values - 14), abc_groups), "data_is_log_transformed")
+  expect_error(proDA(cbind(abc_values, 2^abc_values[, 1])), "data_is_log_transformed")
+  heavy_tailed <- replace(abc_values, c(1, 201), c(400, -300))
+  expect_identical(abundances(proDA(heavy_tailed, abc_groups)), heavy_tailed)
 })
 
 test_that("data frames, tibbles and integer matrices are accepted, and text is named", {
