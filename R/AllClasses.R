@@ -46,7 +46,7 @@ setClass(
     # Vectors and matrices with an element or row per protein: `coefficients`, `covariances`
     # (upper triangles, by column), `n_approx`, `df`, `s2`, `n_obs`, and whatever a model adds.
     estimates = "list",
-    # As `build_design()` returns it.
+    # As `build_design()` returns it, and the model's `complete_design()` extends it.
     design = "list",
     hyper_parameters = "list",
     convergence = "list",

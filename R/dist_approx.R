@@ -41,7 +41,10 @@ dist_approx <- function(object, by_sample = TRUE, blind = TRUE, ..., threads = N
   estimates <- object@estimates
   if (blind) {
     x <- matrix(1, ncol(y))
-    estimates <- fit_all_rows(y, x, object@model, object@hyper_parameters, threads)
+    estimates <- fit_all_rows(
+      y, x, object@model, object@hyper_parameters, threads,
+      by_row = row_inputs(object)
+    )
   }
   distances <- run_engine(function(control) {
     .Call(wrap__distances, y, estimates$coefficients, estimates$covariances, x, by_sample, control)

@@ -24,6 +24,11 @@
 #'   `location_prior_df`, `variance_prior_scale` and `variance_prior_df`, where the estimates of a
 #'   prior that is off are `NA`; and `dropout_curve_position` and `dropout_curve_scale`, which have
 #'   a value per sample, `NA` for one without missing values. See [invprobit()] for the curve.
+#'   An adaptive fit has no location prior, a curve for every sample, and the median of its
+#'   proteins' prior scales. It adds `threshold_sd` (the spread of the proteins' own shifts of the
+#'   curves), `variance_by_level` and `variance_by_covariate` (the log prior scale is the sum of
+#'   these two lines through `knots` and `log_scale`), `block`, `block_correlation`, and
+#'   `stratum_prior_scale` and `stratum_prior_df` (the variance priors between and within blocks).
 #' * `convergence()`: a list of `successful`, `iterations` and `error`.
 #' * `reference_level()`: the reference level, or `NULL`.
 #' * `result_names()`: the coefficients' names as a contrast needs them, with backticks round those

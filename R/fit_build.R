@@ -33,7 +33,7 @@ new_fit <- function(input, design, estimates, model, hyper_parameters, convergen
     format_version = fit_format_version,
     model = model,
     estimates = estimates,
-    design = design,
+    design = model_functions(model)$complete_design(design, estimates),
     hyper_parameters = hyper_parameters,
     convergence = convergence,
     settings = settings,

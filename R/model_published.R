@@ -24,8 +24,9 @@ published_fit_rows <- function(y, x, hyper, threads) {
 
 #' @param fit A `proDAFit`.
 #' @param weights `numeric`, one per coefficient.
+#' @param ... Unused: nothing is refitted.
 #' @noRd
-published_wald <- function(fit, weights) {
+published_wald <- function(fit, weights, ...) {
   x <- fit@design$matrix
   c(contrast_moments(fit@estimates, weights), list(df = as.numeric(nrow(x) - ncol(x))))
 }

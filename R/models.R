@@ -2,17 +2,25 @@
 #'
 #' @param model `character(1)`, as stored in a fit.
 #' @return A `list` of functions:
-#' * `estimate(y, x, settings, threads)` gives `hyper_parameters`, `fitting_hyper_parameters`,
+#' * `estimate(y, x, settings, threads, ...)` gives `hyper_parameters`, `fitting_hyper_parameters`,
 #'   `convergence` and `errors`;
-#' * `fit_rows(y, x, hyper, threads)` gives the `estimates` of a fit;
-#' * `wald(fit, weights)` gives `diff`, `se` and `df` of one contrast;
+#' * `fit_rows(y, x, hyper, threads, ...)` gives the `estimates` of a fit;
+#' * `complete_design(design, estimates)` adds what the model's tests need to the design;
+#' * `wald(fit, weights, threads, workers)` gives `diff`, `se` and `df` of one contrast;
 #' * `f_test(fit, x_reduced, threads, workers)` gives `f_statistic`, `df1` and `df2`.
+#'
+#' The dots take the model's further inputs by protein.
 #' @noRd
 model_functions <- function(model) {
   switch(model,
     published = list(
       estimate = published_estimate, fit_rows = published_fit_rows,
+      complete_design = function(design, estimates) design,
       wald = published_wald, f_test = published_f_test
+    ),
+    adaptive = list(
+      estimate = adaptive_estimate, fit_rows = adaptive_fit_rows,
+      complete_design = with_background_rows, wald = adaptive_wald, f_test = adaptive_f_test
     ),
     abort("This release has no model ", list_names(model), ". Update proDArs to use this fit.")
   )
@@ -24,14 +32,14 @@ model_functions <- function(model) {
 #' @param x The design `matrix`.
 #' @param model `character(1)`.
 #' @param hyper `list` of hyper-parameters.
-#' @param threads,workers As in `map_rows()`.
+#' @param threads,workers,by_row As in `map_rows()`.
 #' @return The `estimates` of a fit.
 #' @noRd
-fit_all_rows <- function(values, x, model, hyper, threads = NULL, workers = NULL) {
+fit_all_rows <- function(values, x, model, hyper, threads = NULL, workers = NULL, by_row = list()) {
   check_estimates_memory(values, x)
   map_rows(
     values, model_functions(model)$fit_rows, list(x = x, hyper = hyper),
-    threads = threads, workers = workers
+    by_row = by_row, threads = threads, workers = workers
   )
 }
 

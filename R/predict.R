@@ -3,8 +3,9 @@
 #' Without `newdata` and `newdesign` this gives the fit's own fitted values. With either, the
 #' proteins are fitted afresh under the fit's hyper-parameters, which stay as they are.
 #'
-#' The estimates in a fit were made just before the last update of its hyper-parameters. So its own
-#' data, passed as `newdata`, give values that differ slightly, by less the smaller `epsilon` is.
+#' The published model's estimates were made just before the last update of its hyper-parameters. So
+#' its own data, passed as `newdata`, give values that differ slightly, by less the smaller
+#' `epsilon` is.
 #'
 #' @param object A [proDAFit-class].
 #' @param newdata Log2 intensities of other proteins in the same samples, in any form that [proDA()]
@@ -13,6 +14,8 @@
 #' @param type `character(1)`, what to return.
 #' @param ... Unused.
 #' @param assay,threads,BPPARAM As in [proDA()].
+#' @param variance_covariate That of `newdata`, if the fit has one; as in [proDA()]. By default the
+#'   column of the row data that the fit used.
 #' @return For `type = "response"` the matrix of fitted values, proteins by samples, also where a
 #'   value is missing. For `"feature_parameters"` a [proDAFit-class].
 #' @examples
@@ -25,7 +28,7 @@
 #' @export
 predict.proDAFit <- function(object, newdata, newdesign,
                              type = c("response", "feature_parameters"), ..., assay = NULL,
-                             threads = NULL, BPPARAM = NULL) {
+                             threads = NULL, BPPARAM = NULL, variance_covariate = NULL) {
   check_fit(object)
   type <- match_choice(type, "type", c("response", "feature_parameters"))
   check_workers(BPPARAM)
@@ -33,7 +36,7 @@ predict.proDAFit <- function(object, newdata, newdesign,
   if (missing(newdata)) newdata <- NULL
   if (missing(newdesign)) newdesign <- NULL
   if (!is.null(newdata) || !is.null(newdesign)) {
-    object <- refit(object, newdata, newdesign, assay, threads, BPPARAM)
+    object <- refit(object, newdata, newdesign, assay, threads, BPPARAM, variance_covariate)
   }
   if (type == "feature_parameters") {
     return(object)
@@ -68,10 +71,10 @@ fitted_moments <- function(fit, with_variance = TRUE, threads = NULL) {
 #' Fit other proteins or another design under a fit's hyper-parameters
 #'
 #' @param fit A `proDAFit`.
-#' @param newdata,newdesign,assay As in `predict()`; `NULL` keeps what the fit has.
+#' @param newdata,newdesign,assay,variance_covariate As in `predict()`; `NULL` keeps what the fit has.
 #' @param threads,workers As in `map_rows()`.
 #' @noRd
-refit <- function(fit, newdata, newdesign, assay, threads, workers) {
+refit <- function(fit, newdata, newdesign, assay, threads, workers, variance_covariate = NULL) {
   input <- if (is.null(newdata)) {
     unpack_data(fit)
   } else {
@@ -85,7 +88,16 @@ refit <- function(fit, newdata, newdesign, assay, threads, workers) {
     design <- build_design(newdesign, input, level, "newdesign")
   }
   hyper <- fit@hyper_parameters
-  estimates <- fit_all_rows(input$values, design$matrix, fit@model, hyper, threads, workers)
+  by_row <- row_inputs(fit)
+  if (!is.null(newdata) && length(by_row) > 0) {
+    covariate <- variance_covariate %||% fit@settings$variance_covariate_column %||% abort(
+      "The fit's variances follow a covariate. Give that of `newdata` as `variance_covariate`."
+    )
+    by_row <- resolve_variance_covariate(covariate, input)
+  } else if (!is.null(variance_covariate)) {
+    abort("`variance_covariate` is for `newdata` in a fit that was made with one. Leave it out.")
+  }
+  estimates <- fit_all_rows(input$values, design$matrix, fit@model, hyper, threads, workers, by_row)
   new_fit(input, design, estimates, fit@model, hyper, fit@convergence, fit@settings)
 }
 

@@ -10,6 +10,16 @@
 #' and a prior for the variances, as in limma. Fits and hyper-parameters are updated in turn until
 #' they settle. The result is the same on every run and for any number of threads.
 #'
+#' @section Which model:
+#' `"published"` is the model of Ahlmann-Eltze and Anders (2019), and gives the numbers of the proDA
+#' package. Choose it to reproduce or continue an analysis made with proDA.
+#'
+#' Choose `"adaptive"` for a new analysis: on data with known truth it finds about a third more of
+#' the changed proteins at the same false discovery rate. It lets each protein have a detection
+#' threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
+#' allowing for the small technical differences that groups of samples show. Only it takes `block`
+#' and `variance_covariate`. It assumes log2 values, and that most proteins do not change.
+#'
 #' @section Missing values:
 #' `NA` is missing. So are `-Inf` and `NaN`, with a message, and zeros among raw intensities. Zeros
 #' in log data give a warning: they are missing if the data hold no `NA` and no negative value, and
@@ -55,10 +65,20 @@
 #' @param threads `integer(1)`, or `NULL` for the option `proDArs.threads`, else all cores. With
 #'   `BPPARAM` it also holds for each worker, where the default is one.
 #' @param BPPARAM A `BiocParallelParam` whose workers fit blocks of rows, or `NULL`.
+#' @param model `character(1)`, see "Which model".
+#' @param block For samples that are not independent: a vector, or the name of a column of the
+#'   column data, that is the same for the technical replicates of one sample or the repeated
+#'   measures of one subject. A block's samples share a correlation that is estimated from all
+#'   proteins, as in `limma::duplicateCorrelation()`. Do not put the blocks in the design too.
+#' @param variance_covariate A number per protein that its variance may follow, such as its peptide
+#'   count (Zhu et al. 2020): a numeric vector, or the name of a column of the row data.
 #' @return A [proDAFit-class]; see [accessors] for its parts.
 #' @references Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for
 #'   Identifying Differentially Abundant Proteins in Label-Free Mass Spectrometry. bioRxiv.
 #'   \doi{10.1101/661496}
+#'
+#'   Zhu Y et al. (2020). DEqMS: a method for accurate variance estimation in differential protein
+#'   expression analysis. Molecular & Cellular Proteomics 19, 1047-1057.
 #' @examples
 #' data(example_proteins)
 #' normalized <- median_normalization(example_proteins)
@@ -70,13 +90,22 @@
 #' simulated <- generate_synthetic_data(200)
 #' fit <- proDA(simulated$Y, simulated$groups)
 #' head(test_diff(fit, Condition_1 - Condition_2))
+#'
+#' # The adaptive model, with three samples per group that were each run twice
+#' runs <- rep(1:6, each = 2)
+#' replicated <- simulated$Y[, runs] + rnorm(200 * 12, sd = 0.1)
+#' colnames(replicated) <- paste0("run_", 1:12)
+#' fit <- proDA(replicated, simulated$groups[runs], model = "adaptive", block = runs)
+#' hyper_parameters(fit)$block_correlation
+#' test_diff(fit, Condition_1 - Condition_2, sort_by = "pval", n_max = 3)
 #' @export
 proDA <- function(data, design = ~ 1, col_data = NULL,
                   reference_level = NULL, data_is_log_transformed = TRUE,
                   moderate_location = TRUE, moderate_variance = TRUE, location_prior_df = 3,
                   n_subsample = nrow(data), max_iter = 20, epsilon = 1e-3, verbose = FALSE, ...,
-                  assay = NULL, threads = NULL, BPPARAM = NULL) {
-  model <- "published"
+                  assay = NULL, threads = NULL, BPPARAM = NULL,
+                  model = c("published", "adaptive"), block = NULL, variance_covariate = NULL) {
+  model <- match_choice(model, "model", c("published", "adaptive"))
   settings <- list(
     data_is_log_transformed = check_flag(data_is_log_transformed, "data_is_log_transformed"),
     moderate_location = check_flag(moderate_location, "moderate_location"),
@@ -85,6 +114,7 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
     max_iter = as.numeric(check_number(max_iter, "max_iter", min = 1, max = 1e6, whole = TRUE)),
     epsilon = as.numeric(check_number(epsilon, "epsilon", min = 0))
   )
+  check_model_options(model, settings, block, variance_covariate)
   check_flag(verbose, "verbose")
   check_workers(BPPARAM)
   input <- add_col_data(add_annotation(unpack_data(data, assay), ...), col_data)
@@ -92,6 +122,9 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
   design <- build_design(design, input, reference_level)
   check_reference_level(design, input$col_data)
   check_estimates_memory(input$values, design$matrix)
+  settings$block <- resolve_block(block, input, design$matrix)
+  by_row <- resolve_variance_covariate(variance_covariate, input)
+  settings$variance_covariate_column <- if (is.character(variance_covariate)) variance_covariate
   settings$n_subsample <- subsample_size(if (!missing(n_subsample)) n_subsample, input$values)
   input <- clean_input(input, data_is_log_transformed, threads)
   check_samples_observed(input)
@@ -99,13 +132,15 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
   if (verbose) {
     message("Estimating the hyper-parameters from ", format_count(settings$n_subsample), " rows.")
   }
-  trained <- model_functions(model)$estimate(
-    subsample(input, settings$n_subsample, threads), design$matrix, settings, threads
+  training <- subsample(input, settings$n_subsample, threads)
+  trained <- do.call(
+    function(...) model_functions(model)$estimate(training$y, design$matrix, settings, threads, ...),
+    take_rows(by_row, training$rows)
   )
   report_convergence(trained, settings, verbose)
   if (verbose) message("Fitting ", format_count(nrow(input$values)), " proteins.")
   estimates <- fit_all_rows(
-    input$values, design$matrix, model, trained$fitting_hyper_parameters, threads, BPPARAM
+    input$values, design$matrix, model, trained$fitting_hyper_parameters, threads, BPPARAM, by_row
   )
   new_fit(input, design, estimates, model, trained$hyper_parameters, trained$convergence, settings)
 }
@@ -148,12 +183,12 @@ subsample_size <- function(n_subsample, values) {
 #' @param input `list` from `clean_input()`.
 #' @param size `integer(1)`, the number of leading rows.
 #' @param threads `integer(1)` or `NULL`.
-#' @return A double `matrix`.
+#' @return `list(y, rows)`: a double `matrix`, and where its rows lie in the data.
 #' @noRd
 subsample <- function(input, size, threads) {
   values <- input$values
   if (size == nrow(values)) {
-    return(load_matrix(values))
+    return(list(y = load_matrix(values), rows = seq_len(size)))
   }
   leading <- load_matrix(values[seq_len(size), , drop = FALSE])
   n_missing <- scan_values(leading, threads)$n_missing
@@ -161,10 +196,11 @@ subsample <- function(input, size, threads) {
   later <- vapply(one_sided, function(sample) {
     match(n_missing[sample] == 0, is.na(as.vector(values[, sample])))
   }, 1L)
-  if (length(later) == 0) {
-    return(leading)
+  later <- sort(unique(later))
+  if (length(later) > 0) {
+    leading <- base::rbind(leading, load_matrix(values[later, , drop = FALSE]))
   }
-  base::rbind(leading, load_matrix(values[sort(unique(later)), , drop = FALSE]))
+  list(y = leading, rows = c(seq_len(size), later))
 }
 
 #' @param trained `list` from a model's `estimate`.

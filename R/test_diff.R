@@ -4,6 +4,11 @@
 #' Without one, an F test asks whether the fit's design explains a protein better than
 #' `reduced_model` does, for instance whether any of several conditions differ.
 #'
+#' For an adaptive fit both are one likelihood ratio test, so a contrast and the equivalent reduced
+#' model give the same p-value. Each protein then has degrees of freedom of its own, and `se` is the
+#' standard error that reproduces the test. Where a group has no value at all, the data bound `diff`
+#' on one side only: trust the end of its interval that faces 0, not the far one.
+#'
 #' @section Contrasts:
 #' A contrast is arithmetic on the names that [result_names()] lists. Write it bare, as in `A - B`,
 #' `(A + B) / 2 - C` or `` `a:b` ``, or as a string, which is parsed and never run as code. A
@@ -32,7 +37,8 @@
 #'   that the change is larger than `lfc`.
 #' @param conf_level `numeric(1)` between 0 and 1 to add a confidence interval for `diff`, or
 #'   `NULL`. As in [stats::t.test()], it is one-sided if `alternative` is.
-#' @param threads,BPPARAM For the F test, which refits every protein; as in [proDA()].
+#' @param threads,BPPARAM As in [proDA()], for the tests that refit every protein: the F test, and
+#'   any test of an adaptive fit.
 #' @return A data frame with a row per protein. A protein without an estimate has `NA`.
 #'
 #' | column | test | meaning |
@@ -97,7 +103,7 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
   contrasts <- contrast_list(given, fit@design)
   tables <- lapply(seq_along(contrasts), function(k) {
     if (verbose) message("Wald test of the weights ", toString(signif(contrasts[[k]], 3)), ".")
-    table <- wald_table(fit, contrasts[[k]], options)
+    table <- wald_table(fit, contrasts[[k]], options, threads, BPPARAM)
     table$contrast <- rep(names(contrasts)[k], nrow(fit))
     arrange_results(table, sort_by, decreasing, n_max)
   })
@@ -124,10 +130,11 @@ test_options <- function(alternative, pval_adjust_method, lfc = 0, conf_level = 
 #' @param fit A `proDAFit`.
 #' @param weights `numeric`, one per coefficient.
 #' @param options `list` from `test_options()`.
+#' @param threads,workers As in `map_rows()`.
 #' @return A `list` of columns.
 #' @noRd
-wald_table <- function(fit, weights, options) {
-  wald <- model_functions(fit@model)$wald(fit, weights)
+wald_table <- function(fit, weights, options, threads = NULL, workers = NULL) {
+  wald <- model_functions(fit@model)$wald(fit, weights, threads, workers)
   test <- t_test(wald, options$alternative, options$lfc)
   statistics <- list(diff = wald$diff, t_statistic = test$statistic, se = wald$se, df = wald$df)
   c(

@@ -94,6 +94,11 @@ of observations; a missing value counts as part of one), \code{df} (the degrees 
 \code{location_prior_df}, \code{variance_prior_scale} and \code{variance_prior_df}, where the estimates of a
 prior that is off are \code{NA}; and \code{dropout_curve_position} and \code{dropout_curve_scale}, which have
 a value per sample, \code{NA} for one without missing values. See \code{\link[=invprobit]{invprobit()}} for the curve.
+An adaptive fit has no location prior, a curve for every sample, and the median of its
+proteins' prior scales. It adds \code{threshold_sd} (the spread of the proteins' own shifts of the
+curves), \code{variance_by_level} and \code{variance_by_covariate} (the log prior scale is the sum of
+these two lines through \code{knots} and \code{log_scale}), \code{block}, \code{block_correlation}, and
+\code{stratum_prior_scale} and \code{stratum_prior_df} (the variance priors between and within blocks).
 \item \code{convergence()}: a list of \code{successful}, \code{iterations} and \code{error}.
 \item \code{reference_level()}: the reference level, or \code{NULL}.
 \item \code{result_names()}: the coefficients' names as a contrast needs them, with backticks round those

@@ -12,7 +12,8 @@
   ...,
   assay = NULL,
   threads = NULL,
-  BPPARAM = NULL
+  BPPARAM = NULL,
+  variance_covariate = NULL
 )
 }
 \arguments{
@@ -28,6 +29,9 @@ takes. Samples are matched by name where they have the fit's names.}
 \item{...}{Unused.}
 
 \item{assay, threads, BPPARAM}{As in \code{\link[=proDA]{proDA()}}.}
+
+\item{variance_covariate}{That of \code{newdata}, if the fit has one; as in \code{\link[=proDA]{proDA()}}. By default the
+column of the row data that the fit used.}
 }
 \value{
 For \code{type = "response"} the matrix of fitted values, proteins by samples, also where a
@@ -38,8 +42,9 @@ Without \code{newdata} and \code{newdesign} this gives the fit's own fitted valu
 proteins are fitted afresh under the fit's hyper-parameters, which stay as they are.
 }
 \details{
-The estimates in a fit were made just before the last update of its hyper-parameters. So its own
-data, passed as \code{newdata}, give values that differ slightly, by less the smaller \code{epsilon} is.
+The published model's estimates were made just before the last update of its hyper-parameters. So
+its own data, passed as \code{newdata}, give values that differ slightly, by less the smaller
+\code{epsilon} is.
 }
 \examples{
 data(example_proteins)

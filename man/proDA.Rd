@@ -20,7 +20,10 @@ proDA(
   ...,
   assay = NULL,
   threads = NULL,
-  BPPARAM = NULL
+  BPPARAM = NULL,
+  model = c("published", "adaptive"),
+  block = NULL,
+  variance_covariate = NULL
 )
 }
 \arguments{
@@ -72,6 +75,16 @@ For a \code{MultiAssayExperiment} it chooses the experiment, and a second name i
 \code{BPPARAM} it also holds for each worker, where the default is one.}
 
 \item{BPPARAM}{A \code{BiocParallelParam} whose workers fit blocks of rows, or \code{NULL}.}
+
+\item{model}{\code{character(1)}, see "Which model".}
+
+\item{block}{For samples that are not independent: a vector, or the name of a column of the
+column data, that is the same for the technical replicates of one sample or the repeated
+measures of one subject. A block's samples share a correlation that is estimated from all
+proteins, as in \code{limma::duplicateCorrelation()}. Do not put the blocks in the design too.}
+
+\item{variance_covariate}{A number per protein that its variance may follow, such as its peptide
+count (Zhu et al. 2020): a numeric vector, or the name of a column of the row data.}
 }
 \value{
 A \linkS4class{proDAFit}; see \link{accessors} for its parts.
@@ -88,6 +101,18 @@ curves, a prior for the intensities, which keeps the mean of a group without obs
 and a prior for the variances, as in limma. Fits and hyper-parameters are updated in turn until
 they settle. The result is the same on every run and for any number of threads.
 }
+\section{Which model}{
+
+\code{"published"} is the model of Ahlmann-Eltze and Anders (2019), and gives the numbers of the proDA
+package. Choose it to reproduce or continue an analysis made with proDA.
+
+Choose \code{"adaptive"} for a new analysis: on data with known truth it finds about a third more of
+the changed proteins at the same false discovery rate. It lets each protein have a detection
+threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
+allowing for the small technical differences that groups of samples show. Only it takes \code{block}
+and \code{variance_covariate}. It assumes log2 values, and that most proteins do not change.
+}
+
 \section{Missing values}{
 
 \code{NA} is missing. So are \code{-Inf} and \code{NaN}, with a message, and zeros among raw intensities. Zeros
@@ -116,9 +141,20 @@ test_diff(fit, conditiontreated, sort_by = "pval", n_max = 5)
 simulated <- generate_synthetic_data(200)
 fit <- proDA(simulated$Y, simulated$groups)
 head(test_diff(fit, Condition_1 - Condition_2))
+
+# The adaptive model, with three samples per group that were each run twice
+runs <- rep(1:6, each = 2)
+replicated <- simulated$Y[, runs] + rnorm(200 * 12, sd = 0.1)
+colnames(replicated) <- paste0("run_", 1:12)
+fit <- proDA(replicated, simulated$groups[runs], model = "adaptive", block = runs)
+hyper_parameters(fit)$block_correlation
+test_diff(fit, Condition_1 - Condition_2, sort_by = "pval", n_max = 3)
 }
 \references{
 Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for
 Identifying Differentially Abundant Proteins in Label-Free Mass Spectrometry. bioRxiv.
 \doi{10.1101/661496}
+
+Zhu Y et al. (2020). DEqMS: a method for accurate variance estimation in differential protein
+expression analysis. Molecular & Cellular Proteomics 19, 1047-1057.
 }

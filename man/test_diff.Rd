@@ -50,7 +50,8 @@ that the change is larger than \code{lfc}.}
 \item{conf_level}{\code{numeric(1)} between 0 and 1 to add a confidence interval for \code{diff}, or
 \code{NULL}. As in \code{\link[stats:t.test]{stats::t.test()}}, it is one-sided if \code{alternative} is.}
 
-\item{threads, BPPARAM}{For the F test, which refits every protein; as in \code{\link[=proDA]{proDA()}}.}
+\item{threads, BPPARAM}{As in \code{\link[=proDA]{proDA()}}, for the tests that refit every protein: the F test, and
+any test of an adaptive fit.}
 }
 \value{
 A data frame with a row per protein. A protein without an estimate has \code{NA}.\tabular{lll}{
@@ -70,6 +71,12 @@ A data frame with a row per protein. A protein without an estimate has \code{NA}
 With a \code{contrast}, a Wald test asks whether that combination of coefficients differs from 0.
 Without one, an F test asks whether the fit's design explains a protein better than
 \code{reduced_model} does, for instance whether any of several conditions differ.
+}
+\details{
+For an adaptive fit both are one likelihood ratio test, so a contrast and the equivalent reduced
+model give the same p-value. Each protein then has degrees of freedom of its own, and \code{se} is the
+standard error that reproduces the test. Where a group has no value at all, the data bound \code{diff}
+on one side only: trust the end of its interval that faces 0, not the far one.
 }
 \section{Contrasts}{
 

@@ -1,0 +1,136 @@
+# The adaptive model: discoveries, calibration, blocks and cost.
+# Usage: Rscript tools/benchmarks/adaptive.R [section ...] [--repeats=N]
+suppressMessages(library(proDArs))
+source(file.path("tools", "benchmarks", "common.R"))
+source(file.path("tests", "testthat", "helper-simulate.R"))
+
+#' A case with known truth
+#'
+#' @param name `character(1)`.
+#' @return `list(y, group, changed)`.
+read_case <- function(name) {
+  table <- read.delim(shared_file("data", "cases", paste0(name, ".tsv.gz")), row.names = 1)
+  y <- as.matrix(table[-1])
+  list(y = y, group = substr(colnames(y), 1, 1), changed = table$changed)
+}
+
+#' @param y `matrix`.
+#' @param group `character`, "A" or "B".
+#' @param model `character(1)`.
+compare_groups <- function(y, group, model = "adaptive") {
+  test_diff(proDA(y, group, model = model), "A - B")
+}
+
+#' @param arguments `list` from `benchmark_arguments()`.
+scoreboard <- function(arguments) {
+  if (has_shared()) system2("Rscript", shQuote(shared_file("tools", "scoreboard.R")))
+}
+
+#' @param arguments `list` from `benchmark_arguments()`.
+calibration <- function(arguments) {
+  grid <- expand.grid(
+    missing = c(0.1, 0.3, 0.6), heavy_tails = c(FALSE, TRUE), per_group = c(2, 3, 5, 10, 20),
+    layout = c("groups", "paired", "covariate"), stringsAsFactors = FALSE
+  )
+  grid <- grid[grid$layout == "groups" | grid$per_group %in% c(3, 10), ]
+  figures <- t(vapply(seq_len(nrow(grid)), function(row) {
+    null <- do.call(simulate_comparison, c(10000, grid[row, ]))
+    mixed <- do.call(simulate_comparison, c(10000, grid[row, ], changed = 0.2))
+    pval <- test_comparison(null, model = "adaptive")$pval
+    coverage <- mean(covered(test_comparison(mixed, model = "adaptive"), mixed$effect))
+    100 * c(mean(pval < 0.05), mean(pval < 0.005), coverage)
+  }, numeric(3)))
+  design <- paste0(grid$layout, ", ", grid$per_group, " v ", grid$per_group)
+  design <- factor(design, unique(design))
+  span <- function(values, format) {
+    tapply(values, design, function(x) paste(sprintf(format, range(x)), collapse = " to "))
+  }
+  print_table(data.frame(
+    design = levels(design), "p < 0.05, %" = span(figures[, 1], "%.1f"),
+    "p < 0.005, %" = span(figures[, 2], "%.2f"), "coverage, %" = span(figures[, 3], "%.1f"),
+    check.names = FALSE
+  ), "Calibration in simulation")
+}
+
+#' @param arguments `list` from `benchmark_arguments()`.
+splits <- function(arguments) {
+  if (!has_shared()) return(invisible())
+  rows <- lapply(c("patients_8v8", "patients_shuffled_4v4"), function(name) {
+    case <- read_case(name)
+    shares <- replicate(30, {
+      result <- compare_groups(case$y[!case$changed, ], sample(case$group))
+      c(mean(result$pval < 0.05), mean(result$pval < 0.005))
+    })
+    data.frame(
+      case = name, "p < 0.05, %" = 100 * mean(shares[1, ]),
+      "p < 0.005, %" = 100 * mean(shares[2, ]), check.names = FALSE
+    )
+  })
+  print_table(do.call(rbind, rows), "Random splits of the unchanged proteins", digits = 2)
+}
+
+#' @param arguments `list` from `benchmark_arguments()`.
+blocks <- function(arguments) {
+  rows <- lapply(list(c(2, 2), c(3, 3), c(5, 2)), function(size) {
+    data <- simulate_comparison(10000, size[1], 0.3, "technical", runs = size[2])
+    share <- function(...) 100 * mean(test_comparison(data, model = "adaptive", ...)$pval < 0.05)
+    data.frame(
+      "samples per group" = size[1], "runs per sample" = size[2],
+      "p < 0.05 without block, %" = share(), "with block, %" = share(block = data$block),
+      check.names = FALSE
+    )
+  })
+  print_table(do.call(rbind, rows), "Technical replicates under the null", digits = 2)
+  if (has_shared()) mouse_blocks()
+}
+
+mouse_blocks <- function() {
+  path <- function(name) shared_file("data", "blocked", name)
+  y <- as.matrix(read.delim(path("mouse_tcell.tsv.gz"), row.names = 1))
+  samples <- read.delim(path("mouse_tcell_samples.tsv"))
+  ours <- function(...) {
+    fit <- proDA(y, col_data = samples, model = "adaptive", ...)
+    calls <- sum(test_diff(fit, "conditionTreg")$adj_pval < 0.05)
+    c(calls, hyper_parameters(fit)$block_correlation)
+  }
+  x <- model.matrix(~ condition, samples)
+  seen <- y[rowSums(!is.na(y)) > 0, ]
+  correlation <- limma::duplicateCorrelation(seen, x, block = samples$block)$consensus.correlation
+  fit <- suppressWarnings(limma::lmFit(seen, x, block = samples$block, correlation = correlation))
+  adjusted <- p.adjust(limma::eBayes(fit, trend = TRUE)$p.value[, 2], "BH")
+  figures <- rbind(
+    ours(~ condition), ours(~ condition + block), ours(~ condition, block = "block"),
+    c(sum(adjusted < 0.05, na.rm = TRUE), correlation)
+  )
+  print_table(data.frame(
+    method = c("pairs ignored", "pairs in the design", "`block`", "limma, duplicateCorrelation()"),
+    "calls at 5% FDR" = figures[, 1], correlation = replace(figures[, 2], 1:2, NA),
+    check.names = FALSE
+  ), "Regulatory against conventional T cells, seven pairs", digits = 2)
+}
+
+#' @param arguments `list` from `benchmark_arguments()`.
+cost <- function(arguments) {
+  sizes <- list(list(2500, 3), list(10000, 3), list(10000, 12), list(5000, 50, layout = "paired"))
+  rows <- lapply(sizes, function(size) {
+    data <- do.call(simulate_comparison, c(size, missing = 0.3, changed = 0.1))
+    job <- function(model) function() test_comparison(data, model = model, conf_level = NULL)
+    seconds <- median_seconds(lapply(c("published", "adaptive"), job), arguments$repeats)
+    data.frame(
+      table = paste(format_number(size[[1]]), "x", ncol(data$y), size$layout),
+      "published, s" = seconds[1], "adaptive, s" = seconds[2], ratio = seconds[2] / seconds[1],
+      check.names = FALSE
+    )
+  })
+  print_table(do.call(rbind, rows), "Fit and test of one contrast", digits = 2)
+}
+
+sections <- list(
+  scoreboard = scoreboard, calibration = calibration, splits = splits, blocks = blocks, cost = cost
+)
+arguments <- benchmark_arguments(names(sections))
+print_machine()
+for (section in sections[arguments$sections]) {
+  set.seed(1)
+  section(arguments)
+}
