@@ -38,7 +38,8 @@ template_samples <- function(header, template) {
   words <- strsplit(quantity_name(template), "[^\\p{L}\\p{N}]+", perl = TRUE)[[1]]
   name <- paste(words[nzchar(words)], collapse = "[^\\p{L}\\p{N}]*")
   # A name's strongest mark parts its words, so "WT_Total Intensity" is of the sample WT_Total.
-  gaps <- ifelse(grepl("[ :]", header), "[ :]+", ifelse(grepl(".", header, fixed = TRUE), "\\.+", "_+"))
+  gaps <- ifelse(grepl(".", header, fixed = TRUE), "\\.+", "_+")
+  gaps[grepl("[ :]", header)] <- "[ :]+"
   if (startsWith(template, "*.")) {
     gaps[] <- "[ ._]"
   }
@@ -104,8 +105,8 @@ statistic_words <- paste0(
 
 # Words that do so unless a replicate number follows: "Total_1" and "SD_2" are samples.
 doubtful_words <- paste0(
-  "total|sum|summed|summarized|combined|mean|average|avg|ave ?expr|median|max|min|sd|se|cv|fc|pep|",
-  "mw|mass|weight|pi|rt|m ?z|charge|rank|index|number|num|ids?|entrez|taxid|position|start|end"
+  "total|sum|summed|summarized|combined|mean|average|avg|ave ?expr|median|max|min|sd|se|cv|fc|",
+  "pep|mw|mass|weight|pi|rt|m ?z|charge|rank|index|number|num|ids?|entrez|taxid|position|start|end"
 )
 
 #' Whether names are those of counts, scores, ratios or totals
@@ -144,7 +145,8 @@ extends_other_samples <- function(samples, template) {
   # An extension by itself is the total of that quantity.
   is_total <- spelled %in% extension
   counts <- table(extension)
-  shared <- names(counts)[counts >= sum(is.na(extension) & !is_total) & grepl("^\\D", names(counts))]
+  n_plain <- sum(is.na(extension) & !is_total)
+  shared <- grep("^\\D", names(counts)[counts >= n_plain], value = TRUE)
   extension %in% shared | spelled %in% shared
 }
 

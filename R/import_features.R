@@ -40,7 +40,9 @@ unite_lists <- function(columns, separator = ";") {
   joined <- do.call(paste, c(unname(columns), sep = ";"))
   distinct <- unique(joined)
   members <- strsplit(distinct, paste0(" *", separator, " *"), perl = TRUE)
-  united <- vapply(members, function(ids) paste(unique(ids[ids != "" & ids != "NA"]), collapse = ";"), "")
+  united <- vapply(members, function(ids) {
+    paste(unique(ids[ids != "" & ids != "NA"]), collapse = ";")
+  }, "")
   united[match(joined, distinct)]
 }
 
@@ -80,7 +82,8 @@ describe_features <- function(reading, layout) {
     rows$n_peptides <- if (is.null(peptides)) as.integer(unknown) else count_sequences(peptides)
   }
   rows <- with_flags(rows)
-  list2DF(rows[union(intersect(c("id", "gene", "proteins", "n_peptides"), names(rows)), names(rows))])
+  leading <- intersect(c("id", "gene", "proteins", "n_peptides"), names(rows))
+  list2DF(rows[union(leading, names(rows))])
 }
 
 #' Turn flag columns and the prefixes of identifiers into logical columns
@@ -133,7 +136,7 @@ name_features <- function(ids, values) {
     names[by_values] <- make.unique(names[by_values])
   }
   list(names = names, notes = c(
-    if (anyNA(ids)) paste0("Named ", count_of(sum(is.na(ids)), "row"), " without identifier by position."),
+    if (anyNA(ids)) paste0("Numbered ", count_of(sum(is.na(ids)), "row"), " without identifier."),
     if (n_repeats > 0) paste0("Numbered ", count_of(n_repeats, "repeated identifier"), ".")
   ))
 }

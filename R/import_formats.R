@@ -190,8 +190,11 @@ discoverer_layout <- list(
   marks = c(
     "# PSMs", "Number of PSMs", "Sum PEP Score", "Master", discoverer_quantities[1:2]
   ),
-  # The sample type, and after it the study factors.
-  name_noise = "[ :,.]+(Sample|Control|Standard|Blank|Reference)([ :,.].*)?$"
+  # The sample type, and after it the study factors: "F1: Sample, treated" or "F1 Sample treated".
+  name_noise = paste0(
+    "([:,] *|\\.\\.|^F[0-9]+\\K[ .]+|[ .](?=Sample$))",
+    "(Sample|Control|Standard|Blank|Reference)([ :,.].*)?$"
+  )
 )
 
 discoverer_layouts <- list(

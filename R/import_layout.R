@@ -49,9 +49,15 @@ find_tool_header <- function(table, rows, layouts, needs_mark) {
   ids <- unlist(lapply(layouts, function(layout) lapply(layout$levels, `[[`, "id")))
   for (row in seq_along(rows)) {
     if (length(find_columns(rows[[row]], ids)) == 0) next
-    layout <- Find(function(layout) fits_layout(rows[[row]], layout, needs_mark), layouts)
-    if (!is.null(layout)) {
+    fitting <- Filter(function(layout) fits_layout(rows[[row]], layout, needs_mark), layouts)
+    if (length(fitting) > 0) {
       table <- set_header(table, row)
+      # Programs share many names of columns; their quantities tell them apart.
+      has_quantities <- function(layout) {
+        !is.null(layout$bare_quantity) || length(find_quantities(table, layout, NULL)) > 0
+      }
+      is_open <- length(fitting) > 1 && !is_long(fitting[[1]])
+      layout <- (if (is_open) Find(has_quantities, fitting)) %||% fitting[[1]]
       if (isTRUE(layout$nested_rows)) {
         table <- without_nested_rows(table)
       }

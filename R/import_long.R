@@ -9,7 +9,7 @@
 #' @noRd
 read_long <- function(table, layout, options) {
   if (!is.null(options$sample_columns)) {
-    abort_reading(table, "a ", layout$title, " has its samples in rows. Leave `sample_columns` out.")
+    abort_reading(table, "its samples are in rows. Leave `sample_columns` out.")
   }
   offers <- find_quantities(table, layout, options$quantity)
   read_first_offer(table, layout, offers, function(offer) pivot(table, layout, offer, options))
@@ -33,18 +33,20 @@ pivot <- function(table, layout, offer, options) {
   label <- find_column(header, layout$run_label)
   sample_details <- c(unlist(sample_roles), label)
   q_values <- if (options$filter) find_columns(header, layout$q_values)
-  request <- lapply(as.numeric, X = list(
+  request <- list(
     feature_keys = keys, feature_details = details, sample_keys = sample_keys,
     sample_details = sample_details, quantity = offer$columns, q_values = q_values,
     q_value_limit = options$q_value
-  ))
-  request <- c(request, find_notation(table, c(offer$columns, q_values), options$decimal))
+  )
+  notation <- find_notation(table, c(offer$columns, q_values), options$decimal)
+  request <- c(lapply(request, as.numeric), notation)
   read <- run_reader(table, function(control) .Call(wrap__read_long_table, table, request, control))
   if (read$n_rows > 0 && read$n_rows_over_limit == read$n_rows) {
     abort_reading(table, "none of its rows has q-values of at most ", options$q_value,
                   ". Raise `q_value`, or set `filter = FALSE`.")
   }
   dim(read$values) <- c(length(read$conflicts), length(read$samples[[1]]))
+  read <- without_false_runs(read, length(runs))
   sample_texts <- function(columns) read$samples[match(columns, c(sample_keys, sample_details))]
   reading <- list(
     values = read$values, level = offer$level, observed = read$observed,
@@ -53,15 +55,35 @@ pivot <- function(table, layout, offer, options) {
     suffixes = join_parts(sample_texts(setdiff(sample_keys, runs))),
     aliases = if (length(label) == 0) sample_texts(runs),
     sample_details = lapply(sample_roles[lengths(sample_roles) > 0], function(column) {
-      as_typed(sample_texts(column)[[1]])
+      # A replicate's number is a label, which a design must not take for an amount.
+      cells <- sample_texts(column)[[1]]
+      replace(cells, cells %in% c("", "NA", "Not Defined"), NA)
     }),
     ends_in_quantity = length(header) == offer$columns,
     notes = if (read$n_rows_over_limit > 0) {
-      paste0("Dropped ", format(read$n_rows_over_limit, big.mark = ","), " of ",
+      paste0("Dropped ", format_count(read$n_rows_over_limit), " of ",
              count_of(read$n_rows, "line"), " with a q-value above ", options$q_value, ".")
     }
   )
-  settle_conflicts(reading, read$conflicts, table, layout, offer$name)
+  settle_conflicts(reading, read$conflicts, table, layout, offer$name, options$filter)
+}
+
+#' Take out the "runs" that only a row of totals or units has
+#'
+#' @param read `list` from the Rust reader.
+#' @param n_runs `integer(1)`, how many of its columns by sample name the run.
+#' @noRd
+without_false_runs <- function(read, n_runs) {
+  names <- do.call(paste0, read$samples[seq_len(n_runs)])
+  false <- which(is_total_label(names) | !grepl("[^-]", names))
+  named_values <- read$values[nzchar(read$features[[1]]), false, drop = FALSE]
+  false <- false[colSums(!is.na(named_values)) == 0]
+  if (length(false) > 0) {
+    read$values <- read$values[, -false, drop = FALSE]
+    read$conflicts <- match(read$conflicts, seq_along(names)[-false], nomatch = 0)
+    read$samples <- lapply(read$samples, `[`, -false)
+  }
+  read
 }
 
 #' The first of some columns that names every run
@@ -85,8 +107,9 @@ run_labels <- function(table, columns) {
 #' @param conflicts `integer`, by feature a sample in which it has several values, or 0.
 #' @param table,layout As in `read_long()`.
 #' @param quantity `character(1)`.
+#' @param filter `logical(1)`.
 #' @noRd
-settle_conflicts <- function(reading, conflicts, table, layout, quantity) {
+settle_conflicts <- function(reading, conflicts, table, layout, quantity, filter) {
   ids <- reading$features$id[[1]]
   is_decoy <- is_marked(reading$features$decoy[[1]] %||% "")
   doubled <- which(conflicts > 0 & nzchar(ids) & !is_decoy)
@@ -102,10 +125,13 @@ settle_conflicts <- function(reading, conflicts, table, layout, quantity) {
       "Kept the largest of several values in one run for ", count_of(length(doubled), "row"), "."
     ))
   }
-  if (!all(nzchar(ids))) {
-    reading$values <- reading$values[nzchar(ids), , drop = FALSE]
-    reading$features <- lapply(reading$features, lapply, `[`, nzchar(ids))
-    reading$notes <- c(reading$notes, paste0("Dropped the lines that name no ", reading$level, "."))
+  # Lines without identifier make one row, which is of use only if they agree on its values.
+  unnamed <- which(!nzchar(ids))
+  is_void <- conflicts[unnamed] > 0 | rowSums(!is.na(reading$values[unnamed, , drop = FALSE])) == 0
+  dropped <- unnamed[filter | is_void]
+  if (length(dropped) > 0) {
+    note <- paste0("Dropped the lines that name no ", reading$level, ".")
+    reading <- drop_features(reading, dropped, note)
   }
   reading
 }

@@ -121,8 +121,8 @@ check_plain_shape <- function(table, roles, candidates) {
   names <- table$header[candidates]
   is_value <- looks_numeric(names) & grepl("[.,][0-9]|[0-9]{5}", names) | is_missing_code(names)
   id_heading <- table$header[roles[["id"]]]
-  has_heading <- length(find_columns(c("", table_layout$levels$protein$id, table_genes), id_heading))
-  if (isTRUE(mean(is_value) > 0.5) && !has_heading) {
+  headings <- c("", table_layout$levels$protein$id, table_genes)
+  if (isTRUE(mean(is_value) > 0.5) && length(find_columns(headings, id_heading)) == 0) {
     abort_reading(table, "line ", table$skip_lines, " holds numbers where the samples' names ",
                   "should be. Add a header line.")
   }
@@ -172,6 +172,8 @@ looks_like_samples <- function(read, head) {
     mean(facts$is_whole[facts$n_positive > 0]) <= 0.5
   is_tiny <- facts$most < typical / 1000 & facts$n_positive >= 3 |
     facts$most <= 1 & typical > 5 & facts$n_positive >= 3
+  is_unlogged <- facts$typical > largest_log_value &
+    stats::median(facts$most[facts$n_positive > 0]) < largest_log_value
   is_blank <- facts$n == 0 & (colSums(head != "") == 0 | read$n_texts > 0)
-  !(is_count | is_tiny | is_blank) %in% TRUE
+  !(is_count | is_tiny | is_unlogged | is_blank) %in% TRUE
 }

@@ -77,15 +77,16 @@ match_spellings <- function(names, choices) {
     gsub("[^\\p{L}\\p{N}]+", ".", text, perl = TRUE)
   }
   positions <- match(names, choices)
-  name_keys <- key(names)
-  choice_keys <- replace(key(choices), choices %in% names, NA)
-  is_doubtful <- name_keys %in% name_keys[is.na(positions)][duplicated(name_keys[is.na(positions)])] |
-    name_keys %in% choice_keys[!duplicated(choices)][duplicated(choice_keys[!duplicated(choices)])]
-  loose <- match(name_keys, choice_keys, incomparables = NA)
+  name_keys <- replace(key(names), !is.na(positions), NA)
+  choice_keys <- replace(key(choices), choices %in% names | duplicated(choices), NA)
+  doubtful <- c(NA, name_keys[duplicated(name_keys)], choice_keys[duplicated(choice_keys)])
+  loose <- match(name_keys, choice_keys, incomparables = doubtful)
   # "CD4+" is not "CD4-", though R would write both as "CD4.".
-  signs <- function(text) ifelse(grepl("+", text, fixed = TRUE), 1, ifelse(grepl(".", text, fixed = TRUE), 0, -1))
-  is_opposite <- signs(names) * signs(choices[loose]) < 0
-  ifelse(is.na(positions) & !is_doubtful & !is_opposite %in% TRUE, loose, positions)
+  has_plus <- function(text) grepl("+", text, fixed = TRUE)
+  lacks_plus <- function(text) !grepl("[+.]", text)
+  is_opposite <- has_plus(names) & lacks_plus(choices[loose]) |
+    lacks_plus(names) & has_plus(choices[loose])
+  ifelse(is.na(positions) & !is_opposite, loose, positions)
 }
 
 #' Match samples with one column of a sample sheet, by any of their spellings

@@ -15,34 +15,24 @@ is_sdrf <- function(header) {
     any(grepl("^(characteristics|comment|factor.value) ?[.[]", header, ignore.case = TRUE))
 }
 
-#' Text as numbers, with either decimal mark, and `NA` for anything else
-#'
-#' @param cells `character`.
-#' @noRd
-as_numbers <- function(cells) {
-  numbers <- suppressWarnings(as.numeric(chartr(",", ".", cells)))
-  replace(numbers, is.nan(numbers), NA)
-}
-
 #' Text as numbers or logical values if all of it is, and nothing is lost by that
 #'
 #' @param cells `character`.
-#' @param separator `character(1)` of the file; only with `";"` is "1,234" surely a fraction.
+#' @param separator `character(1)`, see `infer_notation()`.
 #' @noRd
-as_typed <- function(cells, separator = "") {
+as_typed <- function(cells, separator) {
   # "none" and "-" are levels of a treatment, so few codes count here.
-  cells[tolower(cells) %in% c("", "#n/a", "n/a", "nan", "not defined") | cells == "NA"] <- NA
+  cells[tolower(cells) %in% c("", "#n/a", "n/a", "nan") | cells == "NA"] <- NA
   known <- cells[!is.na(cells)]
   if (length(known) > 0 && all(toupper(known) %in% c("TRUE", "FALSE"))) {
     return(toupper(cells) == "TRUE")
   }
-  # Codes such as 007 and long barcodes are not amounts.
-  is_number <- grepl("^[-+]?(0|[1-9][0-9]{0,14})?([.,][0-9]+)?([eE][-+][0-9]+)?$", known) &
-    !is.na(as_numbers(known))
-  with_comma <- grep(",", known, value = TRUE, fixed = TRUE)
-  is_unclear <- separator != ";" && length(with_comma) > 0 &&
-    all(grepl("^[1-9][0-9]{0,2},[0-9]{3}$", with_comma))
-  if (length(known) > 0 && all(is_number) && !is_unclear) as_numbers(cells) else cells
+  # Codes such as 007, wells such as 1E5 and long barcodes are not amounts.
+  if (length(known) == 0 || any(grepl("^0[0-9]|^[0-9]+E[0-9]+$|^[0-9]{16}", known))) {
+    return(cells)
+  }
+  numbers <- as_numbers(cells, separator)
+  if (identical(is.na(numbers), is.na(cells))) numbers else cells
 }
 
 #' Load a sample sheet
@@ -50,7 +40,8 @@ as_typed <- function(cells, separator = "") {
 #' @param samples `data.frame`, `DataFrame`, a path, or `NULL`.
 #' @param scratch `character(1)`, a folder for converted copies.
 #' @param encoding `character(1)` or `NULL`.
-#' @return `list(cells, data, is_sdrf, notes)`: the columns as text to match, and as column data.
+#' @return `list(cells, data)`, the columns to match and the column data, and for a file
+#'   `is_sdrf`, `separator` and `notes`.
 #' @noRd
 load_sample_sheet <- function(samples, scratch, encoding) {
   if (is.null(samples)) {
@@ -64,7 +55,7 @@ load_sample_sheet <- function(samples, scratch, encoding) {
   if (!is_string(samples)) {
     abort("`samples` must be a data frame, or the path of a csv, tsv, xlsx or SDRF file.")
   }
-  table <- open_table(samples, scratch, encoding, with_dates = TRUE)
+  table <- open_table(samples, scratch, encoding, is_sample_sheet = TRUE)
   table <- set_header(table, find_header_row(table$preview$rows))
   read <- read_columns(table, seq_along(table$header))
   cells <- stats::setNames(read$texts, table$header)
@@ -76,9 +67,9 @@ load_sample_sheet <- function(samples, scratch, encoding) {
     data <- lapply(cells, sub, pattern = "(?i)^not (available|applicable)$", replacement = "",
                    perl = TRUE)
   }
-  data <- list2DF(lapply(data, as_typed, separator = table$separator))
+  data <- list2DF(data)
   names(data) <- make.unique(names(data), sep = "_")
-  list(cells = cells, data = data, is_sdrf = is_sdrf(table$header),
+  list(cells = cells, data = data, is_sdrf = is_sdrf(table$header), separator = table$separator,
        notes = encoding_note(table, read$observed))
 }
 
@@ -133,8 +124,8 @@ join_sample_sheet <- function(sheet, spellings, drop_unlisted) {
     data = merge_sheet_rows(sheet, cells, rows[kept]),
     notes = c(
       sheet$notes,
-      if (anyNA(rows)) paste0("Dropped samples not in the sheet: ", list_names(names[-kept], 5), "."),
-      if (length(unused) > 0) paste0("In the sheet but not in the file: ", list_names(unused, 5), ".")
+      note_names("Dropped samples not in the sheet", names[-kept]),
+      note_names("In the sheet but not in the file", unused)
     )
   )
 }
@@ -178,5 +169,6 @@ merge_sheet_rows <- function(sheet, cells, rows) {
       ". Keep one row per sample."
     )
   }
-  sheet$data[rows, !differs, drop = FALSE]
+  data <- as.list(sheet$data[rows, !differs, drop = FALSE])
+  if (is.null(sheet$separator)) data else lapply(data, as_typed, separator = sheet$separator)
 }

@@ -42,10 +42,10 @@ preview_rows <- function(table, most_rows = 1000, most_cells = 2e5) {
 #' @param scratch `character(1)`, a folder for converted copies, which the caller removes.
 #' @param encoding `character(1)` or `NULL`.
 #' @param sheet `character(1)`, `numeric(1)` or `NULL`, the sheet of a workbook.
-#' @param with_dates `logical(1)`, whether a workbook's dates are spelled out, which is slow.
+#' @param is_sample_sheet `logical(1)`; if so, a workbook's dates are spelled out, which is slow.
 #' @return A table with `preview` and, as yet, no header.
 #' @noRd
-open_table <- function(file, scratch, encoding = NULL, sheet = NULL, with_dates = FALSE) {
+open_table <- function(file, scratch, encoding = NULL, sheet = NULL, is_sample_sheet = FALSE) {
   table <- list(
     name = basename(file), path = path.expand(file), separator = character(),
     skip_lines = 0, tags = character(), header = character()
@@ -61,9 +61,10 @@ open_table <- function(file, scratch, encoding = NULL, sheet = NULL, with_dates 
     table$path <- unpack_gzip(table$path, scratch)
   }
   if (container %in% c("xlsx", "xls")) {
-    table <- workbook_as_text(table, container, scratch, sheet, with_dates)
+    table <- workbook_as_text(table, container, scratch, sheet, is_sample_sheet)
   } else if (container == "text") {
     table$path <- as_utf8(table, opening, encoding, scratch)
+    table$path <- without_spaced_quotes(table, scratch)
     table$separator <- find_separator(table)
   }
   table$preview <- preview_rows(table)
@@ -124,6 +125,29 @@ as_utf8 <- function(table, opening, encoding, scratch) {
   copy
 }
 
+#' The path of a text, or of a copy without the spaces in `a, "b, c"`
+#'
+#' The parser takes a quote for one only at the very start of a cell.
+#'
+#' @param table `list`, a table.
+#' @param scratch `character(1)`, a folder.
+#' @noRd
+without_spaced_quotes <- function(table, scratch) {
+  # No text has this separator, so the preview has whole lines, but for quotes at their start.
+  table$separator <- "\037"
+  lines <- unlist(preview_rows(table, 200)$rows)
+  count <- function(pattern) sum(grepl(pattern, lines))
+  if (count("\t") > 0 || count("[,;] +\"") == 0 || count("[,;]\"[^,;]") > 0) {
+    return(table$path)
+  }
+  # Quoted cells are stepped over.
+  pattern <- "([,;]) +(\"(?:[^\"]|\"\")*+\")|^\"(?:[^\"]|\"\")*+\"(*SKIP)(*FAIL)"
+  lines <- readLines(table$path, warn = FALSE, skipNul = TRUE)
+  copy <- tempfile(tmpdir = scratch)
+  writeLines(gsub(pattern, "\\1\\2", lines, perl = TRUE, useBytes = TRUE), copy, useBytes = TRUE)
+  copy
+}
+
 #' The path of a file's unpacked copy, for readers that jump about in it
 #'
 #' @param path `character(1)`, returned as it is unless the file is gzipped.
@@ -147,9 +171,9 @@ unpack_gzip <- function(path, scratch) {
 #' Point a table at a tab-separated copy of one sheet, so that one parser serves all files
 #'
 #' @param container `character(1)`, `"xlsx"` or `"xls"`.
-#' @param table,scratch,sheet,with_dates As in `open_table()`.
+#' @param table,scratch,sheet,is_sample_sheet As in `open_table()`.
 #' @noRd
-workbook_as_text <- function(table, container, scratch, sheet, with_dates) {
+workbook_as_text <- function(table, container, scratch, sheet, is_sample_sheet) {
   check_installed("readxl", "to read Excel files")
   # readxl goes by the file's ending, and on some systems trips over names outside ASCII.
   copy <- tempfile(tmpdir = scratch, fileext = paste0(".", container))
@@ -159,15 +183,16 @@ workbook_as_text <- function(table, container, scratch, sheet, with_dates) {
                   "unpack it first.")
   }
   sheets <- tryCatch(readxl::excel_sheets(copy), error = refuse)
-  chosen <- if (is.character(sheet)) match(sheet, sheets) else sheet %||% 1
+  chosen <- if (is.character(sheet)) match(sheet, sheets) else sheet
+  chosen <- chosen %||% tryCatch(find_worksheet(copy, sheets, is_sample_sheet), error = refuse)
   if (!isTRUE(chosen %in% seq_along(sheets))) {
     abort_reading(table, "`sheet` must be one of its sheets: ", list_names(sheets, 30), ".")
   }
   cells <- tryCatch(error = refuse, readxl::read_excel(
     copy, chosen, range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
-    col_types = if (with_dates) "list" else "text", .name_repair = "minimal", progress = FALSE
+    col_types = if (is_sample_sheet) "list" else "text", .name_repair = "minimal", progress = FALSE
   ))
-  if (with_dates) {
+  if (is_sample_sheet) {
     cells <- lapply(cells, vapply, format_cell, "")
   }
   table$path <- tempfile(tmpdir = scratch)
@@ -180,6 +205,26 @@ workbook_as_text <- function(table, container, scratch, sheet, with_dates) {
   }
   table$separator <- "\t"
   table
+}
+
+#' The first sheet that holds a table, and not a cover page or notes
+#'
+#' @param path `character(1)`, a workbook.
+#' @param sheets `character`, the names of its sheets.
+#' @param is_sample_sheet `logical(1)`; if not, the table must be among the larger ones.
+#' @noRd
+find_worksheet <- function(path, sheets, is_sample_sheet) {
+  if (length(sheets) == 1) {
+    return(1)
+  }
+  sizes <- vapply(seq_along(sheets), function(sheet) {
+    filled <- rowSums(!is.na(readxl::read_excel(
+      path, sheet, col_names = FALSE, col_types = "text", n_max = 100, .name_repair = "minimal",
+      progress = FALSE
+    )))
+    sum(filled[filled > 1])
+  }, 0)
+  which.max(sizes >= if (is_sample_sheet) 6 else max(sizes) / 2)
 }
 
 #' A typed cell as text
@@ -223,7 +268,9 @@ find_separator <- function(table) {
 #' @noRd
 find_header_row <- function(rows) {
   filled <- vapply(rows, function(row) sum(nzchar(row)), 0)
-  row <- which(filled > max(filled) / 2)[1]
+  # Details such as "Date:" can fill as many cells as a narrow table's header.
+  filled[endsWith(vapply(rows, `[`, "", 1), ":") & filled <= 2] <- 0
+  row <- which.max(filled > max(filled) / 2)
   n_names <- function(cells) length(unique(cells[-1][nzchar(cells[-1])]))
   # A title or a row of group names has fewer different cells than the names below it.
   while (row < length(rows) && n_names(rows[[row]]) < n_names(rows[[row + 1]]) &&

@@ -1,8 +1,5 @@
 # From the numbers in a file to log2 abundances.
 
-# No instrument reaches 2^50, and no table of raw intensities stays below 50.
-largest_logarithm <- 50
-
 #' Whether cells are spelled like numbers, in any notation
 #'
 #' @param cells `character`.
@@ -19,37 +16,63 @@ is_missing_code <- function(cells) {
   tolower(cells) %in% tolower(.Call(wrap__missing_codes))
 }
 
+#' How some numbers are spelled
+#'
+#' @param cells `character`.
+#' @param separator `character(1)` of their file; only with `";"` is "1,234" surely a fraction.
+#' @return `list(decimal_comma, grouped, mixed)` for the Rust reader, and `unclear`, cells that
+#'   could mean two things.
+#' @noRd
+infer_notation <- function(cells, separator) {
+  cells <- cells[grepl("[.,]", cells) & looks_numeric(cells)]
+  clear <- cells[!grepl("^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$", cells)]
+  marks <- gsub("[^.,]", "", clear)
+  # The last mark is the decimal one, unless it repeats.
+  is_comma <- xor(endsWith(marks, ","), grepl("^(,{2,}|\\.{2,})$", marks))
+  with_comma <- grep(",", cells, value = TRUE, fixed = TRUE)
+  mixed <- any(is_comma) && !all(is_comma)
+  grouped <- any(nchar(marks) > 1)
+  list(
+    decimal_comma = if (length(clear) > 0) all(is_comma) else length(with_comma) > 0,
+    grouped = grouped, mixed = mixed,
+    unclear = if (mixed && grouped) {
+      clear[match(c(TRUE, FALSE), is_comma)]
+    } else if (length(clear) == 0 && !identical(separator, ";")) {
+      utils::head(with_comma, 1)
+    }
+  )
+}
+
 #' How the previewed numbers of some columns are spelled
 #'
 #' @param table `list`, a table.
 #' @param columns `integer`.
 #' @param decimal `character(1)`, or `NULL` to find the decimal mark.
-#' @return `list(decimal_comma, grouped)`, the latter if marks may group thousands.
 #' @noRd
 find_notation <- function(table, columns, decimal = NULL) {
   if (!is.null(decimal)) {
-    return(list(decimal_comma = decimal == ",", grouped = TRUE))
+    return(list(decimal_comma = decimal == ",", grouped = TRUE, mixed = FALSE))
   }
-  cells <- table$head[, columns]
-  cells <- cells[grepl("[.,]", cells) & looks_numeric(cells)]
-  is_unclear <- grepl("^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$", cells)
-  clear <- cells[!is_unclear]
-  # The last mark is the decimal one, unless it repeats.
-  is_comma <- xor(grepl(",[^.]*$", clear), grepl("^[^.]*,[^.]*,[^.]*$|^[^,]*\\.[^,]*\\.[^,]*$", clear))
-  if (length(clear) > 0) {
-    decimal_comma <- mean(is_comma) > 0.5
-  } else {
-    with_comma <- grep(",", cells, value = TRUE, fixed = TRUE)
-    decimal_comma <- length(with_comma) > 0
-    if (decimal_comma && table$separator != ";") {
-      abort_reading(
-        table, "numbers such as ", list_names(with_comma[1]), " are ambiguous: the comma may ",
-        "mark decimals or thousands. Set `decimal` to \",\" or \".\"."
-      )
-    }
+  notation <- infer_notation(table$head[, columns], table$separator)
+  if (length(notation$unclear) > 0) {
+    abort_reading(
+      table, "numbers such as ", list_names(notation$unclear), " are ambiguous: the comma may ",
+      "mark decimals or thousands. Set `decimal` to \",\" or \".\"."
+    )
   }
-  other_mark <- if (decimal_comma) "." else ","
-  list(decimal_comma = decimal_comma, grouped = any(grepl(other_mark, clear, fixed = TRUE)))
+  notation
+}
+
+#' Text as numbers, with `NA` for what is none or could mean two things
+#'
+#' @param cells `character`.
+#' @param separator `character(1)`, see `infer_notation()`.
+#' @noRd
+as_numbers <- function(cells, separator = ";") {
+  cells <- replace(cells, is.na(cells), "")
+  notation <- infer_notation(cells, separator)
+  numbers <- engine_value(.Call(wrap__parse_numbers, cells, notation))
+  if (length(notation$unclear) > 0) replace(numbers, grepl("[.,]", cells), NA) else numbers
 }
 
 #' Whether values are on a linear or a log scale
@@ -60,23 +83,27 @@ find_notation <- function(table, columns, decimal = NULL) {
 #' @return `"linear"` or `"log2"`.
 #' @noRd
 find_scale <- function(values, table, layout) {
-  if (max(values, na.rm = TRUE) > largest_logarithm) {
-    return("linear")
-  }
-  if (min(values, na.rm = TRUE) < 0) {
+  # A few hundred thousand values show the shape as well as all do.
+  some <- values[which(values != 0 & is.finite(values))]
+  largest <- max(some, -Inf)
+  some <- some[unique(round(seq(1, length(some), length.out = min(length(some), 2e5))))]
+  spread <- stats::quantile(some, c(0.25, 0.9), names = FALSE)
+  # Logarithms lie close together, or around zero; intensities span orders of magnitude.
+  is_like_logs <- spread[2] < largest_log_value &&
+    (mean(some < 0) > 0.05 || spread[2] < 8 * spread[1] && any(some != round(some)))
+  is_plain <- layout$format %in% c("table", "perseus")
+  if (is_like_logs && largest <= largest_log_value) {
     return("log2")
   }
-  positive <- values[which(values > 0)]
-  spread <- stats::quantile(positive, c(0.25, 0.9), names = FALSE)
-  if (any(positive != round(positive)) && spread[2] < 8 * spread[1]) {
-    return("log2")
-  }
-  if (!layout$format %in% c("table", "perseus")) {
+  if (!is_like_logs && (largest > largest_log_value || !is_plain)) {
     return("linear")
   }
   abort_reading(
-    table, "its scale is ambiguous: the values end at ", signif(max(positive), 3), ", like ",
-    "logarithms, but look like counts or shares. Set `scale` to \"linear\" or \"log2\"."
+    table, "its scale is ambiguous: ", if (is_like_logs) {
+      paste("most values look like logarithms, but the largest is", signif(largest, 3))
+    } else {
+      paste0("the values end at ", signif(largest, 3), " but look like counts or shares")
+    }, ". Check them, or set `scale` to \"linear\" or \"log2\"."
   )
 }
 

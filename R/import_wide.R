@@ -69,10 +69,11 @@ read_first_offer <- function(table, layout, offers, read) {
 read_offer <- function(table, layout, offer, options) {
   roles <- offer$roles %||% find_roles(table$header, layout$levels[[offer$level]])
   roles <- with_id_column(roles, table, options$id_column)
-  texts <- unique(unlist(roles))
+  texts <- unique(c(1, unlist(roles)))
   read <- read_columns(table, texts, offer$columns, options$decimal)
   if (isTRUE(offer$is_guess)) {
-    is_sample <- offer$is_certain | looks_like_samples(read, table$head[, offer$columns, drop = FALSE])
+    head <- table$head[, offer$columns, drop = FALSE]
+    is_sample <- offer$is_certain | looks_like_samples(read, head)
     offer$left_out <- c(offer$left_out, offer$columns[!is_sample])
     offer[c("columns", "labels")] <- list(offer$columns[is_sample], offer$labels[is_sample])
     read$values <- read$values[, is_sample, drop = FALSE]
@@ -90,11 +91,9 @@ read_offer <- function(table, layout, offer, options) {
     aliases = list(table$header[offer$columns]), observed = read$observed,
     sample_details = lapply(table$column_details, `[`, offer$columns),
     ends_in_quantity = length(table$header) %in% offer$columns,
-    notes = if (length(offer$left_out) > 0 && !is.null(layout$bare_quantity)) {
-      paste0("Not taken for samples: ", list_names(table$header[sort(offer$left_out)], 5), ".")
-    }
+    notes = note_names("Not taken for samples", table$header[sort(c(0, offer$left_out))])
   )
-  without_total_row(reading)
+  without_margins(reading, read$texts[[1]])
 }
 
 #' The columns that the user has named as samples, without a quantity's name that all share
@@ -106,7 +105,8 @@ named_offer <- function(table, sample_columns) {
   columns <- named_columns(table, sample_columns, "sample_columns")
   names <- table$header[columns]
   labels <- lapply(table_layout$quantities$any, template_samples, header = names)
-  list(name = "the named columns", columns = columns, labels = Find(Negate(anyNA), labels) %||% names)
+  labels <- Find(Negate(anyNA), labels) %||% names
+  list(name = "the named columns", columns = columns, labels = labels)
 }
 
 #' Let the user's choice of identifiers replace the layout's
@@ -141,20 +141,43 @@ named_columns <- function(table, names, argument) {
   positions
 }
 
-#' Drop the totals that a spreadsheet's user put below the last row
+#' Whether cells label a row of totals
+#'
+#' @param cells `character`.
+#' @noRd
+is_total_label <- function(cells) {
+  grepl("^(grand )?(totals?|sum|mean|average):?$", cells, ignore.case = TRUE)
+}
+
+#' Drop what users add in spreadsheets: totals in the last row, and rows with no identifier or value
 #'
 #' @param reading `list`.
+#' @param first_cells `character`, the table's first column.
 #' @noRd
-without_total_row <- function(reading) {
-  last <- nrow(reading$values)
-  cells <- vapply(unlist(reading$features, recursive = FALSE), `[`, "", max(last, 1))
-  label <- grep("^(grand )?(totals?|sum|mean|average):?$", cells, ignore.case = TRUE, value = TRUE)
-  id <- reading$features$id[[1]][last]
-  if (last < 2 || length(label) == 0 || !id %in% c(label, "")) {
-    return(reading)
+without_margins <- function(reading, first_cells) {
+  ids <- reading$features$id[[1]]
+  last <- length(ids)
+  unnamed <- which(ids %in% c("", "-"))
+  dropped <- unnamed[rowSums(!is.na(reading$values[unnamed, , drop = FALSE])) == 0]
+  notes <- if (length(dropped) > 0) {
+    paste0("Dropped ", count_of(length(dropped), "row"), " without identifier or value.")
   }
-  reading$values <- reading$values[-last, , drop = FALSE]
-  reading$features <- lapply(reading$features, lapply, `[`, -last)
-  reading$notes <- c(reading$notes, paste0("Dropped the last row, ", list_names(label[1]), "."))
+  if (last > 1 && is_total_label(if (last %in% unnamed) first_cells[last] else ids[last])) {
+    dropped <- c(dropped, last)
+    notes <- c(notes, "Dropped the totals in the last row.")
+  }
+  if (length(dropped) > 0) drop_features(reading, dropped, notes) else reading
+}
+
+#' Take rows out of a reading
+#'
+#' @param reading `list`.
+#' @param rows `integer`, at least one.
+#' @param notes `character` that say so.
+#' @noRd
+drop_features <- function(reading, rows, notes) {
+  reading$values <- reading$values[-rows, , drop = FALSE]
+  reading$features <- lapply(reading$features, lapply, `[`, -rows)
+  reading$notes <- c(reading$notes, notes)
   reading
 }

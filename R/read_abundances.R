@@ -48,13 +48,14 @@
 #' @param drop_unlisted `logical(1)`. Drop samples that the sheet lacks, such as blanks? If `FALSE`
 #'   they are an error.
 #' @param scale `character(1)`, the scale of the values in the file: `"linear"`, `"log2"`,
-#'   `"log10"` or `"ln"`. With `"auto"`, values that all stay below 50 are taken for log2.
+#'   `"log10"` or `"ln"`. With `"auto"`, values that all stay below 100 are taken for log2.
 #' @param id_column `character(1)`, the column of identifiers. `NULL` to find it.
 #' @param sample_columns `character`, the columns that are samples. `NULL` to find them.
 #' @param decimal `character(1)`, the decimal mark, `"."` or `","`. `NULL` to find it.
 #' @param encoding `character(1)`, the encoding of text that is not UTF-8, UTF-16 or Windows-1252,
 #'   such as `"windows-1251"` or `"gbk"`.
-#' @param sheet `character(1)` or `numeric(1)`, the sheet of an Excel `file`. `NULL` for the first.
+#' @param sheet `character(1)` or `numeric(1)`, the sheet of an Excel `file`. `NULL` for the first
+#'   that holds a large table.
 #'
 #' @return A [SummarizedExperiment::SummarizedExperiment] with the assay `abundances`: log2 values,
 #'   and `NA` where a value is missing.
@@ -79,10 +80,12 @@ read_abundances <- function(file, samples = NULL, format = "auto", quantity = NU
                             ..., q_value = 0.01, drop_unlisted = FALSE, scale = "auto",
                             id_column = NULL, sample_columns = NULL, decimal = NULL,
                             encoding = NULL, sheet = NULL) {
+  format <- match_choice(format, "format", c("auto", format_names))
+  scale <- match_choice(scale, "scale", c("auto", "linear", "log2", "log10", "ln"))
   options <- list(
-    file = file, format = format, quantity = quantity, filter = filter, q_value = q_value,
+    file = file, quantity = quantity, filter = filter, q_value = q_value,
     drop_unlisted = drop_unlisted, scale = scale, id_column = id_column,
-    sample_columns = sample_columns, decimal = decimal, encoding = encoding, worksheet = sheet
+    sample_columns = sample_columns, decimal = decimal, encoding = encoding
   )
   check_import_options(options, ...)
   scratch <- tempfile("proDArs")
@@ -94,7 +97,7 @@ read_abundances <- function(file, samples = NULL, format = "auto", quantity = NU
   options$sheet_cells <- sample_sheet$cells
   found <- recognise(table, format)
   layout <- found$layout
-  read <- if (layout$format == "mztab") read_mztab else if (is_long(layout)) read_long else read_wide
+  read <- switch(layout$format, mztab = read_mztab, if (is_long(layout)) read_long else read_wide)
   reading <- read(found$table, layout, options)
   if (scale == "auto") {
     scale <- find_scale(reading$values, table, layout)
@@ -135,12 +138,8 @@ check_import_options <- function(options, ...) {
   if (!is_string(options$file)) {
     abort("`file` must be the path of one file.")
   }
-  choices <- list(
-    format = c("auto", format_names), scale = c("auto", "linear", "log2", "log10", "ln"),
-    decimal = if (!is.null(options$decimal)) c(".", ",")
-  )
-  for (name in names(Filter(length, choices))) {
-    check_one_of(options[[name]], name, choices[[name]])
+  if (!is.null(options$decimal)) {
+    match_choice(options$decimal, "decimal", c(".", ","))
   }
   for (name in c("quantity", "id_column", "encoding")) {
     if (!is_string(options[[name]] %||% "absent")) {
@@ -182,13 +181,14 @@ build_columns <- function(reading, layout, sheet, drop_unlisted) {
   }
   details <- Filter(function(column) !all(is.na(column)), reading$sample_details)
   data <- S4Vectors::DataFrame(row.names = joined$names)
-  columns <- c(joined$data, lapply(details[!names(details) %in% names(joined$data)], `[`, joined$kept))
+  unlisted <- details[!names(details) %in% names(joined$data)]
+  columns <- c(joined$data, lapply(unlisted, `[`, joined$kept))
   for (name in names(columns)) {
     data[[name]] <- columns[[name]]
   }
   list(kept = joined$kept, data = data, notes = c(
     joined$notes,
-    if (length(repeated) > 0) paste0("Numbered the samples that share a name: ", list_names(repeated), "."),
+    note_names("Numbered the samples that share a name", repeated),
     if (length(unique(details[["fraction"]])) > 1) "Each fraction is a column of its own."
   ))
 }
@@ -245,8 +245,9 @@ describe_import <- function(values, table, layout, reading, scale, asked_scale) 
     "taken as log2 already"
   }
   paste0(
-    "Read ", list_names(table$name), " as ", layout$title, ": ", count_of(nrow(values), reading$level),
-    " x ", count_of(ncol(values), "sample"), ", ", round(100 * mean(is.na(values))), "% missing.\n",
+    "Read ", list_names(table$name), " as ", layout$title, ": ",
+    count_of(nrow(values), reading$level), " x ", count_of(ncol(values), "sample"), ", ",
+    round(100 * mean(is.na(values))), "% missing.\n",
     "Quantity: ", reading$quantity, ", ", conversion, "."
   )
 }
@@ -267,13 +268,22 @@ file_notes <- function(table, layout, reading) {
   )
 }
 
+#' A note that lists names, if there are any
+#'
+#' @param heading `character(1)`.
+#' @param names `character`.
+#' @noRd
+note_names <- function(heading, names) {
+  if (length(names) > 0) paste0(heading, ": ", list_names(names, 5), ".")
+}
+
 #' A number with its noun
 #'
 #' @param n `numeric`.
 #' @param noun `character`, in the singular.
 #' @noRd
 count_of <- function(n, noun) {
-  paste0(formatC(n, format = "d", big.mark = ","), " ", noun, ifelse(n == 1, "", "s"))
+  paste0(format_count(n), " ", noun, ifelse(n == 1, "", "s"))
 }
 
 #' Whether a value is one text that is not empty
@@ -282,16 +292,4 @@ count_of <- function(n, noun) {
 #' @noRd
 is_string <- function(value) {
   is.character(value) && length(value) == 1 && !is.na(value) && nzchar(value)
-}
-
-#' Check that an argument is one of some texts
-#'
-#' @param value The argument.
-#' @param name `character(1)`, its name.
-#' @param choices `character`.
-#' @noRd
-check_one_of <- function(value, name, choices) {
-  if (!is_string(value) || !value %in% choices) {
-    abort("`", name, "` must be one of ", list_names(choices, Inf), ".")
-  }
 }

@@ -43,7 +43,7 @@ row data say which would have gone.}
 they are an error.}
 
 \item{scale}{\code{character(1)}, the scale of the values in the file: \code{"linear"}, \code{"log2"},
-\code{"log10"} or \code{"ln"}. With \code{"auto"}, values that all stay below 50 are taken for log2.}
+\code{"log10"} or \code{"ln"}. With \code{"auto"}, values that all stay below 100 are taken for log2.}
 
 \item{id_column}{\code{character(1)}, the column of identifiers. \code{NULL} to find it.}
 
@@ -54,7 +54,8 @@ they are an error.}
 \item{encoding}{\code{character(1)}, the encoding of text that is not UTF-8, UTF-16 or Windows-1252,
 such as \code{"windows-1251"} or \code{"gbk"}.}
 
-\item{sheet}{\code{character(1)} or \code{numeric(1)}, the sheet of an Excel \code{file}. \code{NULL} for the first.}
+\item{sheet}{\code{character(1)} or \code{numeric(1)}, the sheet of an Excel \code{file}. \code{NULL} for the first
+that holds a large table.}
 }
 \value{
 A \link[SummarizedExperiment:RangedSummarizedExperiment-class]{SummarizedExperiment::SummarizedExperiment} with the assay \code{abundances}: log2 values,

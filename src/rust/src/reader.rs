@@ -44,6 +44,7 @@ fn notation(request: &Robj) -> Result<Notation> {
     Ok(Notation {
         decimal_comma: number_field(request, "decimal_comma")? == 1.0,
         grouped: number_field(request, "grouped")? == 1.0,
+        mixed: number_field(request, "mixed")? == 1.0,
     })
 }
 
@@ -173,6 +174,16 @@ fn read_long_table(table: Robj, request: Robj, control: Robj) -> List {
     })
 }
 
+/// Texts as numbers, with `NA` for those that are none.
+#[extendr]
+fn parse_numbers(cells: Vec<String>, request: Robj) -> List {
+    respond(|| {
+        let notation = notation(&request)?;
+        let number = |cell: &String| notation.parse(cell).unwrap_or(f64::NAN);
+        Ok(r_values(vec![cells.iter().map(number).collect()]).into())
+    })
+}
+
 /// What tools and spreadsheets write where there is no value.
 #[extendr]
 fn missing_codes() -> Strings {
@@ -182,6 +193,7 @@ fn missing_codes() -> Strings {
 extendr_module! {
     mod reader;
     fn missing_codes;
+    fn parse_numbers;
     fn preview_table;
     fn read_wide_table;
     fn read_long_table;

@@ -1,4 +1,4 @@
-//! One small DIA-NN report in several of parquet's forms. test-import-parquet.R has its formulas.
+//! One small DIA-NN report in several of parquet's forms. test-import_parquet.R has its formulas.
 
 use std::fs::File;
 use std::ops::Range;

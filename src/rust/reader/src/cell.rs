@@ -49,6 +49,8 @@ pub struct Notation {
     pub decimal_comma: bool,
     /// Whether the other of point and comma may group thousands.
     pub grouped: bool,
+    /// Whether point and comma both mark decimals, as after edits in two languages.
+    pub mixed: bool,
 }
 
 impl<'a> Cell<'a> {
@@ -73,7 +75,8 @@ impl<'a> Cell<'a> {
 }
 
 impl Notation {
-    fn parse(self, text: &str) -> Option<f64> {
+    /// A text's number, NaN for a code for missing, or `None`.
+    pub fn parse(self, text: &str) -> Option<f64> {
         let text = text.trim();
         let finite = |text: &str| text.parse().ok().filter(|number: &f64| number.is_finite());
         if !self.decimal_comma {
@@ -84,6 +87,9 @@ impl Notation {
         let is_code = |code: &&str| code.eq_ignore_ascii_case(text);
         if MISSING_CODES.iter().any(is_code) {
             return Some(f64::NAN);
+        }
+        if self.mixed {
+            return finite(&text.replace(',', "."));
         }
         finite(&self.standard_spelling(text)?)
     }
@@ -118,6 +124,7 @@ mod tests {
         Cell::Text(text.as_bytes()).number(Notation {
             decimal_comma,
             grouped,
+            mixed: false,
         })
     }
 

@@ -111,7 +111,10 @@ impl TextDecoder {
         if trimmed.is_ascii() {
             trimmed.replace('\0', "")
         } else {
-            trimmed.nfc().filter(|&c| c != '\0').collect()
+            let composed = trimmed.nfc().filter(|&c| c != '\0');
+            composed
+                .map(|c| if c == '\u{a0}' { ' ' } else { c })
+                .collect()
         }
     }
 }

@@ -90,7 +90,9 @@ impl Items {
         let mut columns = vec![Vec::new(); axis.keys.len() + axis.details.len()];
         for item in self.texts {
             for (column, seen) in columns.iter_mut().zip(item) {
-                let texts: Vec<String> = seen.iter().map(|text| decoder.text(text)).collect();
+                let mut texts: Vec<String> = seen.iter().map(|text| decoder.text(text)).collect();
+                texts.sort();
+                texts.dedup();
                 column.push(texts.join(";"));
             }
         }

@@ -1,0 +1,97 @@
+sheet <- data.frame(sample = c("b_1", "a_1", "a_2"), condition = c("B", "A", "A"), age = 3:1)
+
+with_names <- function(names) stats::setNames(plain_export, c("protein", "gene", names))
+
+test_that("sample names lose folders and endings, and stay unique", {
+  names_of <- function(...) colnames(read_export(with_names(c(...))))
+  expect_equal(names_of("D:\\x\\a.raw", "/x/b.mzML.dia", "c.d"), c("a", "b", "c"))
+  expect_equal(names_of("/1/a.raw", "/2/a.raw", "/2/b.raw"), c("1_a", "2_a", "b"))
+  expect_equal(names_of("a.raw", "a.mzML", "b.raw"), c("a.raw", "a.mzML", "b"))
+  expect_equal(names_of("D..x.y.a1.raw", "D..x.y.a2.raw", "D..x.y.b.raw"), c("a1", "a2", "b"))
+  expect_equal(names_of("wt/ko", "mouse.C", "mouse.D"), c("wt/ko", "mouse.C", "mouse.D"))
+  expect_equal(names_of("a", "a", "b"), c("a", "a_1", "b"))
+})
+
+test_that("a sheet is matched by name, in any column or in its row names", {
+  expected <- as.list(sheet[c(2, 3, 1), ])
+  expect_equal(columns_of(read_export(maxquant_export, sheet)), expected)
+  expect_equal(columns_of(read_export(maxquant_export, S4Vectors::DataFrame(sheet))), expected)
+  expect_equal(columns_of(read_export(diann_export, export_file(sheet, sep = ","))), expected)
+  by_row_name <- data.frame(sheet[-1], row.names = sheet$sample)
+  expect_equal(columns_of(read_export(plain_export, by_row_name)), expected[-1])
+  for (spelling in c("C:/runs/%s.raw", "LFQ intensity %s", " %s ")) {
+    respelled <- data.frame(age = sheet$age, where = sprintf(spelling, sheet$sample))
+    proteins <- read_export(maxquant_export, respelled)
+    expect_equal(columns_of(proteins)$age, expected$age)
+    expect_equal(colnames(proteins), expected$sample)
+  }
+})
+
+test_that("the sheet restores names that R rewrote, but similar names are not confused", {
+  names <- c("1-a", "2 b", "CD4+")
+  restored <- read_export(with_names(make.names(names)), data.frame(sample = rev(names)))
+  expect_equal(colnames(restored), names)
+  expect_error(read_export(with_names(names), data.frame(id = c(names[1:2], "CD4-"))), "not match")
+  expect_error(read_export(with_names(c("1_11", "x", "y")), data.frame(id = c("11_1", "x", "y"))),
+               "not match")
+  in_folders <- with_names(c("/1/a.raw", "/2/a.raw", "/2/b.raw"))
+  expect_error(read_export(in_folders, data.frame(file = c("a.raw", "a.raw", "b.raw"))), "not match")
+})
+
+test_that("a mismatch lists the names on both sides", {
+  sheet$sample[1] <- "c_1"
+  expect_error(read_export(plain_export, sheet), "not in the sheet: \"b_1\".*not in the file: \"c_1\"")
+  expect_error(read_export(plain_export, sheet[-1]), "\"a_1\", \"a_2\", \"b_1\"")
+  expect_message(
+    listed <- read_abundances(export_file(plain_export), sheet, drop_unlisted = TRUE),
+    "not in the sheet: \"b_1\".*not in the file: \"c_1\""
+  )
+  expect_equal(values_of(listed), export_log2[, 1:2])
+})
+
+test_that("ambiguous sheets are refused", {
+  twice <- rbind(sheet, transform(sheet[1, ], condition = "C"))
+  expect_error(read_export(plain_export, twice), "lists \"b_1\" more than once")
+  expect_equal(ncol(read_export(plain_export, sheet[c(1:3, 1), ])), 3)
+  paired <- data.frame(left = sheet$sample, right = rev(sheet$sample))
+  expect_error(read_export(plain_export, paired), "different orders")
+  expect_error(read_export(with_names(c("a", "a", "b")), sheet), "several samples are called")
+})
+
+test_that("a sheet's codes stay text, and its amounts become numbers", {
+  file <- export_file(c(
+    "sample;sex;code;drug;dose", "a_1;F;007;none;0,5", "a_2;F;010;x;1.200,5", "b_1;F;100;-;"
+  ))
+  expect_equal(columns_of(read_export(plain_export, file))[-1], list(
+    sex = rep("F", 3), code = c("007", "010", "100"), drug = c("none", "x", "-"),
+    dose = c(0.5, 1200.5, NA)
+  ))
+})
+
+test_that("details above a narrow sheet are not its header", {
+  file <- export_file(c("Made by:,the lab", "", export_lines(sheet[1:2], ",")))
+  expect_named(columns_of(read_export(plain_export, file)), c("sample", "condition"))
+})
+
+test_that("a sheet settles a doubt about a column", {
+  export <- with_names(c("a_1", "Total", "b_1"))
+  expect_equal(ncol(read_export(export)), 2)
+  expect_equal(ncol(read_export(export, data.frame(id = c("a_1", "Total", "b_1")))), 3)
+})
+
+test_that("SDRF files match by data file or source, with names for formulas", {
+  sdrf <- export_table(
+    "source name" = sheet$sample, "characteristics[age]" = c("not available", 2, 1),
+    "comment[data file]" = paste0(sheet$sample, ".raw"), "comment[modification]" = "x",
+    "comment[modification]" = "y", "factor value[cell type]" = sheet$condition
+  )
+  columns <- columns_of(read_export(diann_export, export_file(sdrf)))
+  expect_named(columns, c(
+    "source_name", "age", "data_file", "modification", "modification_1", "factor_cell_type"
+  ))
+  expect_equal(columns[c(2, 6)], list(age = c(2, 1, NA), factor_cell_type = c("A", "A", "B")))
+  fractions <- rbind(sdrf, sdrf)
+  fractions[[3]] <- paste0("fraction_", 1:6, ".raw")
+  expect_equal(columns_of(read_export(plain_export, export_file(fractions))), columns[-3])
+  expect_error(read_export(sdrf), "SDRF sample sheet")
+})

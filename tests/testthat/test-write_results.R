@@ -1,0 +1,45 @@
+results <- data.frame(name = c("P2", "P1"), pval = c(1 / 3, 1e-300), diff = c(-1.5, NA))
+
+test_that("csv and tsv files read back to the same table", {
+  for (ending in c(".csv", ".TSV", ".txt", ".csv.gz")) {
+    file <- write_results(results, tempfile(fileext = ending))
+    separator <- if (grepl("csv", ending)) "," else "\t"
+    expect_equal(utils::read.csv(file, sep = separator), results, tolerance = 1e-14)
+  }
+})
+
+test_that("no text can start a formula, and negative numbers stay numbers", {
+  names <- c("=SUM(1)", "+1", "-1", "@x", " =1", "\t=1", "a=b", "say \"x\",\n=1")
+  table <- data.frame(name = names, "=kind" = factor("=A1"), diff = -2, check.names = FALSE)
+  written <- utils::read.csv(write_results(table, tempfile(fileext = ".csv")), check.names = FALSE)
+  expect_equal(written$name, c(paste0("'", names[1:6]), names[7:8]))
+  expect_equal(as.list(written[1, -1]), list("'=kind" = "'=A1", diff = -2))
+})
+
+test_that("only text outside ASCII brings a byte-order mark", {
+  opening <- function(name) {
+    readBin(write_results(data.frame(name), tempfile(fileext = ".csv")), "raw", 3)
+  }
+  expect_equal(opening("\u00b5"), as.raw(c(0xef, 0xbb, 0xbf)))
+  expect_equal(opening("u"), charToRaw("\"na"))
+})
+
+test_that("a fit's annotation is matched by name, without its estimates", {
+  example <- function(name) system.file("extdata", name, package = "proDArs")
+  proteins <- read_quietly(example("proteinGroups.txt"), example("samples.csv"))
+  fit <- proDA(proteins, ~condition)
+  top <- test_diff(fit, "conditiontreated", sort_by = "pval", n_max = 5)
+  written <- utils::read.csv(write_results(top, tempfile(fileext = ".csv"), fit))
+  expect_named(written, c("name", names(rows_of(proteins))[-1], names(top)[-1]))
+  expect_equal(written$gene, rows_of(proteins[top$name, ])$gene)
+  expect_error(write_results(results, tempfile(fileext = ".csv"), fit), "no rows called \"P2\"")
+})
+
+test_that("a refusal leaves an existing file as it was", {
+  file <- export_file("precious", ".csv")
+  results$table <- diag(2)
+  expect_error(write_results(results, file), "tables themselves")
+  expect_equal(readLines(file), "precious")
+  expect_error(write_results(results, "results.xlsx"), "ends in .csv")
+  expect_error(write_results(results, file.path(file, "absent", "x.csv")), "Cannot write")
+})
