@@ -1,0 +1,132 @@
+# Runs the tests behind the plots of results and the report.
+
+#' Read the argument `contrast` of the calling function, as `test_diff()` does
+#'
+#' @param fit A `proDAFit`.
+#' @param expression The unevaluated argument.
+#' @param evaluate `function()` that forces it.
+#' @param caller The `environment` of the user's call.
+#' @return A named `list` of weights, or `NULL` if the argument is missing or `NULL`.
+#' @noRd
+read_contrasts <- function(fit, expression, evaluate, caller) {
+  check_proteins(fit)
+  if (is.null(expression) || identical(as.character(expression), "")) {
+    return(NULL)
+  }
+  given <- capture_contrast(expression, evaluate, fit@design, caller)
+  if (is.null(given)) {
+    return(NULL)
+  }
+  contrasts <- contrast_list(given, fit@design)
+  names(contrasts) <- names(contrasts) %||% describe_contrast(contrasts[[1]], colnames(design(fit)))
+  contrasts
+}
+
+#' A contrast as arithmetic, with what it adds first
+#'
+#' @param weights `numeric`, one per coefficient.
+#' @param names `character`, the coefficients'.
+#' @noRd
+describe_contrast <- function(weights, names) {
+  used <- intersect(order(weights < 0), which(weights != 0))
+  size <- abs(weights[used])
+  terms <- paste0(
+    ifelse(weights[used] < 0, "- ", "+ "), ifelse(size == 1, "", paste0(signif(size, 3), " ")),
+    names[used]
+  )
+  sub("^\\+ ", "", paste(terms, collapse = " "))
+}
+
+#' Test each contrast, or make the F test
+#'
+#' @param fit A `proDAFit`.
+#' @param contrasts The value of `read_contrasts()`.
+#' @param options `list` of further arguments of `test_diff()`.
+#' @return The table of `test_diff()`, with the factor `contrast` and each protein's `row` in `fit`.
+#' @noRd
+run_comparisons <- function(fit, contrasts, options) {
+  check_test_arguments(options)
+  arguments <- c(list(fit), if (!is.null(contrasts)) list(contrasts), options)
+  # A wrapper keeps the whole fit out of the call that an error prints.
+  results <- do.call(function(...) test_diff(...), arguments, quote = TRUE)
+  results$contrast <- factor(results$contrast %||% "F test", names(contrasts) %||% "F test")
+  results$row <- seq_len(nrow(fit))
+  results
+}
+
+#' @param options `list` of the user's further arguments.
+#' @noRd
+check_test_arguments <- function(options) {
+  allowed <- setdiff(
+    names(formals(test_diff)), c("fit", "contrast", "sort_by", "decreasing", "n_max", "...")
+  )
+  unknown <- setdiff(names(options) %||% character(length(options)), allowed)
+  if (length(unknown) > 0) {
+    abort(
+      "There is no argument ", list_names(unknown), ". Further arguments go to test_diff(), by ",
+      "name: ", list_names(allowed, 20), "."
+    )
+  }
+}
+
+#' Which proteins have no value in one of the groups that a contrast compares
+#'
+#' @param fit A `proDAFit`.
+#' @param contrasts The value of `read_contrasts()`; the F test counts as comparing all groups.
+#' @return `logical`, one per row of `run_comparisons()`.
+#' @noRd
+absent_from_group <- function(fit, contrasts) {
+  unlist(use.names = FALSE, lapply(contrasts %||% list(NULL), function(weights) {
+    found <- contrast_groups(fit, weights)
+    groups <- found$groups %||% if (is.null(weights)) sample_groups(fit)
+    absent <- feature_parameters(fit)$n_obs == 0
+    for (level in found$compared %||% levels(groups)) {
+      values <- load_matrix(stored_abundances(fit)[, groups == level, drop = FALSE])
+      absent <- absent | rowSums(!is.na(values)) == 0
+    }
+    absent
+  }))
+}
+
+#' The text by which plots name each protein
+#'
+#' @param fit A `proDAFit`.
+#' @param label `NULL`, the name of a column of `rowData()`, or a value per protein.
+#' @return `character`; the row name stands in where a label is empty.
+#' @noRd
+protein_labels <- function(fit, label) {
+  names <- rownames(fit) %||% as.character(seq_len(nrow(fit)))
+  label <- label %||% if (is.character(rowData(fit)[["gene"]])) "gene" else names
+  labels <- as.character(annotation_values(label, rowData(fit), nrow(fit), "label", "proteins"))
+  unname(ifelse(is.na(labels) | !nzchar(labels), names, labels))
+}
+
+#' The rows of the significant proteins, best first
+#'
+#' @param results `data.frame` from `run_comparisons()`.
+#' @param fdr `numeric(1)`.
+#' @noRd
+ranked_hits <- function(results, fdr) {
+  hits <- which(results$adj_pval <= fdr)
+  hits[order(results$pval[hits])]
+}
+
+#' A panel for each of several contrasts, or a subtitle for one
+#'
+#' @param contrast A `factor`.
+#' @noRd
+contrast_panels <- function(contrast) {
+  if (nlevels(contrast) == 1) {
+    return(labs(subtitle = shorten(levels(contrast), 70)))
+  }
+  facet_wrap(vars(.data$contrast), labeller = as_labeller(function(names) shorten(names, 36)))
+}
+
+#' Whether there is anything to test: a contrast, or more coefficients than a mean
+#'
+#' @param fit A `proDAFit`.
+#' @param contrasts The value of `read_contrasts()`.
+#' @noRd
+has_test <- function(fit, contrasts) {
+  !is.null(contrasts) || ncol(design(fit)) > 1
+}

@@ -1,0 +1,207 @@
+#' Plot the diagnostics of a fit
+#'
+#' `plot()` draws the main diagnostics on one page: [plot_missingness()], the dropout curves,
+#' [plot_intensities()], [plot_ordination()] and the variances. It suits a device of about 9 by 10
+#' inches.
+#'
+#' `plot_dropout_curves()` shows each sample's fitted probability of losing a value, as a line. The
+#' points are the shares of values that are missing at each intensity, and should follow the line.
+#' An observed value counts at its intensity; a missing one is spread over the intensities that it
+#' may have had, as in [complete_abundances()]. A curve far to the right of the others marks an
+#' insensitive run.
+#'
+#' `plot_variances()` shows each protein's residual standard deviation against its intensity, before
+#' and after moderation. "Before" is least squares on the protein's observed values alone; proteins
+#' with too few for that are left out. "After" is the `s2` of [feature_parameters()], pulled
+#' towards the prior. If the median before moderation slopes steeply while the prior is flat, faint
+#' and bright proteins need different priors, as `model = "adaptive"` gives them.
+#'
+#' @param x,fit A [proDAFit-class].
+#' @param samples Names or positions of the samples to show; by default all.
+#' @param panels `logical(1)`: a panel for each sample, or all curves in one, with the observed
+#'   shares pooled. By default, panels for up to 30 samples.
+#' @param y,... Unused.
+#' @inheritParams plot_missingness
+#' @return A [ggplot2::ggplot] object. `plot()` draws a [patchwork::patchwork] of them and returns
+#'   it invisibly.
+#' @family plots
+#' @examples
+#' data(example_proteins)
+#' fit <- proDA(example_proteins, ~ condition)
+#' plot(fit)
+#' plot_dropout_curves(fit)
+#' plot_variances(fit)
+#' @export
+plot.proDAFit <- function(x, y, ..., group = NULL) {
+  check_proteins(x)
+  chkDots(...)
+  if (!missing(y)) {
+    abort("plot() of a fit takes no `y`. Name the argument, as in group = \"condition\".")
+  }
+  plain <- guides(colour = "none", fill = "none", shape = "none")
+  page <- patchwork::wrap_plots(
+    plot_missingness(x) + plain, plot_dropout_curves(x, panels = FALSE, group = group) + plain,
+    plot_intensities(x, group) + plain, plot_ordination(x, group), plot_variances(x),
+    design = "AAABBB\nCCCCCC\nDDEEEE", guides = "collect"
+  ) & theme(legend.position = "bottom")
+  print(page)
+  invisible(page)
+}
+
+#' Check that a fit has something to show
+#'
+#' @param fit The argument.
+#' @noRd
+check_proteins <- function(fit) {
+  if (nrow(check_fit(fit)) == 0) {
+    abort("The fit has no proteins. Check the selection in fit[rows, ].")
+  }
+}
+
+#' @rdname plot.proDAFit
+#' @export
+plot_dropout_curves <- function(fit, samples = NULL, panels = NULL, group = NULL) {
+  check_proteins(fit)
+  shown <- unique(selected_positions(samples %||% TRUE, ncol(fit), colnames(fit), "samples"))
+  if (length(shown) == 0) {
+    abort("`samples` selects no sample. Leave it out to show all.")
+  }
+  panels <- check_flag(panels %||% (length(shown) <= 30), "panels")
+  groups <- sample_groups(fit, group)
+  shown <- shown[order(groups[shown])]
+  shares <- missing_shares(fit, shown, pooled = !panels)
+  lines <- curve_lines(dropout_curves(fit), shown, attr(shares, "range"))
+  lines$group <- groups[lines$sample]
+  n_complete <- length(shown) - length(unique(lines$sample))
+  panel_names <- stats::setNames(shorten(sample_labels(unpack_data(fit))), seq_len(ncol(fit)))
+  ggplot(lines, aes(.data$intensity, .data$share)) +
+    geom_line(
+      aes(group = .data$sample, colour = .data$group),
+      linewidth = if (panels) 0.8 else 0.4,
+      alpha = if (panels) 1 else min(1, 6 / sqrt(length(shown)))
+    ) +
+    geom_point(
+      aes(shape = "Share missing"),
+      data = shares, size = if (!panels) 1.3 else if (length(shown) > 12) 0.3 else 0.8
+    ) +
+    list(if (panels) {
+      facet_wrap(vars(factor(.data$sample, shown)), labeller = as_labeller(panel_names))
+    }) +
+    scale_groups(groups, key = list(alpha = 1, linewidth = 1)) +
+    scale_shape_manual(NULL, values = 19) +
+    scale_y_continuous(labels = as_percent, breaks = c(0, 0.5, 1)) +
+    expand_limits(y = c(0, 1)) +
+    labs(
+      title = "Dropout curves", x = "log2 intensity", y = "Chance of a missing value",
+      caption = if (n_complete > 0) {
+        paste("No curve for", count_of(n_complete, "sample"), "without missing values")
+      }
+    ) +
+    plot_theme()
+}
+
+#' The shares of missing values in bins of intensity
+#'
+#' @param fit A `proDAFit`.
+#' @param samples `integer`, positions.
+#' @param pooled `logical(1)`, whether to count over all `samples` together.
+#' @return A `data.frame` of `sample`, `intensity` and `share`, with the attribute `range`.
+#' @noRd
+missing_shares <- function(fit, samples, pooled) {
+  # Millions of cells would take long and change nothing visible.
+  most_rows <- min(nrow(fit), max(2000, 1e6 %/% ncol(fit)))
+  completed <- complete_abundances(fit[round(seq(1, nrow(fit), length.out = most_rows)), ], FALSE)
+  limits <- stats::quantile(completed$abundances, c(0.001, 0.99), na.rm = TRUE, names = FALSE)
+  if (anyNA(limits)) {
+    abort("No protein of this fit has a value. Check the selection in fit[rows, ].")
+  }
+  edges <- seq(limits[1] - 0.5, limits[2] + 0.5, length.out = 25)
+  bins <- lapply(samples, function(sample) {
+    values <- completed$abundances[, sample]
+    se <- completed$se[, sample]
+    lost <- which(se > 0)
+    lost_below <- function(edge) sum(stats::pnorm(edge, values[lost], se[lost]))
+    missing <- diff(vapply(edges, lost_below, 1))
+    observed <- tabulate(findInterval(values[which(se == 0)], edges), length(missing))
+    data.frame(sample = sample, bin = seq_along(missing), n = observed + missing, missing = missing)
+  })
+  bins <- do.call(base::rbind, bins)
+  if (pooled) {
+    bins <- stats::aggregate(bins[c("n", "missing")], bins["bin"], sum)
+  }
+  # A share of a handful of values is mostly noise.
+  bins <- bins[bins$n >= min(10, max(bins$n) / 2) & bins$n > 0, ]
+  bins$intensity <- (edges[bins$bin] + edges[bins$bin + 1]) / 2
+  bins$share <- bins$missing / bins$n
+  structure(bins, range = range(edges))
+}
+
+#' Points along the dropout curves
+#'
+#' @param curves `data.frame` from `dropout_curves()`.
+#' @param samples `integer`, the rows to draw.
+#' @param limits `numeric(2)`, the range of intensities.
+#' @noRd
+curve_lines <- function(curves, samples, limits) {
+  lines <- expand.grid(
+    intensity = seq(limits[1], limits[2], length.out = 150),
+    sample = samples[!is.na(curves$position[samples])]
+  )
+  lines$share <- dropout_probability(curves[lines$sample, ], lines$intensity)
+  lines
+}
+
+#' @rdname plot.proDAFit
+#' @export
+plot_variances <- function(fit) {
+  check_proteins(fit)
+  values <- load_matrix(stored_abundances(fit))
+  before <- observed_variances(values, design(fit))
+  # Identical replicates have a variance of rounding error, which would flatten the log axis.
+  shown <- which(before > 1e-12 & has_variance_estimate(fit))
+  if (length(shown) == 0) {
+    return(note_plot("No protein has enough values", "Variation between replicates"))
+  }
+  intensity <- unname(rowMeans(values, na.rm = TRUE))[shown]
+  prior <- sqrt(variance_prior_scales(fit)[shown])
+  stages <- factor(1:2, labels = c("Before moderation", "After moderation"))
+  points <- data.frame(
+    intensity = intensity, stage = rep(stages, each = length(shown)),
+    sd = sqrt(c(before[shown], feature_parameters(fit)$s2[shown]))
+  )
+  medians <- lapply(split(points, points$stage), function(part) {
+    trend_line(part$intensity, part$sd, stats::median, "Median", stage = part$stage[1])
+  })
+  ggplot(points, aes(.data$intensity, .data$sd)) +
+    point_cloud(length(shown)) +
+    unname(medians) +
+    list(if (!anyNA(prior)) trend_line(intensity, prior, stats::median, "Prior")) +
+    facet_wrap(vars(.data$stage)) +
+    scale_trends() +
+    scale_y_log10(labels = function(breaks) formatC(breaks, format = "fg", width = 1)) +
+    labs(
+      title = "Variation between replicates", x = "Mean observed log2 intensity",
+      y = "Residual standard deviation",
+      caption = not_shown(nrow(fit) - length(shown), "protein", "with too few values")
+    ) +
+    plot_theme()
+}
+
+#' Each row's residual variance by least squares on its observed values
+#'
+#' @param values A `matrix`, proteins by samples.
+#' @param x The design `matrix`.
+#' @return `numeric`, `NA` without residual degrees of freedom.
+#' @noRd
+observed_variances <- function(values, x) {
+  vapply(seq_len(nrow(values)), function(protein) {
+    y <- values[protein, ]
+    observed <- !is.na(y)
+    if (sum(observed) < 2) {
+      return(NA_real_)
+    }
+    squares <- stats::.lm.fit(x[observed, , drop = FALSE], y[observed])
+    df <- sum(observed) - squares$rank
+    if (df > 0) sum(squares$residuals^2) / df else NA_real_
+  }, 1)
+}

@@ -1,0 +1,177 @@
+#' Plot the results of a test
+#'
+#' `plot_volcano()` shows each protein's p-value against its fold change, and `plot_ma()` its fold
+#' change against its intensity. Significant proteins are coloured and the best are named. Several
+#' contrasts get a panel each.
+#'
+#' A triangle marks a protein without any value in one of the groups that the contrast compares. The
+#' sign of its fold change is informative, but the size rests on the dropout curves and the prior.
+#'
+#' `plot_pvalues()` shows the histogram of the p-values. It should be flat, with a peak at 0 if
+#' proteins change. The dashed line is its height if none did. A slope or hill across the whole
+#' range suggests a batch effect or another term that the design lacks. Proteins that are absent
+#' from a group are stacked on top in grey: many have the same data, so they pile up on one p-value,
+#' which does no harm. A table does not tell the groups, so there grey is for proteins with no value
+#' at all.
+#'
+#' @param fit A [proDAFit-class].
+#' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it,
+#'   `plot_pvalues()` makes the F test.
+#' @param ... Further arguments of [test_diff()], such as `lfc` or `pval_adjust_method`.
+#' @param fdr `numeric(1)`, the largest adjusted p-value that counts as significant.
+#' @param n_labels `integer(1)`, how many of the significant proteins to name, per contrast.
+#' @param label The proteins' names in the plot: the name of a column of `rowData()`, or a vector
+#'   with a value per protein. By default the column `gene` if there is one, else the row names.
+#' @param object A [proDAFit-class], or a table of results with a column `pval`.
+#' @return A [ggplot2::ggplot] object.
+#' @family plots
+#' @examples
+#' data(example_proteins)
+#' fit <- proDA(example_proteins, ~ condition, reference_level = "control")
+#' plot_volcano(fit, conditiontreated)
+#' plot_ma(fit, "conditiontreated", fdr = 0.1, n_labels = 5)
+#' plot_pvalues(fit, "conditiontreated")
+#' plot_pvalues(test_diff(fit, reduced_model = ~ 1))
+#' @export
+plot_volcano <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL) {
+  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
+  points <- result_points(fit, contrasts, list(...), fdr, n_labels, label)
+  widest <- max(abs(points$diff), 0, na.rm = TRUE)
+  result_scatter(points, aes(.data$diff, -log10(.data$pval)), fdr) +
+    expand_limits(x = c(-widest, widest), y = 0) +
+    scale_y_continuous(expand = expansion(mult = c(0.02, 0.12))) +
+    labs(title = "Volcano plot", x = "log2 fold change", y = "-log10 p-value")
+}
+
+#' @rdname plot_volcano
+#' @export
+plot_ma <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL) {
+  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
+  points <- result_points(fit, contrasts, list(...), fdr, n_labels, label)
+  zero <- geom_hline(yintercept = 0, colour = "grey30", linewidth = 0.3)
+  result_scatter(points, aes(.data$avg_abundance, .data$diff), fdr, zero) +
+    labs(title = "MA plot", x = "Mean fitted log2 intensity", y = "log2 fold change")
+}
+
+#' Test results, with how each protein is drawn
+#'
+#' @param fit,contrasts,options As in `run_comparisons()`.
+#' @param fdr,n_labels,label As in `plot_volcano()`.
+#' @return The results with `call`, `absent` and `label`, which is `NA` or empty unless shown.
+#' @noRd
+result_points <- function(fit, contrasts, options, fdr, n_labels, label) {
+  if (is.null(contrasts)) {
+    abort("A plot of fold changes needs a `contrast`. ", known_coefficients(fit@design))
+  }
+  check_number(fdr, "fdr", min = 0, max = 1)
+  check_number(n_labels, "n_labels", min = 0, whole = TRUE)
+  labels <- protein_labels(fit, label)
+  points <- run_comparisons(fit, contrasts, options)
+  points$absent <- absent_from_group(fit, contrasts)
+  hits <- ranked_hits(points, fdr)
+  points$call <- factor("Not significant", c("Down", "Not significant", "Up"))
+  points$call[hits] <- ifelse(points$diff[hits] > 0, "Up", "Down")
+  best <- function(n) unlist(lapply(split(hits, points$contrast[hits]), utils::head, n))
+  points$label <- NA_character_
+  # Labels keep clear of the next best points, but avoiding all would take long.
+  points$label[best(min(5 * n_labels, 100))] <- ""
+  points$label[best(n_labels)] <- shorten_proteins(labels[points$row[best(n_labels)]])
+  points
+}
+
+#' The layers that the volcano and MA plots share
+#'
+#' @param points `data.frame` from `result_points()`.
+#' @param mapping The axes, from `aes()`.
+#' @param fdr `numeric(1)`.
+#' @param guide_line A layer to draw over the points, or `NULL`.
+#' @noRd
+result_scatter <- function(points, mapping, fdr, guide_line = NULL) {
+  drawn <- is.finite(points$diff + points$pval + points$avg_abundance)
+  calls <- levels(points$call)
+  counts <- if (nlevels(points$contrast) == 1) {
+    paste0(" (", format_count(c(table(points$call[drawn]))), ")")
+  }
+  notes <- c(
+    paste("Significant: adjusted p-value at most", fdr),
+    not_shown(sum(!drawn), "result", "without an estimate")
+  )
+  panels <- contrast_panels(points$contrast)
+  points <- points[drawn, ]
+  if (nrow(points) == 0) {
+    return(note_plot("No protein has an estimate of this contrast", NULL))
+  }
+  points <- points[order(points$call != "Not significant"), ]
+  ggplot(points, mapping) +
+    geom_point(
+      aes(colour = .data$call, shape = .data$absent, alpha = .data$call),
+      size = 1.2, stroke = 0.5, show.legend = TRUE
+    ) +
+    guide_line +
+    point_labels(points[!is.na(points$label), ]) +
+    panels +
+    scale_colour_manual(
+      NULL, values = unname(plot_colours[c("blue", "grey", "vermilion")]), limits = calls,
+      labels = paste0(calls, counts), guide = guide_legend(order = 1, override.aes = list(size = 2))
+    ) +
+    scale_alpha_manual(values = c(0.9, 0.5, 0.9), limits = calls, guide = "none") +
+    scale_shape_manual(
+      NULL, values = c("FALSE" = 19, "TRUE" = 2), breaks = "TRUE", labels = "Absent from a group",
+      guide = if (any(points$absent)) "legend" else "none"
+    ) +
+    labs(caption = paste(notes, collapse = ". ")) +
+    plot_theme()
+}
+
+#' @rdname plot_volcano
+#' @export
+plot_pvalues <- function(object, contrast, ...) {
+  if (is.data.frame(object)) {
+    if (!missing(contrast) || ...length() > 0) {
+      abort("A table of results is plotted as it is. To choose the test here, pass the fit.")
+    }
+    results <- check_pvalue_table(object)
+  } else {
+    contrasts <- read_contrasts(object, substitute(contrast), function() contrast, parent.frame())
+    results <- run_comparisons(object, contrasts, list(...))
+    results$absent <- absent_from_group(object, contrasts)
+  }
+  results <- results[!is.na(results$pval), ]
+  if (nrow(results) == 0) {
+    return(note_plot("No protein could be tested", "Distribution of p-values"))
+  }
+  tested <- c(table(results$contrast[!results$absent]))
+  n_bins <- if (max(tested) < 2000) 20 else 40
+  level <- data.frame(contrast = factor(names(tested), names(tested)), height = tested / n_bins)
+  ggplot(results, aes(.data$pval)) +
+    geom_histogram(
+      aes(fill = .data$absent),
+      breaks = seq(0, 1, length.out = n_bins + 1), position = position_stack(reverse = TRUE),
+      colour = "white", linewidth = 0.2
+    ) +
+    scale_fill_manual(
+      NULL, values = c("FALSE" = plot_colours[["blue"]], "TRUE" = "grey75"), breaks = "TRUE",
+      labels = if (is.data.frame(object)) "No value" else "Absent from a group",
+      guide = if (any(results$absent)) "legend" else "none"
+    ) +
+    geom_hline(aes(yintercept = .data$height, linetype = "If no protein changed"), data = level) +
+    list(if (any(nzchar(levels(results$contrast)))) contrast_panels(results$contrast)) +
+    scale_linetype_manual(NULL, values = "dashed") +
+    scale_x_continuous(labels = as.character) +
+    scale_y_continuous(expand = expansion(mult = c(0, 0.05))) +
+    labs(title = "Distribution of p-values", x = "p-value", y = "Proteins") +
+    plot_theme()
+}
+
+#' @param table The user's `data.frame`.
+#' @return A `data.frame` of `pval`, the factor `contrast` and `absent`.
+#' @noRd
+check_pvalue_table <- function(table) {
+  pval <- table[["pval"]]
+  if (!is.numeric(pval) || any(pval < 0 | pval > 1, na.rm = TRUE)) {
+    abort("The table needs a column `pval` of numbers from 0 to 1, as test_diff() returns it.")
+  }
+  contrast <- as.character(table[["contrast"]] %||% character(length(pval)))
+  absent <- (table[["n_obs"]] %||% rep(NA, length(pval))) %in% 0
+  data.frame(pval = pval, contrast = factor(contrast, unique(contrast)), absent = absent)
+}

@@ -1,0 +1,173 @@
+#' Write a report as one HTML file
+#'
+#' The report holds a summary of the data, the diagnostics with a note on how to read each, plots
+#' and a table to search and sort for each contrast, and a methods paragraph. It is one file that
+#' loads nothing from the network, so it can be mailed or archived. Each contrast adds about 0.1 MB
+#' per 1,000 proteins and 0.4 MB of pictures. An existing file is replaced only once the new report
+#' is complete.
+#'
+#' It needs the package rmarkdown and the program pandoc, which RStudio includes.
+#'
+#' @section Your own report:
+#' `copy_report_template()` copies the R Markdown source. Edit the copy and pass it as `template`.
+#' It is run as R code, in its own folder, and receives those of these `params` that its header
+#' declares:
+#'
+#' | name | value |
+#' |---|---|
+#' | `fit`, `title`, `fdr` | the arguments |
+#' | `contrasts` | a named list of weight vectors, or `NULL` |
+#' | `test_options` | a list of the further arguments for [test_diff()] |
+#' | `group` | a factor with each sample's group |
+#' | `label` | a character vector with each protein's label |
+#'
+#' Pass names from your data through [escape_markdown()] before you put them in the text.
+#'
+#' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it the
+#'   report holds the F test, or no test if the design has one coefficient only.
+#' @param file `character(1)`, the file to write, in a folder that exists. It ends in `.html` for
+#'   the report and in `.Rmd` for the template.
+#' @param title `character(1)`, as plain text.
+#' @param template `character(1)`, an R Markdown file, or `NULL` for the package's own.
+#' @param overwrite `logical(1)`, whether to replace an existing copy, with any edits in it.
+#' @inheritParams plot_volcano
+#' @inheritParams plot_missingness
+#' @return The path of the file, invisibly.
+#' @seealso [describe_methods()], [searchable_table()], [plot.proDAFit()]
+#' @examples
+#' data(example_proteins)
+#' fit <- proDA(example_proteins, ~ condition)
+#' template <- copy_report_template(tempfile(fileext = ".Rmd"))
+#' \donttest{
+#' if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available("2.0")) {
+#'   contrast <- list("Treated against control" = "conditiontreated")
+#'   write_report(fit, contrast, file = tempfile(fileext = ".html"), template = template)
+#' }
+#' }
+#' @export
+write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
+                         title = "Differential abundance report", fdr = 0.05, group = NULL,
+                         label = NULL, template = NULL) {
+  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
+  file <- check_target(file, c("html", "htm"))
+  template <- check_template(template %||% report_template())
+  if (!is_string(title)) {
+    abort("`title` must be one string.")
+  }
+  params <- list(
+    fit = fit, contrasts = contrasts, test_options = list(...), title = title,
+    fdr = check_number(fdr, "fdr", min = 0, max = 1),
+    group = sample_groups(fit, group, contrasts[[1]]), label = protein_labels(fit, label)
+  )
+  if (has_test(fit, contrasts) || ...length() > 0) {
+    # A mistake in the test's arguments shows now, rather than after the diagnostics are drawn.
+    run_comparisons(fit[1, ], contrasts, params$test_options)
+  }
+  folder <- tempfile("report")
+  dir.create(folder)
+  on.exit(unlink(folder, recursive = TRUE))
+  replace_file(render_report(template, params, folder), file)
+}
+
+#' @rdname write_report
+#' @export
+copy_report_template <- function(file = "proDArs-report.Rmd", overwrite = FALSE) {
+  file <- check_target(file, "Rmd")
+  if (!check_flag(overwrite, "overwrite") && file.exists(file)) {
+    abort(list_names(file), " exists. Choose another name, or set `overwrite = TRUE`.")
+  }
+  replace_file(report_template(), file)
+}
+
+#' The path of the package's own template
+#' @noRd
+report_template <- function() {
+  system.file("rmarkdown", "templates", "report", "skeleton", "skeleton.Rmd", package = "proDArs")
+}
+
+#' Check that a file can be written
+#'
+#' @param file The argument.
+#' @param extensions `character`, the endings it may have.
+#' @return Its absolute path.
+#' @noRd
+check_target <- function(file, extensions) {
+  if (!is_string(file) || !tolower(tools::file_ext(file)) %in% tolower(extensions)) {
+    abort("`file` must be one file name that ends in .", extensions[1], ".")
+  }
+  if (dir.exists(file)) {
+    abort("`file` is the folder ", list_names(file), ". Give the name of a file.")
+  }
+  if (!dir.exists(dirname(file))) {
+    abort("The folder ", list_names(dirname(file)), " does not exist. Make it with dir.create().")
+  }
+  file.path(normalizePath(dirname(file), "/"), basename(file))
+}
+
+#' Check that a template and the tools to render it are there
+#'
+#' @param template The argument.
+#' @return Its absolute path.
+#' @noRd
+check_template <- function(template) {
+  if (!is_string(template) || !utils::file_test("-f", template)) {
+    abort("`template` must name an R Markdown file that exists. copy_report_template() makes one.")
+  }
+  check_installed("rmarkdown", "to write a report")
+  if (!rmarkdown::pandoc_available("2.0")) {
+    abort(
+      "A report needs pandoc 2.0 or later. Run this in RStudio, which includes it, or install it ",
+      "from https://pandoc.org."
+    )
+  }
+  normalizePath(template, "/")
+}
+
+#' Render a template, with every file that this makes in one folder
+#'
+#' @param template,folder `character(1)`, absolute paths.
+#' @param params Named `list`.
+#' @return The path of the result.
+#' @noRd
+render_report <- function(template, params, folder) {
+  # Within another knitted document, the chunk names of both count as one set.
+  previous <- options(knitr.duplicate.label = "allow")
+  on.exit(options(previous))
+  tryCatch(
+    {
+      declared <- names(rmarkdown::yaml_front_matter(template)$params)
+      rmarkdown::render(
+        template,
+        output_file = "report.html", output_dir = folder, intermediates_dir = folder,
+        params = params[names(params) %in% declared], envir = new.env(parent = globalenv()),
+        quiet = TRUE
+      )
+    },
+    error = function(error) {
+      abort("The report could not be rendered, so no file was written: ", conditionMessage(error))
+    }
+  )
+}
+
+#' Put a copy of a file in the place of another, wholly or not at all
+#'
+#' @param source,target `character(1)`, paths.
+#' @return `target`, invisibly.
+#' @noRd
+replace_file <- function(source, target) {
+  force(source)
+  # Renaming is atomic within one folder only.
+  partial <- tempfile(".partial", dirname(target))
+  on.exit(unlink(partial))
+  written <- suppressWarnings(
+    file.copy(source, partial, copy.mode = FALSE) && file.size(partial) == file.size(source) &&
+      file.rename(partial, target)
+  )
+  if (!written) {
+    abort(
+      list_names(target), " could not be written. Check that its folder is writable and has room, ",
+      "and that no other program holds the file open."
+    )
+  }
+  invisible(target)
+}

@@ -1,0 +1,167 @@
+#' Describe an analysis for the methods section of a paper
+#'
+#' States the data's size, the model and its settings, the test, the software's version and the
+#' papers to cite. Add how the data were searched, filtered and normalised, which a fit cannot know.
+#'
+#' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it, the F
+#'   test is described.
+#' @inheritParams plot_volcano
+#' @return A list of plain text: `paragraph`, and `references` with an element per paper.
+#' @seealso [write_report()]
+#' @examples
+#' data(example_proteins)
+#' fit <- proDA(example_proteins, ~ condition)
+#' describe_methods(fit, conditiontreated, lfc = 0.5)
+#' @export
+describe_methods <- function(fit, contrast, ..., fdr = 0.05) {
+  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
+  check_number(fdr, "fdr", min = 0, max = 1)
+  options <- list(...)
+  tested <- has_test(fit, contrasts) || length(options) > 0
+  if (tested) run_comparisons(fit[1, ], contrasts, options)
+  paragraph <- paste(collapse = " ", c(
+    data_sentences(fit), model_sentences(fit), estimation_sentence(fit),
+    if (tested) test_sentences(fit, contrasts, options, fdr)
+  ))
+  cited <- vapply(names(method_references), grepl, TRUE, paragraph, fixed = TRUE)
+  list(paragraph = paragraph, references = unname(method_references[cited]))
+}
+
+# Each under the words by which the paragraph cites it.
+method_references <- c(
+  "Ahlmann-Eltze and Anders" = paste(
+    "Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for Identifying",
+    "Differentially Abundant Proteins in Label-Free Mass Spectrometry. bioRxiv, doi:10.1101/661496."
+  ),
+  "Benjamini and Hochberg" = paste(
+    "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and",
+    "powerful approach to multiple testing. Journal of the Royal Statistical Society B 57, 289-300."
+  ),
+  "McCarthy and Smyth" = paste(
+    "McCarthy DJ, Smyth GK (2009). Testing significance relative to a fold-change threshold is a",
+    "TREAT. Bioinformatics 25, 765-771."
+  ),
+  "Storey and Tibshirani" = paste(
+    "Storey JD, Tibshirani R (2003). Statistical significance for genomewide studies. PNAS 100,",
+    "9440-9445."
+  )
+)
+
+#' @param fit A `proDAFit`.
+#' @noRd
+data_sentences <- function(fit) {
+  formula <- design(fit, formula = TRUE)
+  c(
+    paste0(
+      "Log2 intensities of ", count_of(nrow(fit), "protein"), " in ", count_of(ncol(fit), "sample"),
+      " (", as_percent(glance(fit)$share_missing), " missing) were analysed with proDArs ",
+      utils::packageVersion("proDArs"), " in R ", getRversion(), ", without imputation."
+    ),
+    paste0(
+      "The design ", if (is.null(formula)) {
+        paste("had the coefficients", list_names(colnames(design(fit)), 20))
+      } else {
+        paste("was", deparse1(formula))
+      },
+      if (!is.null(reference_level(fit))) paste(", with the reference level", reference_level(fit)),
+      "."
+    )
+  )
+}
+
+#' What the fit's model assumes
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+model_sentences <- function(fit) {
+  hyper <- lapply(hyper_parameters(fit), describe_values)
+  settings <- fit@settings
+  c(
+    paste(
+      "Each protein was fitted with the probabilistic dropout model (Ahlmann-Eltze and Anders,",
+      "2019), in which each sample loses faint values according to a sigmoid curve of its own."
+    ),
+    if (settings$moderate_location) {
+      paste0(
+        "Mean intensities were moderated by a Student's t prior (centre ",
+        hyper$location_prior_mean, ", squared scale ", hyper$location_prior_scale, ", ",
+        hyper$location_prior_df, " degrees of freedom)."
+      )
+    } else {
+      "Mean intensities were not moderated."
+    },
+    if (settings$moderate_variance) {
+      paste0(
+        "Variances were moderated by a scaled inverse chi-squared prior (scale ",
+        hyper$variance_prior_scale, ", ", hyper$variance_prior_df, " degrees of freedom)."
+      )
+    } else {
+      "Variances were not moderated."
+    }
+  )
+}
+
+#' @param fit A `proDAFit`.
+#' @noRd
+estimation_sentence <- function(fit) {
+  state <- convergence(fit)
+  paste0(
+    "The curves and priors were estimated from ", count_of(fit@settings$n_subsample, "protein"),
+    " and ", if (state$successful) "converged" else "did not converge", " in ",
+    count_of(state$iterations, "iteration"), " (tolerance ", fit@settings$epsilon, ")."
+  )
+}
+
+#' @param fit,contrasts,options As in `run_comparisons()`.
+#' @param fdr `numeric(1)`.
+#' @noRd
+test_sentences <- function(fit, contrasts, options, fdr) {
+  test <- test_options(
+    options[["alternative"]] %||% "two.sided", options[["pval_adjust_method"]] %||% "BH",
+    options[["lfc"]] %||% 0
+  )
+  reduced <- options[["reduced_model"]] %||% ~ 1
+  adjustment <- switch(test$pval_adjust_method,
+    BH = ,
+    fdr = "adjusted to control the false discovery rate (Benjamini and Hochberg, 1995)",
+    qvalue = "adjusted to q-values (Storey and Tibshirani, 2003)",
+    none = "not adjusted for multiple testing",
+    paste0("adjusted by the method \"", test$pval_adjust_method, "\" of R's p.adjust()")
+  )
+  c(
+    if (is.null(contrasts)) {
+      paste0(
+        "An F test compared this design with a reduced one",
+        if (inherits(reduced, "formula")) paste0(", ", deparse1(reduced)), "."
+      )
+    } else {
+      wald_sentence(vapply(contrasts, describe_contrast, "", colnames(design(fit))), test)
+    },
+    paste0(
+      "P-values were ", adjustment, if (length(contrasts) > 1) ", separately for each contrast",
+      ", and proteins with a resulting value of at most ", fdr, " were called significant."
+    )
+  )
+}
+
+#' @param contrasts `character`, as arithmetic.
+#' @param test `list` from `test_options()`.
+#' @noRd
+wald_sentence <- function(contrasts, test) {
+  paste0(
+    if (length(contrasts) > 1) "The contrasts " else "The contrast ",
+    paste(contrasts, collapse = "; "), if (length(contrasts) > 1) " were" else " was",
+    " tested with a ", switch(test$alternative,
+      two.sided = "two-sided Wald test",
+      greater = "one-sided Wald test for an increase",
+      less = "one-sided Wald test for a decrease"
+    ),
+    if (test$lfc > 0) {
+      paste0(
+        ", against a log2 fold change threshold of ", signif(test$lfc, 3),
+        " (McCarthy and Smyth, 2009)"
+      )
+    },
+    "."
+  )
+}

@@ -1,0 +1,160 @@
+# Finds the groups of samples in a design, for plots to colour by and to mark absence from.
+
+#' The groups that the user asked for, or else those of the design
+#'
+#' @param data A `proDAFit`, or a `list` from `unpack_data()`.
+#' @param group `NULL`, the name of a column of the sample annotation, or a value per sample.
+#' @param weights `numeric` or `NULL`: a contrast, whose groups are then the default.
+#' @return A `factor` without `NA` or unused levels.
+#' @noRd
+sample_groups <- function(data, group = NULL, weights = NULL) {
+  is_fit <- is(data, "proDAFit")
+  input <- if (is_fit) unpack_data(data) else data
+  if (is.null(group)) {
+    found <- if (is_fit) contrast_groups(data, weights)$groups %||% main_design_factor(data)
+    return(found %||% factor(rep("All samples", ncol(input$values))))
+  }
+  group <- annotation_values(group, input$col_data, ncol(input$values), "group", "samples")
+  group <- group[match_names(names(group), input$sample_names, "group", "samples") %||% TRUE]
+  groups <- factor(unname(group), exclude = NULL)
+  levels(groups)[is.na(levels(groups))] <- "Unknown"
+  groups
+}
+
+#' Resolve an argument that names a column of annotation or gives its values
+#'
+#' @param value The argument.
+#' @param annotation `DataFrame` or `NULL`.
+#' @param size `integer(1)`, the number of values needed.
+#' @param name `character(1)`, the argument's name.
+#' @param what `character(1)`, "samples" or "proteins".
+#' @noRd
+annotation_values <- function(value, annotation, size, name, what) {
+  if (is.character(value) && length(value) == 1) {
+    if (value %in% names(annotation)) {
+      value <- S4Vectors::decode(annotation[[value]])
+    } else if (size > 1) {
+      abort(
+        "`", name, "` is ", list_names(value), ", but the annotation of the ", what, " has ",
+        if (length(annotation) > 0) "only the columns " else "no columns",
+        list_names(names(annotation), 20), ". Name a column, or give a value for each of them."
+      )
+    }
+  }
+  if (!is.atomic(value)) {
+    abort("`", name, "` must name a column of annotation, or be a vector with the values.")
+  }
+  check_size(length(value), size, name, "elements", what)
+  value
+}
+
+#' The design's factor that is most likely of interest
+#'
+#' A blocking factor, such as the patient, tends to have more levels than the treatment.
+#'
+#' @param fit A `proDAFit`.
+#' @return A `factor`, or `NULL` if the design has none.
+#' @noRd
+main_design_factor <- function(fit) {
+  factors <- rev(design_factors(fit))
+  lacks_reference <- vapply(factors, function(groups) !any(reference_level(fit) %in% groups), TRUE)
+  if (length(factors) > 0) factors[[order(lacks_reference, vapply(factors, nlevels, 1L))[1]]]
+}
+
+#' The groups that a contrast compares
+#'
+#' A least squares estimate of a contrast is a weighted sum of the samples. Over a group that the
+#' contrast leaves alone these weights cancel, however the design is coded or balanced.
+#'
+#' @param fit A `proDAFit`.
+#' @param weights `numeric`, one per coefficient, or `NULL`.
+#' @return `list(groups, compared)`, a `factor` and some of its levels; `NULL` for a slope.
+#' @noRd
+contrast_groups <- function(fit, weights) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  decomposition <- qr(design(fit))
+  for (groups in design_factors(fit)) {
+    totals <- abs(drop(weights %*% qr.coef(decomposition, indicators(groups))))
+    compared <- levels(groups)[totals > 1e-8 * max(abs(weights))]
+    if (length(compared) > 0) {
+      return(list(groups = groups, compared = compared))
+    }
+  }
+}
+
+#' The finest groupings of the samples whose groups each have a mean of their own in the design
+#'
+#' @param fit A `proDAFit`.
+#' @return A `list` of factors.
+#' @noRd
+design_factors <- function(fit) {
+  x <- design(fit)
+  decomposition <- qr(x)
+  in_design <- function(groups) {
+    !anyNA(groups) && nlevels(groups) > 1 && nlevels(groups) <= ncol(x) &&
+      max(abs(qr.resid(decomposition, indicators(groups)))) < 1e-8
+  }
+  annotation <- Filter(is.atomic, as.list(colData(without_estimates(fit))))
+  named <- c(
+    list(fit@design$groups), fit@design$factors,
+    annotation[order(!names(annotation) %in% all.vars(design(fit, formula = TRUE)))]
+  )
+  named <- Filter(in_design, lapply(named[lengths(named) == nrow(x)], factor))
+  cross <- function(factors) interaction(factors, sep = ", ", drop = TRUE, lex.order = TRUE)
+  crossed <- if (length(named) > 1) utils::combn(named, 2, cross, simplify = FALSE)
+  unnamed <- c(indicator_factors(x), list(design_cells(x)))
+  finest_factors(c(named, Filter(in_design, c(crossed, unnamed))))
+}
+
+#' Drop each factor that another one refines, or that an earlier one equals
+#'
+#' @param factors `list` of factors.
+#' @noRd
+finest_factors <- function(factors) {
+  refines <- function(fine, coarse) all(rowSums(table(fine, coarse) > 0) == 1)
+  kept <- list()
+  for (groups in factors) {
+    if (!any(vapply(kept, refines, TRUE, coarse = groups))) {
+      kept <- c(Filter(function(other) !refines(groups, other), kept), list(groups))
+    }
+  }
+  kept
+}
+
+#' Read runs of columns that mark disjoint sets of samples as factors
+#'
+#' @param x The design `matrix`.
+#' @return A `list` of factors, whose levels are named after the columns.
+#' @noRd
+indicator_factors <- function(x) {
+  factors <- list()
+  for (column in which(colSums(x != 0 & x != 1) == 0 & colSums(x) < nrow(x))) {
+    marked <- x[, column] == 1
+    if (length(factors) == 0 || any(factors[[length(factors)]][marked] > 0)) {
+      factors <- c(factors, list(integer(nrow(x))))
+    }
+    factors[[length(factors)]][marked] <- column
+  }
+  lapply(factors, function(columns) {
+    droplevels(factor(columns, 0:ncol(x), c("Reference", colnames(x))))
+  })
+}
+
+#' The samples with identical rows in a design
+#'
+#' @param x The design `matrix`.
+#' @noRd
+design_cells <- function(x) {
+  rows <- apply(signif(x, 10), 1, paste, collapse = " ")
+  factor(rows, unique(rows), paste("Group", seq_along(unique(rows))))
+}
+
+#' A matrix of samples by groups, 1 where the sample is in the group
+#'
+#' @param groups A `factor`.
+#' @noRd
+indicators <- function(groups) {
+  diag(nlevels(groups))[as.integer(groups), , drop = FALSE]
+}

@@ -1,0 +1,196 @@
+simulated <- simulate_fit(400, n_conditions = 3, frac_changed = 0.2, effect_size = 3)
+fit <- simulated$fit
+values <- simulated$Y
+groups <- simulated$groups
+results <- test_diff(fit, A - B)
+is_absent <- function(group) unname(rowSums(!is.na(values[, groups == group])) == 0)
+
+test_that("plot_missingness() shows each protein's share, and counts the empty ones", {
+  plot <- plot_missingness(values)
+  seen <- rowSums(!is.na(values)) > 0
+  points <- drawn(plot, "GeomPoint")
+  expect_equal(points$x, unname(rowMeans(values, na.rm = TRUE)[seen]))
+  expect_equal(round(9 * points$y), unname(rowSums(is.na(values))[seen]))
+  expect_match(plot$labels$caption, paste(sum(!seen), "proteins with no value"))
+  expect_equal(plot_missingness(fit)$data, plot$data)
+})
+
+test_that("plot_intensities() shows quartiles, with a group's samples side by side", {
+  shuffled <- rep(c("u", "v", "w"), 3)
+  boxes <- drawn(plot_intensities(values, shuffled), "GeomRect", c("ymin", "ymax"))
+  quartiles <- apply(values[, order(shuffled)], 2, quantile, c(0.25, 0.75), na.rm = TRUE)
+  expect_equal(as.matrix(boxes), t(quartiles), ignore_attr = TRUE)
+})
+
+test_that("the dropout curves are the fitted ones, and the shares follow the true ones", {
+  lines <- plot_dropout_curves(fit, samples = colnames(fit)[4])$data
+  hyper <- hyper_parameters(fit)
+  expect_equal(
+    lines$share,
+    invprobit(lines$intensity, hyper$dropout_curve_position[4], hyper$dropout_curve_scale[4])
+  )
+  shares <- drawn(plot_dropout_curves(fit, panels = FALSE), "GeomPoint")
+  expect_gt(nrow(shares), 12)
+  expect_lt(mean(abs(shares$y - invprobit(shares$x, 18.5, -1.2))), 0.05)
+})
+
+test_that("plot_variances() compares lm()'s residual variance with the moderated one", {
+  points <- split(plot_variances(fit)$data, ~ stage)
+  rows <- match(points[[1]]$intensity, rowMeans(values, na.rm = TRUE))
+  by_lm <- vapply(rows[1:40], function(row) sigma(lm(values[row, ] ~ 0 + design(fit))), 1)
+  expect_equal(points[[1]]$sd[1:40], by_lm)
+  expect_equal(points[[2]]$sd, sqrt(feature_parameters(fit)$s2[rows]))
+  expect_lt(sd(log(points[[2]]$sd)), sd(log(points[[1]]$sd)))
+})
+
+test_that("volcano and MA plots show the test, name the best and mark the absent", {
+  volcano <- plot_volcano(fit, A - B, fdr = 0.1, n_labels = 3)
+  rows <- volcano$data$row
+  points <- drawn(volcano, "GeomPoint", c("x", "y", "shape", "colour"))
+  expect_equal(points$x, results$diff[rows])
+  expect_equal(points$y, -log10(results$pval[rows]))
+  expect_equal(points$shape == 2, (is_absent("A") | is_absent("B"))[rows])
+  expect_true(any(is_absent("C") & !is_absent("A") & !is_absent("B")))
+  expect_equal(points$colour != plot_colours[["grey"]], results$adj_pval[rows] <= 0.1)
+  labels <- drawn(volcano, "GeomTextRepel", "label")$label
+  expect_setequal(labels[nzchar(labels)], results$name[order(results$pval)[1:3]])
+  ma <- plot_ma(fit, "A - B")
+  expect_equal(drawn(ma, "GeomPoint")$x, results$avg_abundance[ma$data$row])
+  expect_equal(ma$labels$subtitle, "A - B")
+})
+
+test_that("contrasts and the test's options arrive as in test_diff()", {
+  text <- "A - B"
+  from_lambda <- lapply(text, function(each) plot_volcano(fit, each))[[1]]
+  for (plot in list(plot_volcano(fit, text), plot_volcano(fit, c(1, -1, 0)), from_lambda)) {
+    expect_equal(plot$data$pval, results$pval[plot$data$row])
+  }
+  several <- plot_volcano(fit, list(second = A - C, first = A - B), lfc = 1, n_labels = 2)
+  expect_equal(levels(several$data$contrast), c("second", "first"))
+  first <- several$data[several$data$contrast == "first", ]
+  expect_equal(first$pval, test_diff(fit, A - B, lfc = 1)$pval[first$row])
+  expect_equal(sum(nzchar(na.omit(several$data$label))), 4)
+  expect_draws(several)
+})
+
+test_that("genes label the proteins where there are any", {
+  best <- order(results$pval)[1:2]
+  SummarizedExperiment::rowData(fit)$gene <- replace(rep("", 400), best[1], "TP53")
+  labels <- plot_volcano(fit, A - B, n_labels = 2)$data$label
+  expect_setequal(setdiff(labels, c("", NA)), c("TP53", results$name[best[2]]))
+  expect_equal(plot_protein(fit, "TP53")$data$value, unname(values[best[1], ]))
+})
+
+test_that("plot_pvalues() counts every p-value, from a fit or a table", {
+  expected <- hist(results$pval, seq(0, 1, 0.05), plot = FALSE)$counts
+  for (plot in list(plot_pvalues(fit, A - B), plot_pvalues(results["pval"]))) {
+    bars <- drawn(plot, "GeomBar", c("x", "count"))
+    expect_equal(c(rowsum(bars$count, round(bars$x, 3))), expected)
+  }
+  expect_equal(plot_pvalues(fit)$data$pval, test_diff(fit)$pval)
+})
+
+test_that("plot_protein() shows values, missing values and test_diff()'s intervals", {
+  row <- which(is_absent("A") & !is_absent("B"))[1]
+  plot <- plot_protein(fit, rownames(fit)[row], conf_level = 0.9)
+  points <- drawn(plot, "GeomPoint", c("y", "shape"))
+  missing <- unname(is.na(values[row, ]))
+  expect_equal(points$shape == 4, missing)
+  expect_equal(points$y[!missing], unname(values[row, !missing]))
+  estimates <- drawn(plot, "GeomPointrange", c("y", "ymin", "ymax", "linetype"))
+  expect_equal(estimates$y, unname(coef(fit)[row, ]))
+  expect_equal(estimates$ymax[2], test_diff(fit, B, conf_level = 0.9)$conf_high[row])
+  expect_equal(estimates$linetype[1:2] == "solid", c(FALSE, TRUE))
+  expect_lt(max(points$y[missing]), min(estimates$ymin, points$y[!missing]))
+})
+
+test_that("the distance heatmap and its tree are those of dist_approx() and hclust()", {
+  distances <- dist_approx(fit)$mean
+  tree <- hclust(distances, "average")
+  expected <- as.matrix(distances)[tree$order, tree$order]
+  diag(expected) <- NA
+  expect_equal(plot_distances(fit)$data$distance, c(expected))
+  # Leaves 2 and 3 join first, and leaf 1 joins them.
+  segments <- tree_segments(hclust(dist(c(0, 10, 11)), "single"), base = 0, height = 1)
+  bars <- segments[segments$x != segments$x_end, ]
+  expect_equal(c(bars$x, bars$x_end), c(2, 1, 3, 2.5))
+  expect_equal(bars$y[2], 1)
+})
+
+test_that("without missing values the ordination is a principal component analysis", {
+  plot <- plot_ordination(proDA(simulated$Z, groups))
+  components <- prcomp(t(simulated$Z))
+  expect_equal(abs(as.matrix(plot$data[1:2])), abs(components$x[, 1:2]), ignore_attr = TRUE)
+  share <- round(100 * components$sdev[1]^2 / sum(components$sdev^2))
+  expect_equal(plot$labels$x, paste0("Dimension 1 (", share, "%)"))
+})
+
+test_that("plot_hits() shows the best hits, with missing cells missing", {
+  best <- order(results$pval)[1:20]
+  expected <- (values - results$avg_abundance)[best, ]
+  cells <- plot_hits(fit, A - B, n_max = 20)$data
+  expect_true(anyNA(expected))
+  expect_equal(sort(cells$value, na.last = TRUE), sort(c(expected), na.last = TRUE))
+  expect_match(drawn(plot_hits(fit, A - B, fdr = 0), "GeomText", "label")$label, "No protein")
+})
+
+all_plots <- function(fit, contrast) {
+  list(
+    plot_missingness(fit), plot_intensities(fit), plot_dropout_curves(fit), plot_variances(fit),
+    plot_pvalues(fit, contrast), plot_volcano(fit, contrast), plot_ma(fit, contrast),
+    plot_protein(fit, 1), plot_distances(fit), plot_ordination(fit), plot_hits(fit, contrast)
+  )
+}
+
+test_that("every plot draws for awkward fits", {
+  unnamed <- unname(simulated$Z[301:400, c(1, 2, 4)])
+  repeated <- values[301:400, ]
+  dimnames(repeated) <- list(rep("same", 100), rep("alike", 9))
+  fits <- list(
+    complete_and_unnamed = proDA(unnamed, c("A", "A", "B")),
+    no_priors = proDA(repeated, groups, moderate_location = FALSE, moderate_variance = FALSE),
+    one_protein = fit[which.min(results$pval), ],
+    empty_protein = fit[which(results$n_obs == 0)[1], ]
+  )
+  for (awkward in fits) {
+    for (plot in all_plots(awkward, "A - B")) expect_draws(plot)
+  }
+})
+
+test_that("plot() draws a page of diagnostics and leaves the random state alone", {
+  withr::local_pdf(NULL)
+  withr::local_seed(3)
+  state <- .Random.seed
+  page <- expect_silent(expect_invisible(plot(fit)))
+  expect_s3_class(page, "patchwork")
+  expect_identical(.Random.seed, state)
+})
+
+test_that("many samples share one panel and go unnamed", {
+  many <- simulate_fit(60, n_replicates = 100)$fit
+  expect_equal(nlevels(drawn(plot_dropout_curves(many), "GeomLine", "PANEL")$PANEL), 1)
+  expect_null(ggplot2::layer_scales(plot_intensities(many))$x$get_breaks())
+  expect_draws(plot_distances(many))
+})
+
+test_that("long names are cut where they say least", {
+  expect_equal(shorten("20240101_QE_plasma_DIA_sample_07", 15), "202401...ple_07")
+  expect_equal(shorten_proteins(c("A;B", "P12345;Q67890;O11111")), c("A;B", "P12345;..."))
+  expect_equal(shorten("caf\xe9"), "caf<e9>")
+})
+
+test_that("mistakes get errors that name the remedy", {
+  expect_error(plot_volcano(fit), "needs a `contrast`.*A, B, C")
+  expect_error(plot_volcano(fit, A - D), "no such coefficient")
+  expect_error(plot_volcano(fit, A - B, sort_by = "pval"), "no argument \"sort_by\"")
+  expect_error(plot_volcano(fit, A - B, fdr = 5), "`fdr`")
+  expect_error(plot_volcano(fit, A - B, label = "symbol"), "`label` is \"symbol\"")
+  expect_error(plot_volcano(results), "result of proDA")
+  expect_error(plot_variances(fit[0, ]), "no proteins")
+  expect_error(plot_protein(fit, "nothing"), "no protein named or labelled \"nothing\"")
+  expect_error(plot_protein(fit, 1:37), "1 to 36")
+  expect_error(plot_dropout_curves(fit, "nobody"), "nobody")
+  expect_error(plot_pvalues(data.frame(p = 0.1)), "column `pval`")
+  expect_error(plot_missingness(2^values), "log")
+  expect_error(plot(fit, "condition"), "group = ")
+})
