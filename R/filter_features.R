@@ -65,8 +65,8 @@ filter_groups <- function(groups, input) {
   n_samples <- ncol(input$values)
   if (is_string(groups) && n_samples > 1) {
     if (!groups %in% names(input$col_data)) {
-      abort("`groups` names ", list_names(groups), ", but the column data have ",
-            if (length(input$col_data) > 0) list_names(names(input$col_data)) else "no columns", ".")
+      known <- if (length(input$col_data) > 0) list_names(names(input$col_data)) else "no columns"
+      abort("`groups` names ", list_names(groups), ", but the column data have ", known, ".")
     }
     groups <- input$col_data[[groups]]
   } else if (!is.null(names(groups)) && setequal(names(groups), input$sample_names)) {
@@ -74,7 +74,7 @@ filter_groups <- function(groups, input) {
   }
   groups <- groups %||% rep(1, n_samples)
   if (!is.atomic(groups) || length(groups) != n_samples || anyNA(groups)) {
-    abort("`groups` must give a group, not NA, for each of the ", count_of(n_samples, "sample"), ".")
+    abort("`groups` must give a group, not NA, for each of the ", n_samples, " samples.")
   }
   groups
 }

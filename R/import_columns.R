@@ -119,7 +119,8 @@ names_statistic <- function(names) {
   has <- function(choices) grepl(paste0("(^| )(", choices, ")( |$)"), words, perl = TRUE)
   # After a number, "min" is a time.
   words <- sub("([0-9]) min\\b", "\\1min", words)
-  has(statistic_words) | has(doubtful_words) & !grepl("[0-9]$", words) | startsWith(names, "#") |
+  is_doubtful <- has(doubtful_words) | grepl("^(N\\.|n_)[A-Za-z]{3}", names)
+  has(statistic_words) | is_doubtful & !grepl("[0-9]$", words) | startsWith(names, "#") |
     words %in% c("intensity", "ibaq", "lfq intensity", "top3")
 }
 
@@ -129,8 +130,9 @@ names_statistic <- function(names) {
 #'
 #' @param samples `character`, what stands for `*` in the columns that fit one template.
 #' @param template `character(1)`.
+#' @param spares_numbers `logical(1)`, whether "KO 1" beside "1" is taken for a sample.
 #' @noRd
-extends_other_samples <- function(samples, template) {
+extends_other_samples <- function(samples, template, spares_numbers) {
   words <- strsplit(samples, "[ .:]+")
   if (!startsWith(template, "*")) {
     words <- lapply(words, rev)
@@ -139,7 +141,8 @@ extends_other_samples <- function(samples, template) {
   extension <- rep(NA_character_, length(samples))
   for (n in seq_len(max(lengths(words), 1) - 1)) {
     stems <- vapply(words, function(word) paste(utils::head(word, n), collapse = " "), "")
-    extends <- is.na(extension) & lengths(words) > n & stems %in% spelled
+    extends <- is.na(extension) & lengths(words) > n & stems %in% spelled &
+      !(spares_numbers & grepl("^[0-9]+$", stems))
     extension[extends] <- substring(spelled[extends], nchar(stems[extends]) + 2)
   }
   # An extension by itself is the total of that quantity.
@@ -168,7 +171,7 @@ find_template_columns <- function(header, templates, witnesses = character()) {
     is_other <- grepl("___[0-9]$", labels) |
       grepl(paste0("(?i)^((", statistic_words, ")([ .:]|$)|(", doubtful_words, ")$)"), labels,
             perl = TRUE)
-    is_other[!is_other] <- extends_other_samples(labels[!is_other], template)
+    is_other[!is_other] <- extends_other_samples(labels[!is_other], template, all(is.na(vouched)))
     is_other <- is_other & !labels %in% vouched
     list(columns = columns[!is_other], labels = labels[!is_other], left_out = columns[is_other])
   }, templates, samples)

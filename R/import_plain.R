@@ -160,20 +160,21 @@ bare_offer <- function(table, layout, candidates, options) {
 #' @param head `matrix` of the columns' previewed cells.
 #' @noRd
 looks_like_samples <- function(read, head) {
-  facts <- apply(read$values, 2, function(values) {
-    n <- sum(!is.na(values))
-    values <- abs(values[which(values != 0)])
-    c(n = n, typical = stats::median(values), most = max(values, 0),
-      is_whole = all(values == round(values)), n_positive = length(values))
-  })
-  facts <- as.data.frame(t(matrix(facts, 5, dimnames = list(rownames(facts), NULL))))
-  typical <- stats::quantile(facts$typical, 0.6, na.rm = TRUE, names = FALSE)
-  is_count <- facts$is_whole & facts$most < 1e4 & facts$n_positive >= 10 &
-    mean(facts$is_whole[facts$n_positive > 0]) <= 0.5
-  is_tiny <- facts$most < typical / 1000 & facts$n_positive >= 3 |
-    facts$most <= 1 & typical > 5 & facts$n_positive >= 3
-  is_unlogged <- facts$typical > largest_log_value &
-    stats::median(facts$most[facts$n_positive > 0]) < largest_log_value
+  facts <- as.data.frame(t(vapply(seq_len(ncol(read$values)), function(column) {
+    values <- read$values[, column]
+    sizes <- abs(values[which(values != 0)])
+    c(n = sum(!is.na(values)), n_sizes = length(sizes), typical = stats::median(sizes),
+      most = max(sizes, 0), is_whole = all(sizes == trunc(sizes)))
+  }, c(n = 0, n_sizes = 0, typical = 0, most = 0, is_whole = 0))))
+  filled <- facts[facts$n_sizes > 0, ]
+  # Statistics are smaller than abundances, and may be half of the columns.
+  typical <- stats::quantile(filled$typical, 0.6, names = FALSE)
+  is_count <- facts$is_whole & facts$most < 1e4 & facts$n_sizes >= 10 & mean(filled$is_whole) <= 0.5
+  is_off_scale <- if (isTRUE(stats::median(filled$most) < largest_log_value)) {
+    facts$typical > largest_log_value | typical > 5 & facts$typical < typical / 3
+  } else {
+    facts$most < typical / 1000 | facts$most <= 1
+  }
   is_blank <- facts$n == 0 & (colSums(head != "") == 0 | read$n_texts > 0)
-  !(is_count | is_tiny | is_unlogged | is_blank) %in% TRUE
+  !(is_count | is_off_scale & facts$n_sizes >= 3 | is_blank) %in% TRUE
 }

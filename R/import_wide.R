@@ -37,8 +37,9 @@ read_first_offer <- function(table, layout, offers, read) {
   if (length(offers) == 0) {
     wanted <- quantity_name(unlist(layout$quantities))
     abort_reading(
-      table, "this ", layout$title, " has no quantities by sample, such as ", list_names(wanted, 3),
-      ". Export it with them, or name the columns in `sample_columns`."
+      table, "it was recognised as ", layout$title, ", but has no quantities by sample, such as ",
+      list_names(utils::head(wanted, 3)), ". Export it with them, or name ",
+      if (is_long(layout)) "the column in `quantity`." else "the columns in `sample_columns`."
     )
   }
   empty <- character()

@@ -141,21 +141,33 @@ check_import_options <- function(options, ...) {
   if (!is.null(options$decimal)) {
     match_choice(options$decimal, "decimal", c(".", ","))
   }
-  for (name in c("quantity", "id_column", "encoding")) {
-    if (!is_string(options[[name]] %||% "absent")) {
-      abort("`", name, "` must be one name.")
-    }
-  }
-  columns <- options$sample_columns %||% "absent"
-  if (!is.character(columns) || length(columns) == 0 || anyNA(columns)) {
-    abort("`sample_columns` must be the names of columns.")
-  }
-  if (!is.null(options$quantity) && !is.null(options$sample_columns)) {
-    abort("Give `quantity` or `sample_columns`, not both.")
-  }
+  check_column_options(options)
   check_flag(options$filter, "filter")
   check_flag(options$drop_unlisted, "drop_unlisted")
   check_number(options$q_value, "q_value", min = 0, max = 1)
+}
+
+#' Check the arguments of `read_abundances()` that name things in the file
+#'
+#' @param options `list` of them.
+#' @noRd
+check_column_options <- function(options) {
+  given <- Filter(Negate(is.null), options)
+  for (name in intersect(c("quantity", "id_column", "encoding"), names(given))) {
+    if (!is_string(given[[name]])) {
+      abort("`", name, "` must be one name.")
+    }
+  }
+  columns <- given$sample_columns
+  if (is.null(columns)) {
+    return(invisible())
+  }
+  if (!is.character(columns) || length(columns) == 0 || anyDuplicated(c(NA, columns))) {
+    abort("`sample_columns` must be the names of different columns.")
+  }
+  if (!is.null(given$quantity)) {
+    abort("Give `quantity` or `sample_columns`, not both.")
+  }
 }
 
 #' The column data, and which samples stay

@@ -30,13 +30,7 @@ write_results <- function(results, file, annotation = NULL) {
   if (!is.data.frame(results) && !is(results, "DataFrame")) {
     abort("`results` must be a data frame, such as the result of test_diff().")
   }
-  if (!is_string(file) || !grepl("\\.(csv|tsv|txt)(\\.gz)?$", file, ignore.case = TRUE)) {
-    abort("`file` must be one path that ends in .csv, .tsv or .txt.")
-  }
-  if (dir.exists(file) || file.access(dirname(file), 2) != 0) {
-    abort("Cannot write ", list_names(file), ": it is a folder, or its folder is missing or ",
-          "read-only. Choose another path.")
-  }
+  check_results_file(file)
   results <- as.data.frame(results, optional = TRUE)
   if (!"name" %in% names(results) && is.character(attr(results, "row.names"))) {
     results <- cbind(name = rownames(results), results)
@@ -59,6 +53,20 @@ write_results <- function(results, file, annotation = NULL) {
     abort("Cannot replace ", list_names(file), ". Close it in other programs, and try again.")
   }
   invisible(file)
+}
+
+#' Check that a path has a known ending and can be written
+#'
+#' @param file The argument.
+#' @noRd
+check_results_file <- function(file) {
+  if (!is_string(file) || !grepl("\\.(csv|tsv|txt)(\\.gz)?$", file, ignore.case = TRUE)) {
+    abort("`file` must be one path that ends in .csv, .tsv or .txt.")
+  }
+  if (dir.exists(file) || file.access(dirname(file), 2) != 0) {
+    abort("Cannot write ", list_names(file), ": it is a folder, or its folder is missing or ",
+          "read-only. Choose another path.")
+  }
 }
 
 #' Put the rows' annotation after the column `name`

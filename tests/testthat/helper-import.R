@@ -12,7 +12,7 @@ export_table <- function(...) data.frame(..., check.names = FALSE)
 
 # The values as columns named after a template, in which * is the sample.
 by_sample <- function(template, values = export_values) {
-  names <- vapply(colnames(export_values), function(name) sub("*", name, template, fixed = TRUE), "")
+  names <- sprintf(sub("*", "%s", template, fixed = TRUE), colnames(export_values))
   stats::setNames(as.data.frame(matrix(values, 4, 3)), names)
 }
 
@@ -37,7 +37,9 @@ values_of <- function(experiment) SummarizedExperiment::assay(experiment, "abund
 rows_of <- function(experiment) as.list(SummarizedExperiment::rowData(experiment))
 columns_of <- function(experiment) as.list(SummarizedExperiment::colData(experiment))
 
-plain_export <- export_table(protein = rownames(export_values), gene = paste0("G", 1:4), by_sample("*"))
+plain_export <- export_table(
+  protein = rownames(export_values), gene = paste0("G", 1:4), by_sample("*")
+)
 
 maxquant_export <- export_table(
   "Protein IDs" = rownames(export_values), "Majority protein IDs" = paste0("P", 1:4),

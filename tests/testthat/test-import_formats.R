@@ -52,6 +52,8 @@ test_that("a sample whose name sounds like a total stays if other columns vouch 
   export <- maxquant_export
   names(export) <- sub("a_1", "Total", names(export))
   expect_equal(colnames(read_export(export)), c("Total", "a_2", "b_1"))
+  numbered <- export_table("Protein IDs" = "P", "LFQ intensity 1" = 900, "LFQ intensity KO 1" = 800)
+  expect_equal(colnames(read_export(numbered)), c("1", "KO 1"))
 })
 
 test_that("MaxQuant's peptides keep all parents", {
@@ -97,7 +99,8 @@ test_that("FragPipe's peptides unite the protein and the mapped proteins", {
 test_that("DIA-NN's matrices have the raw files as samples", {
   runs <- by_sample("/data/*.mzML", ifelse(export_values == 0, NA, export_values))
   proteins <- read_export(export_table(
-    Protein.Group = ids, Protein.Names = "X", Genes = "G", N.Sequences = 5:8, Novelty = 12345.6, runs
+    Protein.Group = ids, Protein.Names = "X", Genes = "G", N.Sequences = 5:8, Novelty = 12345.6,
+    runs
   ))
   expect_export(proteins, "diann")
   expect_identical(rows_of(proteins)$n_peptides, 5:8)
@@ -183,7 +186,7 @@ test_that("Proteome Discoverer's abundances are told from its ratios, counts and
 })
 
 test_that("Perseus's annotation rows become column data, and logs stay as they are", {
-  export <- export_table(by_sample("*", export_log2), Extra = 25.5, Reverse = "", "Protein IDs" = ids)
+  export <- export_table(by_sample("*", export_log2), Extra = 25.5, Reverse = "", Proteins = ids)
   lines <- append(export_lines(export, na = "NaN"), after = 1, c(
     "#!{Type}E\tE\tE\tN\tC\tT", "#!{C:Group}a\ta\tb\t\t\t", "#!{N:Weight}70.5\tNaN\t80\t\t\t"
   ))
@@ -239,8 +242,14 @@ test_that("a plain table's counts, scores, ratios and totals are left out, and n
   expect_equal(colnames(read_export(export)), c("Total_1", "SD 2", "30 min"))
 })
 
+test_that("columns of another magnitude are left out, whatever their names", {
+  logs <- export_table(id = ids, by_sample("*", export_log2), t = c(3.2, -1, 2, 0.5), x = 1e6 + 1:4)
+  expect_export(read_export(logs), "table")
+  expect_export(read_export(export_table(plain_export, N.All = 5000, x = 1:4)), "table")
+})
+
 test_that("a plain table's identifiers are found under any heading, or none", {
-  expect_export(read_export(stats::setNames(plain_export[-2], c("x", "a_1", "a_2", "b_1"))), "table")
+  expect_export(read_export(export_table(x = ids, by_sample("*"))), "table")
   expect_export(read_export(utils::capture.output(utils::write.table(export_values))), "table")
   expect_export(read_export(utils::capture.output(utils::write.csv(plain_export))), "table")
   expect_export(read_export(export_table(Entrez = 11:14, by_sample("*"))), "table", 11:14)

@@ -35,12 +35,12 @@ test_that("the sheet restores names that R rewrote, but similar names are not co
   expect_error(read_export(with_names(c("1_11", "x", "y")), data.frame(id = c("11_1", "x", "y"))),
                "not match")
   in_folders <- with_names(c("/1/a.raw", "/2/a.raw", "/2/b.raw"))
-  expect_error(read_export(in_folders, data.frame(file = c("a.raw", "a.raw", "b.raw"))), "not match")
+  expect_error(read_export(in_folders, data.frame(file = c("a", "a", "b"))), "not match")
 })
 
 test_that("a mismatch lists the names on both sides", {
   sheet$sample[1] <- "c_1"
-  expect_error(read_export(plain_export, sheet), "not in the sheet: \"b_1\".*not in the file: \"c_1\"")
+  expect_error(read_export(plain_export, sheet), "the sheet: \"b_1\".*the file: \"c_1\"")
   expect_error(read_export(plain_export, sheet[-1]), "\"a_1\", \"a_2\", \"b_1\"")
   expect_message(
     listed <- read_abundances(export_file(plain_export), sheet, drop_unlisted = TRUE),

@@ -12,7 +12,7 @@ gzipped <- function(bytes) {
 
 # Each turns a table into the content of a file as people save it.
 saved_forms <- list(
-  "a byte-order mark" = function(x) c(as.raw(c(0xef, 0xbb, 0xbf)), encode(export_lines(x), "UTF-8")),
+  "a byte-order mark" = function(x) c(charToRaw("\ufeff"), encode(export_lines(x), "UTF-8")),
   "UTF-16" = function(x) c(as.raw(c(0xff, 0xfe)), encode(export_lines(x), "UTF-16LE", "\r\n")),
   "UTF-16 without a mark" = function(x) encode(export_lines(x), "UTF-16BE"),
   "gzip" = function(x) gzipped(encode(export_lines(x), "UTF-8")),
