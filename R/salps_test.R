@@ -21,7 +21,7 @@
 #' sample stay together, so the p-values hold although those peptides are correlated. The samples
 #' themselves must be independent: there is no allowance for pairs or technical replicates.
 #'
-#' Resampling of a protein stops once 100 resamples reach its statistic. Where fewer than 20 do, the
+#' Resampling of a protein stops once 50 resamples reach its statistic. Where fewer than 20 do, the
 #' p-value is extrapolated from the resamples, so it can be far below `1 / n_boot`. Such p-values
 #' err on the large side in small groups. With fewer than about ten samples per group, few proteins
 #' can be called; use [summarize_peptides()] and [proDA()] there.
@@ -59,7 +59,7 @@
 #' result <- salps_test(simulated$Y, simulated$proteins, simulated$groups, n_boot = 200)
 #' head(result[order(result$pval), 1:6])
 #' @export
-salps_test <- function(data, proteins = "proteins", groups, n_boot = 1000, seed = 1, depth = NULL,
+salps_test <- function(data, proteins = "proteins", groups, n_boot = 500, seed = 1, depth = NULL,
                        grouping = c("smallest", "specific", "all"),
                        data_is_log_transformed = TRUE, assay = NULL, threads = NULL) {
   check_number(n_boot, "n_boot", min = 10, max = 1e6, whole = TRUE)

@@ -7,13 +7,31 @@ pub mod salps;
 mod shift;
 pub mod summary;
 
-/// The median, or NaN without values. Reorders them.
+use std::cmp::Ordering;
+use std::hint::black_box;
+
+use crate::lanes::Lanes;
+
+/// The sum over the lanes of each accumulator.
+///
+/// Unless they pass through memory first, the compiler splits up the loop that filled them.
+#[inline(always)]
+fn lane_totals<const N: usize>(sums: [Lanes; N]) -> [f64; N] {
+    let mut totals = [0.0; N];
+    for (total, Lanes([a, b, c, d, e, f, g, h])) in totals.iter_mut().zip(black_box(&sums)) {
+        *total = ((a + e) + (c + g)) + ((b + f) + (d + h));
+    }
+    totals
+}
+
+/// The median of values that are not NaN, or NaN without values. Reorders them.
 fn median(values: &mut [f64]) -> f64 {
     let n = values.len();
     if n == 0 {
         return f64::NAN;
     }
-    let (below, &mut upper, _) = values.select_nth_unstable_by(n / 2, f64::total_cmp);
+    let order = |a: &f64, b: &f64| a.partial_cmp(b).unwrap_or(Ordering::Equal);
+    let (below, &mut upper, _) = values.select_nth_unstable_by(n / 2, order);
     if n % 2 == 1 {
         upper
     } else {

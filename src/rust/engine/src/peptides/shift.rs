@@ -3,6 +3,7 @@
 use std::iter::Sum;
 
 use super::block::Block;
+use super::lane_totals;
 use crate::error::{ensure, Result};
 use crate::lanes::{vectorized, Lanes};
 use crate::matrix::MatrixView;
@@ -56,7 +57,7 @@ impl ShiftSums {
                     sums[3] += y * group;
                     sums[4] += y.square();
                 }
-                total = total.plus(Self::of_peptide(sums.map(Lanes::sum)));
+                total = total.plus(Self::of_peptide(lane_totals(sums)));
             }
             total
         })

@@ -1,7 +1,10 @@
 //! The probit model `P(missing) = Φ(peptide effect + group effect * group + depth effect * depth)`.
 
+use std::hint::black_box;
+
 use crate::lanes::{vectorized, Lanes};
 use crate::peptides::block::Block;
+use crate::peptides::lane_totals;
 use crate::special::{LogSum, NormalCdf};
 
 const MAX_ITERATIONS: usize = 100;
@@ -44,29 +47,48 @@ pub struct Comparison {
     pub likelihood_ratio: f64,
 }
 
-pub struct AbsenceModel<'a> {
-    values: &'a Block,
-    group: &'a [Lanes],
-    depth: &'a [Lanes],
+/// Lanes past the last sample hold zero.
+pub struct AbsenceModel {
+    group: Vec<Lanes>,
+    depth: Vec<Lanes>,
     /// Peptides that are sometimes missing and sometimes not; the others are fitted exactly.
     informative: Vec<usize>,
+    /// A row for each of those, with 1 for a missing value and -1 for an observed one.
+    signs: Vec<Lanes>,
 }
 
-impl<'a> AbsenceModel<'a> {
-    pub fn new(values: &'a Block, indicator: &'a Block, depth: &'a Block) -> Self {
-        let is_mixed = |&peptide: &usize| {
-            let mut n_obs = Lanes::ZERO;
-            for y in values.row(peptide) {
-                n_obs += y.is_finite().select(1.0, 0.0);
-            }
-            (1..values.n_columns()).contains(&(n_obs.sum() as usize))
+impl AbsenceModel {
+    pub fn new(values: &Block, indicator: &Block, depth: &Block) -> Self {
+        let zero_padded = |block: &Block| {
+            let lanes = block.row(0).iter();
+            lanes.map(|&x| x.is_finite().select(x, 0.0)).collect()
         };
-        Self {
-            values,
-            group: indicator.row(0),
-            depth: depth.row(0),
-            informative: (0..values.n_rows()).filter(is_mixed).collect(),
-        }
+        let mut model = Self {
+            group: zero_padded(indicator),
+            depth: zero_padded(depth),
+            informative: Vec::with_capacity(values.n_rows()),
+            signs: vec![Lanes::ZERO; values.n_rows() * values.width()],
+        };
+        vectorized!({
+            for peptide in 0..values.n_rows() {
+                let signs = &mut model.signs[model.informative.len() * values.width()..];
+                let cells = values.row(peptide).iter().zip(indicator.row(0));
+                let mut balance = Lanes::ZERO;
+                for (sign, (y, group)) in signs.iter_mut().zip(cells) {
+                    *sign = group
+                        .is_finite()
+                        .select(y.is_finite().select(-1.0, 1.0), 0.0);
+                    balance += *sign;
+                }
+                if lane_totals([balance])[0].abs() < values.n_columns() as f64 {
+                    model.informative.push(peptide);
+                }
+            }
+        });
+        model
+            .signs
+            .truncate(model.informative.len() * values.width());
+        model
     }
 
     /// Fits both models until twice the log likelihood is within about `tolerance` of its top.
@@ -89,17 +111,14 @@ impl<'a> AbsenceModel<'a> {
 
     /// The infinite group effect, if in each peptide one group is complete or the other is empty.
     pub fn separation(&self) -> Option<f64> {
-        let always = |peptide: usize, group: f64, missing: bool| {
+        let never = |row: &[Lanes], group: f64, sign: f64| {
             let groups = self.group.iter().flat_map(|lanes| lanes.0);
-            let values = self.values.row(peptide).iter().flat_map(|lanes| lanes.0);
-            groups
-                .zip(values)
-                .all(|(x, y)| x != group || y.is_nan() == missing)
+            let signs = row.iter().flat_map(|lanes| lanes.0);
+            groups.zip(signs).all(|cell| cell != (group, sign))
         };
         let favours = |absent: f64| {
-            let holds =
-                |&row: &usize| always(row, absent, true) || always(row, 1.0 - absent, false);
-            self.informative.iter().all(holds)
+            let mut rows = self.signs.chunks_exact(self.group.len());
+            rows.all(|row| never(row, absent, -1.0) || never(row, 1.0 - absent, 1.0))
         };
         let signs = [(1.0, f64::INFINITY), (0.0, f64::NEG_INFINITY)];
         (signs.into_iter()).find_map(|(absent, effect)| favours(absent).then_some(effect))
@@ -126,49 +145,75 @@ impl<'a> AbsenceModel<'a> {
     }
 
     fn evaluate(&self, effects: Effects) -> Point {
+        let width = self.group.len();
+        // The passes are kept apart because the compiler only vectorises simple loops well.
+        let mut slopes = self.signs.clone();
+        let mut curvatures = vec![Lanes::ZERO; slopes.len()];
         vectorized!({
-            let mut peptides = Vec::with_capacity(self.informative.len());
-            let mut log_likelihood = LogSum::ZERO;
-            let mut common = [Lanes::ZERO; 4];
-            for &peptide in &self.informative {
+            for (row, &peptide) in slopes.chunks_exact_mut(width).zip(&self.informative) {
                 let level = effects.peptides[peptide];
+                for (z, (&group, &depth)) in row.iter_mut().zip(self.group.iter().zip(&self.depth))
+                {
+                    let (sign, predictor) = (*z, group * effects.group + depth * effects.depth);
+                    *z = sign * (predictor + level) + (Lanes::ONE - sign.square()) * PADDING_Z;
+                }
+            }
+        });
+        let log_likelihood = differentiate(&mut slopes, &mut curvatures);
+        let mut peptides = Vec::with_capacity(self.informative.len());
+        let mut common = [Lanes::ZERO; 4];
+        vectorized!({
+            for (position, &row) in self.informative.iter().enumerate() {
                 let mut own = [Lanes::ZERO; 4];
-                let covariates = self.group.iter().zip(self.depth);
-                for (y, (&group, &depth)) in self.values.row(peptide).iter().zip(covariates) {
-                    let (is_sample, sign) = (group.is_finite(), y.is_finite().select(-1.0, 1.0));
-                    let (group, depth) =
-                        (is_sample.select(group, 0.0), is_sample.select(depth, 0.0));
-                    let z = sign * (group * effects.group + depth * effects.depth + level);
-                    let cdf = NormalCdf::at(is_sample.select(z, PADDING_Z));
-                    let (slope, with_depth) = (cdf.slope * sign, cdf.curvature * depth);
-                    log_likelihood.add(cdf.log);
+                for (chunk, (&group, &depth)) in self.group.iter().zip(&self.depth).enumerate() {
+                    let cell = position * width + chunk;
+                    let (slope, curvature) = (slopes[cell] * self.signs[cell], curvatures[cell]);
+                    let with_depth = curvature * depth;
                     own[0] += slope;
-                    own[1] += cdf.curvature;
-                    own[2] += cdf.curvature * group;
+                    own[1] += curvature;
+                    own[2] += curvature * group;
                     own[3] += with_depth;
                     common[0] += slope * group;
                     common[1] += slope * depth;
                     common[2] += with_depth * group;
                     common[3] += with_depth * depth;
                 }
+                let [slope, curvature, with_group, with_depth] = lane_totals(own);
                 peptides.push(PeptideTerms {
-                    row: peptide,
-                    slope: own[0].sum(),
-                    curvature: own[1].sum() + RIDGE,
-                    with_group: own[2].sum(),
-                    with_depth: own[3].sum(),
+                    row,
+                    slope,
+                    curvature: curvature + RIDGE,
+                    with_group,
+                    with_depth,
                 });
             }
-            Point {
-                log_likelihood: log_likelihood.value().sum(),
-                slopes: [common[0].sum(), common[1].sum()],
-                group_with_depth: common[2].sum(),
-                depth_curvature: common[3].sum(),
-                peptides,
-                effects,
-            }
-        })
+        });
+        let [group_slope, depth_slope, group_with_depth, depth_curvature] = lane_totals(common);
+        Point {
+            effects,
+            log_likelihood,
+            peptides,
+            slopes: [group_slope, depth_slope],
+            group_with_depth,
+            depth_curvature,
+        }
     }
+}
+
+/// Replaces each z by the slope of log Φ(z), fills in the curvatures, and returns the sum of logs.
+fn differentiate(points: &mut [Lanes], curvatures: &mut [Lanes]) -> f64 {
+    let mut logs = vec![LogSum::ZERO; points.len()];
+    vectorized!({
+        for ((z, curvature), log) in points.iter_mut().zip(curvatures).zip(&mut logs) {
+            let cdf = NormalCdf::at(*z);
+            (*z, *curvature, *log) = (cdf.slope, cdf.curvature, cdf.log);
+        }
+        let mut total = LogSum::ZERO;
+        for &log in &logs {
+            total.add(log);
+        }
+        lane_totals([black_box(total).value()])[0]
+    })
 }
 
 /// The derivatives that involve one peptide's effect; curvatures are minus the second ones.

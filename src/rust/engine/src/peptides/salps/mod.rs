@@ -20,8 +20,8 @@ use crate::monitor::Monitor;
 
 const EXACT_TOLERANCE: f64 = 1e-11;
 const RESAMPLE_TOLERANCE: f64 = 0.01;
-/// Resampling stops once this many draws reach the statistic (Besag and Clifford 1991).
-const ENOUGH_REACHING: usize = 100;
+/// Resampling stops once this many draws reach the statistic, since the p-value is then large.
+const ENOUGH_REACHING: usize = 50;
 /// Above this log likelihood depth alone explains every absence.
 const PERFECT_FIT: f64 = -1e-6;
 /// The level at which one part alone decides the direction.

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::monitor::Monitor;
 use crate::peptides::block::Block;
-use crate::peptides::{median, observed_mean};
+use crate::peptides::{lane_totals, median, observed_mean};
 
 const HUBER_K: f64 = 1.345;
 /// The median absolute value of a standard normal variable, rounded as in `MASS::rlm()`.
@@ -128,13 +128,13 @@ impl TwoWayFit {
                 for (&weight, &share) in weights.iter().zip(shares) {
                     sum += weight * share;
                 }
-                *edge = sum.sum();
+                [*edge] = lane_totals([sum]);
             }
             let mut total = Lanes::ZERO;
             for (column, &weight) in weights.iter().enumerate() {
                 total += weight * (self.values[row * width + column] - self.column_means[column]);
             }
-            totals.push(total.sum());
+            totals.extend(lane_totals([total]));
         }
         totals
     }
@@ -157,7 +157,8 @@ impl TwoWayFit {
                 self.residuals[cell] = residual;
             }
         }
-        (change.sum() / size.sum()).sqrt()
+        let [change, size] = lane_totals([change, size]);
+        (change / size).sqrt()
     }
 }
 
