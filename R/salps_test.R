@@ -23,17 +23,23 @@
 #'
 #' Resampling of a protein stops once 50 resamples reach its statistic. Where fewer than 20 do, the
 #' p-value is extrapolated from the resamples, so it can be far below `1 / n_boot`. Such p-values
-#' err on the large side in small groups. With fewer than about ten samples per group, few proteins
+#' err on the large side in small groups. With fewer than about five samples per group, few proteins
 #' can be called; use [summarize_peptides()] and [proDA()] there.
+#'
+#' @section Depth:
+#' By default depth counts all peptides, as in the paper. That assumes that the changes roughly
+#' balance. If many proteins fall in one group, its runs look poor, and the unchanged proteins look
+#' more present there than such runs allow; many of them are then called. A warning tells when the
+#' data show this. `depth = "unchanged"` removes most of the bias, by counting only the peptides of
+#' proteins whose intensities show no sign of change.
 #'
 #' @inheritParams pepa_test
 #' @inheritParams summarize_peptides
 #' @param n_boot `integer(1)`, the most resamples per protein, from 10 to a million.
 #' @param seed `integer(1)`. The same seed gives the same result, for any number of threads. R's own
 #'   random state is neither used nor changed.
-#' @param depth `numeric`, each sample's number of quantified peptides, or the name of the column of
-#'   the column data that holds it. The default counts them in `data`; give it when `data` holds
-#'   only some of the proteins.
+#' @param depth Each sample's number of quantified peptides: `"all"` or `"unchanged"` to count them
+#'   in `data` (see Depth), or `numeric`. Give numbers when `data` holds only some of the proteins.
 #' @return A data frame with a row per protein group, in order of first appearance:
 #' \describe{
 #'   \item{`name`}{The protein group.}
@@ -55,22 +61,30 @@
 #' Ryu et al. Detecting differential protein expression in large-scale population proteomics.
 #' @examples
 #' set.seed(1)
-#' simulated <- generate_synthetic_peptides(100, n_replicates = 20, noise_sd = 1, effect_size = -1)
+#' simulated <- generate_synthetic_peptides(100, n_replicates = 20, noise_sd = 1)
 #' result <- salps_test(simulated$Y, simulated$proteins, simulated$groups, n_boot = 200)
 #' head(result[order(result$pval), 1:6])
 #' @export
-salps_test <- function(data, proteins = "proteins", groups, n_boot = 500, seed = 1, depth = NULL,
-                       grouping = c("smallest", "specific", "all"),
+salps_test <- function(data, proteins = "proteins", groups, n_boot = 500, seed = 1,
+                       depth = c("all", "unchanged"), grouping = c("smallest", "specific", "all"),
                        data_is_log_transformed = TRUE, assay = NULL, threads = NULL) {
   check_number(n_boot, "n_boot", min = 10, max = 1e6, whole = TRUE)
   check_number(seed, "seed", min = -.Machine$integer.max, max = .Machine$integer.max, whole = TRUE)
+  if (!is.numeric(depth)) depth <- match_choice(depth, "depth", c("all", "unchanged"))
   input <- prepare_peptides(data, proteins, assay, data_is_log_transformed, threads)
   groups <- two_groups(groups, input)
-  settings <- list(depth = sample_depths(depth, input), n_boot = n_boot, seed = seed)
   proteins <- group_peptides(input$parents, grouping)
+  counts <- switch(
+    if (is.numeric(depth)) "given" else depth,
+    given = given_depths(depth, input),
+    all = nrow(input$values) - input$n_missing,
+    unchanged = unchanged_depths(input$values, proteins$links, groups, threads)
+  )
+  settings <- list(depth = as.double(counts), n_boot = n_boot, seed = seed)
   tests <- run_engine(function(control) {
     .Call(wrap__salps_test, input$values, proteins$links, groups, settings, control)
   }, threads, "Resampling")
+  if (identical(depth, "all")) warn_if_depth_biased(tests)
 
   tests$direction <- c("down", "unclear", "up")[tests$direction + 2]
   data.frame(
@@ -79,18 +93,57 @@ salps_test <- function(data, proteins = "proteins", groups, n_boot = 500, seed =
   )
 }
 
-#' Each sample's number of quantified peptides
+#' Check the user's depths, and put them in the samples' order
 #'
-#' @param depth The argument of `salps_test()`.
+#' @param depth `numeric`.
 #' @param input `list` from `prepare_peptides()`.
 #' @noRd
-sample_depths <- function(depth, input) {
-  depth <- annotation_vector(
-    depth %||% (nrow(input$values) - input$n_missing), "depth",
-    input$col_data, input$sample_names, ncol(input$values), "samples"
-  )
-  if (!is.numeric(depth) || !all(is.finite(depth))) {
+given_depths <- function(depth, input) {
+  if (!all(is.finite(depth))) {
     abort("`depth` must be a finite number for each sample. Leave it out to count the peptides.")
   }
-  as.double(depth)
+  annotation_vector(depth, "depth", NULL, input$sample_names, ncol(input$values), "samples")
+}
+
+# Half of the unchanged proteins have an intensity p-value above this, and few of the changed ones.
+unchanged_pval <- 0.5
+
+#' Each sample's number of quantified peptides among proteins whose intensities look unchanged
+#'
+#' @param values A matrix of peptides by samples.
+#' @param links `list` from `engine_links()`, from protein groups to peptides.
+#' @param groups `numeric` from `two_groups()`.
+#' @param threads `integer(1)` or `NULL`.
+#' @noRd
+unchanged_depths <- function(values, links, groups, threads) {
+  # With one parent per peptide, PEPA is the intensity model's test.
+  parents <- engine_links(links$to, links$from, links$n_to, links$n_from)
+  tests <- run_engine(function(control) {
+    .Call(wrap__pepa_test, values, parents, groups, "ml", control)
+  }, threads, "Counting")
+  unchanged <- which(tests$pval > unchanged_pval)
+  if (length(unchanged) < 10) {
+    abort(
+      "Only ", length(unchanged), " proteins look unchanged, and counting depth on them needs 10. ",
+      "Use `depth = \"all\"`, or give the counts."
+    )
+  }
+  colSums(!is.na(values[links$to[links$from %in% unchanged], , drop = FALSE]))
+}
+
+#' Warn if proteins with unchanged intensities agree on a change in absence
+#'
+#' @param tests `list`, the engine's results.
+#' @noRd
+warn_if_depth_biased <- function(tests) {
+  z <- sign(tests$absence_diff) * sqrt(tests$absence_statistic)
+  z <- z[which(tests$intensity_pval > unchanged_pval & is.finite(z))]
+  # The shift must be both beyond chance and large enough to add false calls.
+  if (length(z) >= 20 && abs(mean(z)) > max(4 * stats::sd(z) / sqrt(length(z)), 0.25)) {
+    warn(
+      "Proteins with unchanged intensities are missing ", if (mean(z) > 0) "more" else "less",
+      " often in the second group than its depth predicts. This happens when many proteins change ",
+      "in one direction, and gives false calls. Use `depth = \"unchanged\"`."
+    )
+  }
 }

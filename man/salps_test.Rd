@@ -8,9 +8,9 @@ salps_test(
   data,
   proteins = "proteins",
   groups,
-  n_boot = 1000,
+  n_boot = 500,
   seed = 1,
-  depth = NULL,
+  depth = c("all", "unchanged"),
   grouping = c("smallest", "specific", "all"),
   data_is_log_transformed = TRUE,
   assay = NULL,
@@ -32,9 +32,8 @@ column data that holds it. There must be two groups.}
 \item{seed}{\code{integer(1)}. The same seed gives the same result, for any number of threads. R's own
 random state is neither used nor changed.}
 
-\item{depth}{\code{numeric}, each sample's number of quantified peptides, or the name of the column of
-the column data that holds it. The default counts them in \code{data}; give it when \code{data} holds
-only some of the proteins.}
+\item{depth}{Each sample's number of quantified peptides: \code{"all"} or \code{"unchanged"} to count them
+in \code{data} (see Depth), or \code{numeric}. Give numbers when \code{data} holds only some of the proteins.}
 
 \item{grouping}{\code{character(1)}, what to do with shared peptides. Peptides with the same set of
 parents form a protein group. \code{"smallest"} leaves out a group if one of its proteins is also in
@@ -92,15 +91,24 @@ Each resample draws whole samples, with replacement, from both groups pooled. Pe
 sample stay together, so the p-values hold although those peptides are correlated. The samples
 themselves must be independent: there is no allowance for pairs or technical replicates.
 
-Resampling of a protein stops once 100 resamples reach its statistic. Where fewer than 20 do, the
+Resampling of a protein stops once 50 resamples reach its statistic. Where fewer than 20 do, the
 p-value is extrapolated from the resamples, so it can be far below \code{1 / n_boot}. Such p-values
-err on the large side in small groups. With fewer than about ten samples per group, few proteins
+err on the large side in small groups. With fewer than about five samples per group, few proteins
 can be called; use \code{\link[=summarize_peptides]{summarize_peptides()}} and \code{\link[=proDA]{proDA()}} there.
+}
+
+\section{Depth}{
+
+By default depth counts all peptides, as in the paper. That assumes that the changes roughly
+balance. If many proteins fall in one group, its runs look poor, and the unchanged proteins look
+more present there than such runs allow; many of them are then called. A warning tells when the
+data show this. \code{depth = "unchanged"} removes most of the bias, by counting only the peptides of
+proteins whose intensities show no sign of change.
 }
 
 \examples{
 set.seed(1)
-simulated <- generate_synthetic_peptides(100, n_replicates = 20, noise_sd = 1, effect_size = -1)
+simulated <- generate_synthetic_peptides(100, n_replicates = 20, noise_sd = 1)
 result <- salps_test(simulated$Y, simulated$proteins, simulated$groups, n_boot = 200)
 head(result[order(result$pval), 1:6])
 }

@@ -93,9 +93,24 @@ test_that("poor runs in one group are not taken for a change", {
   expect_gt(share_called(depth = rep(1, 40)), 0.4)
 })
 
+test_that("changes in one direction bias the depth, which is reported and can be avoided", {
+  data <- simulate_peptides(
+    400, 25,
+    frac_changed = 0.5, effect_size = -1.5, noise_sd = 0.7, dropout_curve_position = 23,
+    run_loss = rep(1:25 / 30, 2)
+  )
+  share_false <- function(...) {
+    pval <- salps_test(data$Y, data$proteins, data$groups, n_boot = 100, ...)$pval
+    mean(pval[!data$truth$changed] < 0.05, na.rm = TRUE)
+  }
+  expect_warning(biased <- share_false(), "missing less often in the second group")
+  expect_gt(biased, 0.15)
+  expect_lt(share_false(depth = "unchanged"), 0.09)
+})
+
 test_that("the seed alone decides the result, and R's random state is untouched", {
   data <- simulate_peptides(40, 10, noise_sd = 1, return_summarized_experiment = TRUE)
-  data$depth <- colSums(!is.na(SummarizedExperiment::assay(data)))
+  depth <- colSums(!is.na(SummarizedExperiment::assay(data)))
   run <- function(data, ...) salps_test(data, groups = "group", n_boot = 100, ...)
   withr::local_seed(1)
   before <- .Random.seed
@@ -104,7 +119,7 @@ test_that("the seed alone decides the result, and R's random state is untouched"
   expect_identical(run(data, threads = 2), result)
   expect_false(identical(run(data, seed = -2)$pval, result$pval))
   last <- SummarizedExperiment::rowData(data)$proteins == "protein_40"
-  expect_identical(run(data[last, ], depth = "depth")$pval, result$pval[40])
+  expect_identical(run(data[last, ], depth = rev(depth))$pval, result$pval[40])
 })
 
 test_that("bad settings are refused", {
@@ -114,6 +129,8 @@ test_that("bad settings are refused", {
   }
   refuses("`n_boot` must be one whole number, at least 10", n_boot = 0)
   refuses("`seed` must be one whole number", seed = NA)
+  refuses("`depth` must be one of", depth = "some")
+  refuses("proteins look unchanged", depth = "unchanged")
   refuses("`depth` has 2 elements", depth = 1:2)
   refuses("`depth` must be a finite number", depth = c(1:5, NA))
 })
