@@ -1,5 +1,8 @@
 adaptive <- function(...) proDA(..., model = "adaptive")
-three_groups <- withr::with_seed(1, generate_synthetic_data(500, n_conditions = 3))
+three_groups <- withr::with_seed(1, generate_synthetic_data(
+  500,
+  n_conditions = 3, variance_prior_df = 5
+))
 
 test_that("p-values of unchanged proteins hold their level, and intervals cover", {
   withr::local_seed(1)
@@ -14,6 +17,15 @@ test_that("p-values of unchanged proteins hold their level, and intervals cover"
     expect_gt(mean(covered(result, data$effect)), 0.93)
     expect_lt(mean(covered(result, data$effect)), 0.97)
   }
+})
+
+test_that("the test of many sparse groups holds its level", {
+  data <- withr::with_seed(9, generate_synthetic_data(
+    4000,
+    n_conditions = 10, frac_changed = 0, dropout_curve_position = 20.5
+  ))
+  result <- test_diff(adaptive(data$Y, data$groups))
+  expect_lt(mean(result$pval[result$n_obs > 0] < 0.05), 0.06)
 })
 
 test_that("it finds more changed proteins than the published model, with few false calls", {
@@ -107,7 +119,7 @@ test_that("odd tables get a fit without warnings", {
 
 test_that("technical replicates hold the level with `block`, and not without", {
   data <- withr::with_seed(6, simulate_comparison(5000, 3, 0.3, "technical"))
-  expect_gt(mean(test_comparison(data, model = "adaptive")$pval < 0.05), 0.2)
+  expect_gt(mean(test_comparison(data, model = "adaptive")$pval < 0.05), 0.15)
   blocked <- test_comparison(data, model = "adaptive", block = data$block)
   expect_lt(mean(blocked$pval < 0.05), 0.07)
   expect_lt(mean(blocked$pval < 0.005), 0.01)
@@ -177,13 +189,17 @@ test_that("the scoreboard's targets hold on real data with known truth", {
   expect_match(output, "FDP too high in 0", all = FALSE)
 })
 
-test_that("blocking on mice finds about what pairing in the design finds", {
+test_that("blocking on mice finds more than ignoring them, with limma's correlation", {
   y <- as.matrix(utils::read.delim(shared_path("data/blocked/mouse_tcell.tsv.gz"), row.names = 1))
   samples <- utils::read.delim(shared_path("data/blocked/mouse_tcell_samples.tsv"))
-  calls <- function(...) {
-    sum(test_diff(adaptive(y, col_data = samples, ...), "conditionTreg")$adj_pval < 0.05)
-  }
-  blocked <- calls(~ condition, block = "block")
-  expect_gt(blocked, 1.2 * calls(~ condition))
-  expect_equal(blocked, calls(~ condition + block), tolerance = 0.25)
+  calls <- function(fit) sum(test_diff(fit, "conditionTreg")$adj_pval < 0.05)
+  blocked <- adaptive(y, ~ condition, samples, block = "block")
+  expect_gt(calls(blocked), 1.5 * calls(adaptive(y, ~ condition, samples)))
+  skip_if_not_installed("limma")
+  skip_if_not_installed("statmod")
+  theirs <- limma::duplicateCorrelation(y[1:1000, ], design(blocked), block = samples$block)
+  expect_equal(
+    hyper_parameters(blocked)$block_correlation, theirs$consensus.correlation,
+    tolerance = 0.1
+  )
 })

@@ -8,8 +8,8 @@ mod fits;
 mod output;
 mod peptides;
 mod published;
-mod scan;
 mod reader;
+mod scan;
 mod session;
 
 extendr_module! {

@@ -14,6 +14,9 @@ use crate::monitor::Monitor;
 
 /// Keeps the degrees of freedom finite where the evidence is dropout alone.
 const SMALLEST_RESIDUAL_SHARE: f64 = 0.05;
+/// Dropout is discrete, and chi-squared overstates such evidence. This much, at most, comes off the
+/// statistic's root; without it, 6% of unchanged proteins reach p < 0.05 in small experiments.
+const CONTINUITY_CORRECTION: f64 = 0.22;
 
 /// The evidence against a reduced design, by protein.
 #[derive(Debug, Clone, PartialEq)]
@@ -57,13 +60,21 @@ pub fn compare_designs(
 
 fn compare([full, reduced]: &mut [Fitter; 2], rows: &Rows, background: f64) -> Result<[Lanes; 2]> {
     let n_tested = full.rank() - reduced.rank();
-    let (likelihood, df, spent) = full.fit(rows, n_tested)?;
+    let (mut likelihood, df, spent) = full.fit(rows)?;
     let null = Likelihood {
         layout: reduced.layout,
         ..likelihood
     };
     reduced.start(&null);
     let tested_by_values = spent - reduced.climb(&null)?;
+    if n_tested > 1.0 {
+        likelihood.df = bartlett_df(df, tested_by_values.max(1.0));
+        full.climb(&likelihood)?;
+        reduced.climb(&Likelihood {
+            df: likelihood.df,
+            ..null
+        })?;
+    }
     let deviance = ((full.search.at.value - reduced.search.at.value) * 2.0).max(0.0);
 
     // Only this share of the evidence depends on the estimated variance; the rest is dropout.
@@ -71,8 +82,10 @@ fn compare([full, reduced]: &mut [Fitter; 2], rows: &Rows, background: f64) -> R
         .max(SMALLEST_RESIDUAL_SHARE)
         .min(1.0);
     let diluted_df = df / share.square();
-    let per_df = deviance / bartlett_df(diluted_df, n_tested);
+    let per_df = deviance / bartlett_df(diluted_df, n_tested.into());
     let statistic = Lanes(per_df.0.map(f64::exp_m1)) * diluted_df / n_tested;
+    let correction = (Lanes::ONE - share) * CONTINUITY_CORRECTION / (statistic + 1.0).sqrt();
+    let statistic = statistic * (Lanes::ONE - correction).square();
 
     let s2 = full.search.point.variance * likelihood.df / df;
     let (variance, df) = full.hyper.stratum_priors.map_or((s2, df), |priors| {

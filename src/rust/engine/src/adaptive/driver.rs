@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::dropout::{self, Cell, Cells};
+use super::dropout::{self, Cell, Cells, Strides};
 use super::fitter::Fitter;
 use super::rows::Rows;
 use super::strata::{block_parts, Stratum};
@@ -95,6 +95,7 @@ pub fn estimate_hyper_parameters(
         .collect();
     let levels = order.by_row(|batch| states[batch].rows.level);
     let mut hyper = first_guess(data, layout, levels)?;
+    let mut strides = Strides::new(hyper.curves.len());
     let (mut errors, mut converged) = (Vec::new(), false);
 
     monitor.start(most_rounds.saturating_mul(states.len()));
@@ -130,7 +131,7 @@ pub fn estimate_hyper_parameters(
             .collect();
         for _ in 0..DROPOUT_UPDATES_PER_ROUND {
             monitor.check()?;
-            dropout::update(&mut cells, &mut hyper);
+            dropout::update(&mut cells, &mut hyper, &mut strides);
         }
         let error = before
             .iter()

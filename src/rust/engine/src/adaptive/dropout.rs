@@ -39,13 +39,52 @@ pub struct Cells<'a> {
     pub cells: &'a mut [Cell],
 }
 
+/// How far one parameter may move in a step. With few missing values the likelihood is flat and
+/// ends in a wall, and plain Newton steps would bounce off it for ever.
+#[derive(Debug, Clone, Copy)]
+struct Stride {
+    longest: f64,
+    last: f64,
+}
+
+impl Stride {
+    const FIRST: Self = Self {
+        longest: 1.0,
+        last: 0.0,
+    };
+
+    /// Halves the limit when the direction turns, and lets it recover otherwise.
+    fn limit(&mut self, step: f64) -> f64 {
+        self.longest = (self.longest * if step * self.last < 0.0 { 0.5 } else { 1.2 }).min(1.0);
+        self.last = step.clamp(-self.longest, self.longest);
+        self.last
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Strides {
+    curves: Vec<Stride>,
+    centre: Stride,
+    threshold_sd: Stride,
+}
+
+impl Strides {
+    pub fn new(n_samples: usize) -> Self {
+        Self {
+            curves: vec![Stride::FIRST; n_samples],
+            centre: Stride::FIRST,
+            threshold_sd: Stride::FIRST,
+        }
+    }
+}
+
 /// By sample: the slopes by position and log width, then their three curvatures.
 /// A last entry has the count of proteins, and the sums of their thresholds' means, squared means
 /// and shares determined by the data.
 type Sums = Vec<[Lanes; 5]>;
 
 /// Refines every cell's factor once, and takes one step in the curves and the thresholds' spread.
-pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters) {
+pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters, strides: &mut Strides) {
     let size = hyper.curves.len() + 1;
     let tasks: Vec<Sums> = batches
         .par_chunks_mut(BATCHES_PER_TASK)
@@ -66,10 +105,24 @@ pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters) {
         })
     };
     let [count, sum, squares, determined, _] = total(size - 1);
-    let centre = sum / count.max(1.0);
+    // What all thresholds share belongs to the curves, as far as their prior agrees. Moving it
+    // there speeds up convergence.
+    let stiffness = (hyper.threshold_sd / POSITION_SD).powi(2);
+    let offsets: f64 = hyper
+        .curves
+        .iter()
+        .map(|curve| curve.position - hyper.variance.lowest_level())
+        .sum();
+    let centre = strides
+        .centre
+        .limit((sum - stiffness * offsets) / (count + stiffness * (size - 1) as f64));
     // MacKay's update, with one made-up protein of spread 1 for tables that say nothing.
-    let variance = (squares - centre * sum + 1.0) / (determined + 1.0);
-    hyper.threshold_sd = variance.sqrt().max(SMALLEST_THRESHOLD_SD);
+    let variance = (squares - sum * sum / count + 1.0) / (determined + 1.0);
+    let growth = strides
+        .threshold_sd
+        .limit((variance.sqrt() / hyper.threshold_sd).ln());
+    hyper.threshold_sd =
+        (hyper.threshold_sd * growth.exp()).clamp(SMALLEST_THRESHOLD_SD, LARGEST_WIDTH);
 
     let typical_width = hyper
         .curves
@@ -79,8 +132,7 @@ pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters) {
         / (size - 1) as f64;
     let prior = [hyper.variance.lowest_level(), typical_width];
     for (sample, curve) in hyper.curves.iter_mut().enumerate() {
-        step_curve(curve, total(sample), prior);
-        // What all thresholds share belongs to the curves; moving it there speeds up convergence.
+        step_curve(curve, total(sample), prior, &mut strides.curves[sample]);
         curve.position += centre;
     }
     batches.par_iter_mut().for_each(|batch| {
@@ -91,7 +143,12 @@ pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters) {
     });
 }
 
-fn step_curve(curve: &mut Curve, sums: [f64; 5], [position, log_width]: [f64; 2]) {
+fn step_curve(
+    curve: &mut Curve,
+    sums: [f64; 5],
+    [position, log_width]: [f64; 2],
+    stride: &mut Stride,
+) {
     let by_position = sums[0] - (curve.position - position) / POSITION_SD.powi(2);
     // A weak pull towards a width of 1 settles tables with hardly any missing value.
     let by_width =
@@ -101,10 +158,10 @@ fn step_curve(curve: &mut Curve, sums: [f64; 5], [position, log_width]: [f64; 2]
         sums[3] + LOG_WIDTH_SD.powi(-2) + 1.0,
         sums[4],
     );
-    let width_step =
-        ((a * by_width - mixed * by_position) / (a * b - mixed * mixed)).clamp(-0.5, 0.5);
+    let width_step = (a * by_width - mixed * by_position) / (a * b - mixed * mixed);
+    let width_step = width_step.clamp(-0.5 * stride.longest, 0.5 * stride.longest);
     let width = (curve.width * width_step.exp()).clamp(SMALLEST_WIDTH, LARGEST_WIDTH);
-    curve.position += ((by_position - mixed * (width / curve.width).ln()) / a).clamp(-1.0, 1.0);
+    curve.position += stride.limit((by_position - mixed * (width / curve.width).ln()) / a);
     curve.width = width;
 }
 

@@ -143,14 +143,10 @@ impl<'a> Fitter<'a> {
         self.layout.pattern.factor(factor, scratch);
     }
 
-    /// Fits with the power of the variance that suits a test of `n_tested` coefficients.
+    /// Fits with the power of the variance that suits a test of one coefficient.
     ///
     /// Returns the likelihood, its residual degrees of freedom, and those the coefficients spend.
-    pub fn fit<'b>(
-        &mut self,
-        rows: &'b Rows,
-        n_tested: f64,
-    ) -> Result<(Likelihood<'b>, Lanes, Lanes)>
+    pub fn fit<'b>(&mut self, rows: &'b Rows) -> Result<(Likelihood<'b>, Lanes, Lanes)>
     where
         'a: 'b,
     {
@@ -159,13 +155,13 @@ impl<'a> Fitter<'a> {
         let spent = self.climb(&first)?;
         let mut likelihood = self.likelihood(rows, spent);
         let df = likelihood.df;
-        likelihood.df = bartlett_df(df, n_tested);
+        likelihood.df = bartlett_df(df, Lanes::ONE);
         let spent = self.climb(&likelihood)?;
         Ok((likelihood, df, spent))
     }
 
     fn report(&mut self, rows: &Rows, dense: &Pattern) -> Result<BatchFit> {
-        let (likelihood, df, _) = self.fit(rows, 1.0)?;
+        let (likelihood, df, _) = self.fit(rows)?;
         let (layout, found) = (self.layout, self.found);
         let mut fit = BatchFit::new(&layout.design, dense);
         fit.s2 = found.select(self.search.point.variance * likelihood.df / df, f64::NAN);
@@ -202,8 +198,8 @@ impl<'a> Fitter<'a> {
 }
 
 /// With this power of the variance, the likelihood ratio of a linear model is close to chi-squared.
-pub fn bartlett_df(df: Lanes, n_tested: f64) -> Lanes {
-    df + (0.5 * n_tested - 1.0)
+pub fn bartlett_df(df: Lanes, n_tested: Lanes) -> Lanes {
+    df + (n_tested * 0.5 - 1.0)
 }
 
 pub fn fit_rows(
