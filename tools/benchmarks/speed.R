@@ -1,6 +1,7 @@
 # Time and memory of proDA(), test_diff() and dist_approx(), beside limma and stats::dist().
 # Usage: Rscript tools/benchmarks/speed.R [section ...] [--scale=N] [--repeats=N]
-# Sections: simulated, real, scaling, distances, cohort. --scale multiplies the simulated proteins.
+# Sections: simulated, real, scaling, distances, limit, cohort.
+# --scale multiplies the simulated proteins.
 source("tools/benchmarks/common.R")
 suppressPackageStartupMessages(library(proDArs))
 
@@ -261,6 +262,24 @@ run_distances <- function(settings) {
   )
 }
 
+run_limit <- function(settings) {
+  example <- "run --quiet --release --example special_cost --manifest-path src/rust/Cargo.toml"
+  bare <- scan(text = system2("cargo", example, stdout = TRUE), quiet = TRUE)
+  works <- list(
+    simulate_work(scaled(10000, settings), 6), simulate_work(scaled(10000, settings), 24),
+    simulate_work(scaled(2000, settings), 1500, ~ group + sex + age + weight)
+  )
+  jobs <- lapply(works, function(work) function() fit_work(work, threads = 1))
+  rounds <- vapply(jobs, function(job) convergence(job())$iterations, numeric(1))
+  cells <- vapply(works, function(work) length(work$y), numeric(1))
+  per_cell <- 1e9 * median_seconds(jobs, settings$repeats) / (cells * rounds)
+  print_table(data.frame(
+    work = c(vapply(works, size_of, character(1)), "log Phi, vector", "log Phi, scalar"),
+    rounds = c(rounds, NA, NA), "ns per cell and round" = c(per_cell, bare),
+    "in vector evaluations" = c(per_cell, bare) / bare[1], check.names = FALSE
+  ), "The distance to the limit: proDA() on one thread")
+}
+
 run_cohort <- function(settings) {
   size <- c(scaled(60000, settings), 1500)
   jobs <- list(limma = analyse_with_limma, one = function(work) analyse(work, 1), two = analyse)
@@ -280,7 +299,7 @@ run_cohort <- function(settings) {
 
 sections <- list(
   simulated = run_simulated, real = run_real, scaling = run_scaling, distances = run_distances,
-  cohort = run_cohort
+  limit = run_limit, cohort = run_cohort
 )
 settings <- benchmark_arguments(names(sections))
 print_machine()

@@ -20,10 +20,12 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
+/// What `vectorized!` calls.
+///
 /// The `FnOnce` bound matters: any other closure is called through a shim that is not inlined, and
 /// so is compiled for the baseline instruction set only.
 #[inline(always)]
-pub(crate) fn dispatch<T>(work: impl FnOnce() -> T) -> T {
+pub fn dispatch<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 

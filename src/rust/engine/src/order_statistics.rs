@@ -6,6 +6,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::parallel::pieces;
 
 const N_BINS: usize = 2048;
@@ -33,24 +35,34 @@ impl Values for [f64] {
 }
 
 /// The quantile that R calls type 7; NaN without values.
-pub fn quantile(values: &(impl Values + ?Sized), probability: f64) -> f64 {
+pub fn quantile(
+    values: &(impl Values + ?Sized),
+    probability: f64,
+    monitor: &Monitor,
+) -> Result<f64> {
     let ranks = |n: f64| (n - 1.0) * probability..(n - 1.0) * probability + 1.0;
-    mean_over_ranks(values, |x| x, ranks, |x| x)
+    mean_over_ranks(values, |x| x, ranks, |x| x, monitor)
 }
 
 /// The mean without the lowest and the highest `trim` of the values; NaN without values.
-pub fn trimmed_mean(values: &(impl Values + ?Sized), trim: f64) -> f64 {
-    mean_over_ranks(values, |x| x, trimmed_ranks(trim), |x| x)
+pub fn trimmed_mean(values: &(impl Values + ?Sized), trim: f64, monitor: &Monitor) -> Result<f64> {
+    mean_over_ranks(values, |x| x, trimmed_ranks(trim), |x| x, monitor)
 }
 
 /// The trimmed mean of the squared distances from `centre`.
-pub fn trimmed_mean_square(values: &(impl Values + ?Sized), centre: f64, trim: f64) -> f64 {
+pub fn trimmed_mean_square(
+    values: &(impl Values + ?Sized),
+    centre: f64,
+    trim: f64,
+    monitor: &Monitor,
+) -> Result<f64> {
     // Distances spread more evenly over the bins than their squares.
     mean_over_ranks(
         values,
         |x| (x - centre).abs(),
         trimmed_ranks(trim),
         |x| x * x,
+        monitor,
     )
 }
 
@@ -64,8 +76,11 @@ fn mean_over_ranks(
     key: impl Fn(f64) -> f64 + Sync,
     ranks: impl Fn(f64) -> Range<f64>,
     score: impl Fn(f64) -> f64 + Sync,
-) -> f64 {
-    let stretches = || pieces(values.n_items(), values.values_per_item());
+    monitor: &Monitor,
+) -> Result<f64> {
+    // Once the work is to stop, the remaining stretches are empty.
+    let unless_stopped = |items: Range<usize>| monitor.check().map_or(0..0, |()| items);
+    let stretches = || pieces(values.n_items(), values.values_per_item()).map(unless_stopped);
     let bins = Bins::covering(values, &key);
     let counts = stretches()
         .with_min_len(4)
@@ -78,13 +93,14 @@ fn mean_over_ranks(
         )
         .reduce_with(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())
         .unwrap_or_default();
+    monitor.check()?;
     let mut ranks_before = vec![0.0];
     for (bin, &count) in counts.iter().take(N_BINS).enumerate() {
         ranks_before.push(ranks_before[bin] + count as f64);
     }
     let total = ranks_before[ranks_before.len() - 1];
     if total == 0.0 {
-        return f64::NAN;
+        return Ok(f64::NAN);
     }
     let window = ranks(total);
     let first = ranks_before.partition_point(|&rank| rank <= window.start) - 1;
@@ -113,7 +129,7 @@ fn mean_over_ranks(
         rank = start + weight as f64;
         sum += score(x) * (rank.min(window.end) - start.max(window.start)).max(0.0);
     }
-    sum / (window.end - window.start)
+    monitor.check().map(|()| sum / (window.end - window.start))
 }
 
 struct Bins {
@@ -152,6 +168,7 @@ mod tests {
 
     #[test]
     fn results_equal_those_from_sorting() {
+        let monitor = Monitor::default();
         let mut random = fastrand::Rng::with_seed(3);
         for (n, levels) in [
             (1, 9),
@@ -169,21 +186,27 @@ mod tests {
                 x.sort_by(f64::total_cmp);
                 x[n / 5..n - n / 5].iter().sum::<f64>() / (n - 2 * (n / 5)) as f64
             };
-            assert_close(trimmed_mean(&values[..], 0.2), trimmed(&mut sorted), 1e-12);
+            assert_close(
+                trimmed_mean(&values[..], 0.2, &monitor).unwrap(),
+                trimmed(&mut sorted),
+                1e-12,
+            );
             let mut squares = sorted.iter().map(|x| (x - 5.0).powi(2)).collect();
             assert_close(
-                trimmed_mean_square(&values[..], 5.0, 0.2),
+                trimmed_mean_square(&values[..], 5.0, 0.2, &monitor).unwrap(),
                 trimmed(&mut squares),
                 1e-12,
             );
             let rank = (n - 1) as f64 * 0.1;
             let (low, high) = (sorted[rank as usize], sorted[rank.ceil() as usize]);
             assert_close(
-                quantile(&values[..], 0.1),
+                quantile(&values[..], 0.1, &monitor).unwrap(),
                 low + (high - low) * rank.fract(),
                 1e-11,
             );
         }
-        assert!(trimmed_mean(&[f64::NAN][..], 0.2).is_nan());
+        assert!(trimmed_mean(&[f64::NAN][..], 0.2, &monitor)
+            .unwrap()
+            .is_nan());
     }
 }

@@ -93,7 +93,7 @@ pub fn test(
 
     let testable: Vec<Variances> = variances.iter().flatten().copied().collect();
     let fudge = match method {
-        Method::Map => fudge_factor(&testable),
+        Method::Map => fudge_factor(&testable, monitor)?,
         _ => 0.0,
     };
     let to_chi_squared = match method {
@@ -122,13 +122,13 @@ pub fn test(
 
 /// SAM's choice: the percentile of the variances that makes the statistic's spread depend least
 /// on the variance.
-fn fudge_factor(proteins: &[Variances]) -> f64 {
+fn fudge_factor(proteins: &[Variances], monitor: &Monitor) -> Result<f64> {
     let mut sorted = proteins.to_vec();
     sorted.sort_by(|a, b| a.residual.total_cmp(&b.residual));
     let residuals: Vec<f64> = sorted.iter().map(|v| v.residual).collect();
-    let fallback = quantile(&residuals[..], 0.05);
+    let fallback = quantile(&residuals[..], 0.05, monitor)?;
     if sorted.len() < FEWEST_FOR_SEARCH {
-        return fallback;
+        return Ok(fallback);
     }
     // Bins run from one percentile to just under the next, so equal variances share a bin.
     let mut starts: Vec<usize> = (0..N_BINS)
@@ -146,13 +146,13 @@ fn fudge_factor(proteins: &[Variances]) -> f64 {
     };
     let candidates: Vec<(f64, f64)> = (0..=20)
         .into_par_iter()
-        .map(|step| quantile(&residuals[..], f64::from(step) / 20.0))
-        .map(|fudge| (fudge, unevenness(fudge)))
-        .collect();
-    (candidates.into_iter())
+        .map(|step| quantile(&residuals[..], f64::from(step) / 20.0, monitor))
+        .map(|fudge| fudge.map(|fudge| (fudge, unevenness(fudge))))
+        .collect::<Result<_>>()?;
+    Ok((candidates.into_iter())
         .filter(|(_, unevenness)| unevenness.is_finite())
         .min_by(|a, b| a.1.total_cmp(&b.1))
-        .map_or(fallback, |(fudge, _)| fudge)
+        .map_or(fallback, |(fudge, _)| fudge))
 }
 
 fn median_deviation(mut values: Vec<f64>) -> f64 {

@@ -10,7 +10,7 @@ use crate::design::Design;
 use crate::dropout::{Curve, CurveTable};
 use crate::error::{ensure, Result};
 use crate::fits::BatchFit;
-use crate::lanes::{vectorized, Lanes};
+use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
 use crate::order_statistics::quantile;
@@ -64,7 +64,7 @@ pub fn estimate_hyper_parameters(
         .batches()
         .map(|rows| monitor.check().map(|()| Batch::new(y, design, rows)))
         .collect::<Result<_>>()?;
-    let mut moderated = first_fits(y, design, &batches)?;
+    let mut moderated = first_fits(y, design, &batches, monitor)?;
     let mut unmoderated = moderated.clone();
     let update = |moderated: &[BatchFit], unmoderated: &[BatchFit], last| {
         let [moderated, unmoderated] = [moderated, unmoderated].map(|batches| Fits {
@@ -130,8 +130,13 @@ fn refit(
 }
 
 /// Least squares with a low value in the missing cells, and the spread that noise there would add.
-fn first_fits(y: MatrixView, design: &Design, batches: &[Batch]) -> Result<Vec<BatchFit>> {
-    let fill = quantile(y.values(), 0.1);
+fn first_fits(
+    y: MatrixView,
+    design: &Design,
+    batches: &[Batch],
+    monitor: &Monitor,
+) -> Result<Vec<BatchFit>> {
+    let fill = quantile(y.values(), 0.1, monitor)?;
     ensure(fill.is_finite(), "There is no observed value to fit.")?;
     let noise = observed_variance(y.values(), fill) / 25.0;
     let (unscaled, leverages) = (design.unscaled_entries(), design.leverages());
@@ -152,10 +157,10 @@ fn first_fits(y: MatrixView, design: &Design, batches: &[Batch]) -> Result<Vec<B
                 *entry = fit.s2 * unscaled;
             }
         });
-        fit
+        monitor.check().map(|()| fit)
     };
     let scratch = || vec![Lanes::ZERO; design.n_coefficients()];
-    Ok(batches.par_iter().map_init(scratch, fit_batch).collect())
+    batches.par_iter().map_init(scratch, fit_batch).collect()
 }
 
 /// Sums are taken about `centre`, a value within the data, to avoid cancellation.
@@ -163,7 +168,7 @@ fn observed_variance(values: &[f64], centre: f64) -> f64 {
     let [n, sum, squares] = ordered_sum(pieces(values.len(), 1).map(|piece| {
         vectorized!({
             let [mut n, mut sum, mut squares] = [Lanes::ZERO; 3];
-            for chunk in values[piece].chunks(crate::lanes::WIDTH) {
+            for chunk in values[piece].chunks(WIDTH) {
                 let offset = Lanes::load(chunk, f64::NAN) - centre;
                 let observed = offset.is_finite();
                 n += observed.select(1.0, 0.0);

@@ -64,14 +64,13 @@ pub fn update(
     last: Option<HyperParameters>,
     monitor: &Monitor,
 ) -> Result<HyperParameters> {
-    let centre = trimmed_mean(&moderated, TRIM);
+    let centre = trimmed_mean(&moderated, TRIM, monitor)?;
     ensure(
         centre.is_finite(),
         "No protein has enough values to be fitted without priors. \
          Leave `moderate_location` and `moderate_variance` on.",
     )?;
-    monitor.check()?;
-    let spread = trimmed_mean_square(&moderated, centre, TRIM);
+    let spread = trimmed_mean_square(&moderated, centre, TRIM, monitor)?;
     let spread = if spread > NO_SPREAD {
         spread
     } else {
