@@ -8,9 +8,10 @@
 #' @section The p-values are too small on real data:
 #' PEPA takes every peptide value for an independent observation, although the peptides of one
 #' sample rise and fall together, and its chi-squared law is too lenient with few samples. On
-#' spike-in data, most calls at a nominal false discovery rate of 5% can be false. An unchanged
-#' protein is also called when it shares peptides with a changed one. Use PEPA to rank proteins. For
-#' a list with a known error rate, use [summarize_peptides()] and [proDA()].
+#' spike-in data, a third or more of the calls at a nominal false discovery rate of 5% can be false.
+#' An unchanged protein is also called when it shares peptides with a changed one. Use PEPA to rank
+#' proteins. For a list of calls, use [summarize_peptides()] and [proDA()] with
+#' `model = "adaptive"`.
 #'
 #' @section Methods:
 #' Proteins that shared peptides link, directly or through others, form a component.

@@ -10,39 +10,15 @@
 prepare_peptides <- function(data, proteins, assay, is_log, threads) {
   input <- prepare_input(data, assay, is_log, threads)
   input$values <- load_matrix(input$values)
-  proteins <- annotation_vector(
+  # For a single peptide, one string can be its parents rather than the name of a column.
+  if (nrow(input$values) == 1 && !any(proteins %in% names(input$row_data))) {
+    proteins <- factor(proteins)
+  }
+  proteins <- vector_or_column(
     proteins, "proteins", input$row_data, input$protein_names, nrow(input$values), "peptides"
   )
   input$parents <- parse_parents(as.character(proteins))
   input
-}
-
-#' One value per peptide or sample, given as a vector or as the name of a column of annotation
-#'
-#' @param value The argument.
-#' @param name `character(1)`, its name.
-#' @param table `DataFrame` of annotation, or `NULL`.
-#' @param labels `character` or `NULL`, the names of the peptides or samples.
-#' @param size `integer(1)`, their number.
-#' @param what `character(1)`, `"peptides"` or `"samples"`.
-#' @noRd
-annotation_vector <- function(value, name, table, labels, size, what) {
-  if (is.character(value) && length(value) == 1) {
-    if (value %in% names(table)) {
-      value <- table[[value]]
-    } else if (size > 1) {
-      abort(
-        "`", name, "` is ", list_names(value), ", but the ", what, "' annotation has ",
-        if (length(table) > 0) "only the columns " else "no columns", list_names(names(table), 20),
-        ". Name a column, or give a vector with an element for each of the ", size, " ", what, "."
-      )
-    }
-  }
-  if (!is.atomic(value) || length(dim(value)) > 1) {
-    abort("`", name, "` must be a vector with an element for each of the ", what, ".")
-  }
-  check_size(length(value), size, name, "elements", what)
-  unname(value[match_names(names(value), labels, name, what) %||% TRUE])
 }
 
 #' Split lists of parents. Each distinct entry is split once, since most peptides repeat one.
@@ -159,7 +135,7 @@ report_left_out <- function(is_left_out, reason) {
 #' @param input `list` from `prepare_peptides()`.
 #' @noRd
 two_groups <- function(groups, input) {
-  groups <- annotation_vector(
+  groups <- vector_or_column(
     groups, "groups", input$col_data, input$sample_names, ncol(input$values), "samples"
   )
   is_unknown <- is.na(groups) | groups %in% c("", NA)

@@ -102,7 +102,7 @@ given_depths <- function(depth, input) {
   if (!all(is.finite(depth))) {
     abort("`depth` must be a finite number for each sample. Leave it out to count the peptides.")
   }
-  annotation_vector(depth, "depth", NULL, input$sample_names, ncol(input$values), "samples")
+  vector_or_column(depth, "depth", NULL, input$sample_names, ncol(input$values), "samples")
 }
 
 # Half of the unchanged proteins have an intensity p-value above this, and few of the changed ones.

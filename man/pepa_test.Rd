@@ -59,9 +59,10 @@ of its own gets a result too. Missing values are left out, and need no imputatio
 
 PEPA takes every peptide value for an independent observation, although the peptides of one
 sample rise and fall together, and its chi-squared law is too lenient with few samples. On
-spike-in data, most calls at a nominal false discovery rate of 5\% can be false. An unchanged
-protein is also called when it shares peptides with a changed one. Use PEPA to rank proteins. For
-a list with a known error rate, use \code{\link[=summarize_peptides]{summarize_peptides()}} and \code{\link[=proDA]{proDA()}}.
+spike-in data, a third or more of the calls at a nominal false discovery rate of 5\% can be false.
+An unchanged protein is also called when it shares peptides with a changed one. Use PEPA to rank
+proteins. For a list of calls, use \code{\link[=summarize_peptides]{summarize_peptides()}} and \code{\link[=proDA]{proDA()}} with
+\code{model = "adaptive"}.
 }
 
 \section{Methods}{

@@ -1,14 +1,13 @@
-# The two linear models of one protein on the given rows.
-pepa_by_lm <- function(data, protein, rows) {
-  is_own <- vapply(strsplit(data$proteins[rows], ";"), is.element, TRUE, el = protein)
-  cells <- na.omit(peptide_cells(data$Y[rows, , drop = FALSE], data$groups))
-  peptides <- peptide_design(cells)
-  null <- lm(cells$y ~ 0 + peptides)
-  full <- lm(cells$y ~ 0 + peptides + I(cells$group * is_own[cells$peptide]))
-  c(diff = unname(rev(coef(full))[1]), statistic = 2 * c(logLik(full) - logLik(null)))
-}
-
 test_that("statistics and fold changes are those of lm(), with missing values", {
+  # The two linear models of one protein on the given rows.
+  pepa_by_lm <- function(data, protein, rows) {
+    is_own <- vapply(strsplit(data$proteins[rows], ";"), is.element, TRUE, el = protein)
+    cells <- na.omit(peptide_cells(data$Y[rows, , drop = FALSE], data$groups))
+    peptides <- peptide_design(cells)
+    null <- lm(cells$y ~ 0 + peptides)
+    full <- lm(cells$y ~ 0 + peptides + I(cells$group * is_own[cells$peptide]))
+    c(diff = unname(rev(coef(full))[1]), statistic = 2 * c(logLik(full) - logLik(null)))
+  }
   data <- simulate_peptides(25, c(4, 5), 3, frac_shared = 0.15, frac_changed = 0.3, run_loss = 0.15)
   result <- pepa_test(data$Y, data$proteins, data$groups, "ml")
   global <- pepa_test(data$Y, data$proteins, data$groups, "global")

@@ -125,7 +125,10 @@ test_that("the seed alone decides the result, and R's random state is untouched"
 test_that("bad settings are refused", {
   data <- simulate_peptides(5)
   refuses <- function(cause, ...) {
-    expect_error(salps_test(data$Y, data$proteins, data$groups, ...), cause, class = "proDArs_error")
+    expect_error(
+      salps_test(data$Y, data$proteins, data$groups, ...), cause,
+      class = "proDArs_error"
+    )
   }
   refuses("`n_boot` must be one whole number, at least 10", n_boot = 0)
   refuses("`seed` must be one whole number", seed = NA)

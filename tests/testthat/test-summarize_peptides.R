@@ -116,7 +116,8 @@ test_that("other containers come back as they went in", {
   expected <- summarize_peptides(data$Y, data$proteins)[, ]
   expect_equal(as.matrix(summarize_peptides(as.data.frame(data$Y), data$proteins)), expected)
   raw <- replace(2^data$Y, is.na(data$Y), 0)
-  expect_equal(summarize_peptides(raw, data$proteins, data_is_log_transformed = FALSE)[, ], expected)
+  from_raw <- summarize_peptides(raw, data$proteins, data_is_log_transformed = FALSE)
+  expect_equal(from_raw[, ], expected)
   skip_if_not_installed("Biobase")
   result <- summarize_peptides(Biobase::ExpressionSet(data$Y), data$proteins)
   expect_equal(Biobase::exprs(result), expected)
@@ -128,7 +129,7 @@ test_that("other containers come back as they went in", {
 test_that("bad input is refused with its cause", {
   y <- matrix(20 + 1:6, 3)
   refuses <- function(call, cause) expect_error(call, cause, class = "proDArs_error")
-  refuses(summarize_peptides(y), "no columns. Name a column, or give a vector")
+  refuses(summarize_peptides(y), "annotation of the peptides has no columns")
   refuses(summarize_peptides(y, c("A", "B")), "has 2 elements, but the data have 3 peptides")
   refuses(summarize_peptides(y, list("A", "B", "C")), "must be a vector")
   refuses(summarize_peptides(y, c(NA, "", ";")), "names no protein")
