@@ -7,7 +7,7 @@
 #' @format A `SummarizedExperiment` with the assay `abundances`, `NA` where a value is missing; the
 #'   column data `condition`; and the row data `changed` and `true_diff`, the true log2 fold change
 #'   of treated over control.
-#' @source Simulated by `tools/make_example_proteins.R` in the package's repository.
+#' @source Simulated by `tools/make-example-proteins.R` in the package's repository.
 #' @usage data(example_proteins)
 #' @examples
 #' data(example_proteins)

@@ -10,7 +10,7 @@ column data \code{condition}; and the row data \code{changed} and \code{true_dif
 of treated over control.
 }
 \source{
-Simulated by \code{tools/make_example_proteins.R} in the package's repository.
+Simulated by \code{tools/make-example-proteins.R} in the package's repository.
 }
 \usage{
 data(example_proteins)

@@ -1,8 +1,8 @@
 # Speed of the peptide methods. From the repository root:
-#   Rscript tools/benchmarks/peptides_speed.R [rlm] [cohort] [pepa] [salps] [--scale=N]
+#   Rscript tools/benchmarks/peptides-speed.R [rlm] [cohort] [pepa] [salps] [--scale=N]
 # nolint start: object_usage_linter. The linter does not follow source().
 
-source(file.path("tools", "benchmarks", "peptides_common.R"))
+source(file.path("tools", "benchmarks", "peptides-common.R"))
 arguments <- benchmark_arguments(c("rlm", "cohort", "pepa", "salps"))
 
 #' Fit one protein by MASS::rlm() with its default settings; `NULL` if the design is singular

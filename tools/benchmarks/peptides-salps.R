@@ -1,8 +1,8 @@
 # SALPS beside linear models, and its p-values under the null. From the repository root:
-#   Rscript tools/benchmarks/peptides_salps.R [power] [null] [--scale=N]
+#   Rscript tools/benchmarks/peptides-salps.R [power] [null] [--scale=N]
 # nolint start: object_usage_linter. The linter does not follow source().
 
-source(file.path("tools", "benchmarks", "peptides_common.R"))
+source(file.path("tools", "benchmarks", "peptides-common.R"))
 arguments <- benchmark_arguments(c("power", "null"))
 
 #' The simulation of the SALPS paper

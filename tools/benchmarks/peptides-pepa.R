@@ -1,8 +1,8 @@
 # PEPA beside the aggregation of protein-specific peptides. From the repository root:
-#   Rscript tools/benchmarks/peptides_pepa.R [simulated] [spike_in] [--repeats=N]
+#   Rscript tools/benchmarks/peptides-pepa.R [simulated] [spike_in] [--repeats=N]
 # nolint start: object_usage_linter. The linter does not follow source().
 
-source(file.path("tools", "benchmarks", "peptides_common.R"))
+source(file.path("tools", "benchmarks", "peptides-common.R"))
 arguments <- benchmark_arguments(c("simulated", "spike_in"))
 
 #' Precision and recall of each method on one data set

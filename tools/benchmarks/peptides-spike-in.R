@@ -1,8 +1,8 @@
 # Every route from peptides to calls, on four spike-in studies. From the repository root:
-#   Rscript tools/benchmarks/peptides_spike_in.R
+#   Rscript tools/benchmarks/peptides-spike-in.R
 # nolint start: object_usage_linter. The linter does not follow source().
 
-source(file.path("tools", "benchmarks", "peptides_common.R"))
+source(file.path("tools", "benchmarks", "peptides-common.R"))
 
 #' The results of each summary with each protein-level test, and of PEPA
 #'
