@@ -14,11 +14,12 @@
 #' Given its mean, a value is normal with the protein's variance `s2`, and is lost as its sample's
 #' dropout curve says. The mean and variance of a lost value follow in closed form. They are
 #' averaged over the uncertainty of the fitted value, taken as normal, by Gauss-Hermite quadrature.
+#' For the adaptive model the curve is that over all proteins, as in [plot_dropout_curves()].
 #' Where `s2` has less than one degree of freedom, the prior's variance stands in for it.
 #'
-#' For a protein without any value in a group, the result rests largely on the location prior. That
-#' of the published model pulls such a group upwards, so its completed values tend to be too high
-#' and their standard errors too small.
+#' For a protein without any value in a group, the result rests largely on the priors and can be off
+#' by 1 to 2 log2 units on average. The published model's location prior, and `blind = TRUE`, pull
+#' such a group upwards, and its standard errors are then too small.
 #'
 #' @param fit A [proDAFit-class].
 #' @param blind `logical(1)`. If `TRUE`, the missing values are estimated without the design, so

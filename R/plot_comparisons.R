@@ -6,17 +6,15 @@
 #' @param expression The unevaluated argument.
 #' @param evaluate `function()` that forces it.
 #' @param caller The `environment` of the user's call.
-#' @return A named `list` of weights, or `NULL` if the argument is missing or `NULL`.
+#' @return A named `list` of weights, or `NULL` if the argument is left out.
 #' @noRd
 read_contrasts <- function(fit, expression, evaluate, caller) {
   check_proteins(fit)
   if (is.null(expression) || identical(as.character(expression), "")) {
     return(NULL)
   }
-  given <- capture_contrast(expression, evaluate, fit@design, caller)
-  if (is.null(given)) {
-    return(NULL)
-  }
+  given <- capture_contrast(expression, evaluate, fit@design, caller) %||%
+    abort("The contrast ", deparse1(expression), " is NULL. For the F test, leave it out.")
   contrasts <- contrast_list(given, fit@design)
   names(contrasts) <- names(contrasts) %||% describe_contrast(contrasts[[1]], colnames(design(fit)))
   contrasts
@@ -96,8 +94,9 @@ absent_from_group <- function(fit, contrasts) {
 #' @noRd
 protein_labels <- function(fit, label) {
   names <- rownames(fit) %||% as.character(seq_len(nrow(fit)))
-  label <- label %||% if (is.character(rowData(fit)[["gene"]])) "gene" else names
-  labels <- as.character(annotation_values(label, rowData(fit), nrow(fit), "label", "proteins"))
+  annotation <- rowData(fit)
+  label <- label %||% if (is.character(annotation[["gene"]])) "gene" else factor(names)
+  labels <- as.character(vector_or_column(label, "label", annotation, names, nrow(fit), "proteins"))
   unname(ifelse(is.na(labels) | !nzchar(labels), names, labels))
 }
 

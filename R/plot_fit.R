@@ -8,13 +8,14 @@
 #' points are the shares of values that are missing at each intensity, and should follow the line.
 #' An observed value counts at its intensity; a missing one is spread over the intensities that it
 #' may have had, as in [complete_abundances()]. A curve far to the right of the others marks an
-#' insensitive run.
+#' insensitive run. In the adaptive model each protein shifts the curves, and their mean is drawn.
 #'
 #' `plot_variances()` shows each protein's residual standard deviation against its intensity, before
 #' and after moderation. "Before" is least squares on the protein's observed values alone; proteins
-#' with too few for that are left out. "After" is the `s2` of [feature_parameters()], pulled
-#' towards the prior. If the median before moderation slopes steeply while the prior is flat, faint
-#' and bright proteins need different priors, as `model = "adaptive"` gives them.
+#' with too few for that are left out, and values under a 30th of the median are drawn at that
+#' level. "After" is the `s2` of [feature_parameters()], pulled towards the prior. If the median
+#' before moderation slopes steeply while the prior is flat, faint and bright proteins need
+#' different priors, as `model = "adaptive"` gives them.
 #'
 #' @param x,fit A [proDAFit-class].
 #' @param samples Names or positions of the samples to show; by default all.
@@ -172,7 +173,8 @@ plot_variances <- function(fit) {
   medians <- lapply(split(points, points$stage), function(part) {
     trend_line(part$intensity, part$sd, stats::median, "Median", stage = part$stage[1])
   })
-  ggplot(points, aes(.data$intensity, .data$sd)) +
+  lowest <- stats::median(points$sd) / 30
+  ggplot(points, aes(.data$intensity, pmax(.data$sd, lowest))) +
     point_cloud(length(shown)) +
     unname(medians) +
     list(if (!anyNA(prior)) trend_line(intensity, prior, stats::median, "Prior")) +

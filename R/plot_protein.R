@@ -3,11 +3,11 @@
 #' Shows a protein's observed values by group, its missing values as crosses in a grey strip, and
 #' each group's estimate with its confidence interval.
 #'
-#' An estimate is the mean of the fitted values of the group's samples, with the interval that
-#' [test_diff()] gives for it. It lies below the observed values where others dropped out. For a
-#' group without any value it is drawn open and dashed: the data only say that the level is low, and
-#' it may be lower still. Intervals that overlap do not show that groups are alike, least of all in
-#' a paired design; test the contrast.
+#' An estimate is the mean of the fitted values of the group's samples, and its interval comes from
+#' [vcov()][vcov.proDAFit]. It lies below the observed values where others dropped out. For a group
+#' without any value it is drawn open and dashed: the data only say that the level is low, and it
+#' may be lower still. Intervals that overlap do not show that groups are alike, least of all in a
+#' paired design; test the contrast.
 #'
 #' @param fit A [proDAFit-class].
 #' @param protein Up to 36 proteins, each in a panel: row names, labels (such as genes) or
@@ -110,7 +110,7 @@ protein_cells <- function(values, groups) {
 #' @param fit A `proDAFit`.
 #' @param groups A `factor`.
 #' @param conf_level `numeric(1)`.
-#' @return The table of `test_diff()` with `panel`, `position` and `absent`, where it is finite.
+#' @return A `data.frame` of the finite `diff`, its limits, `panel`, `position` and `absent`.
 #' @noRd
 group_estimates <- function(fit, groups, conf_level) {
   means <- rowsum(design(fit), as.integer(groups)) / c(table(groups))
@@ -118,7 +118,10 @@ group_estimates <- function(fit, groups, conf_level) {
   # A design without an intercept can fix a group at 0, which is no estimate.
   estimated <- which(rowSums(means != 0) > 0)
   weights <- lapply(estimated, function(group) means[group, ])
-  estimates <- test_diff(fit, weights, conf_level = conf_level)
+  estimates <- test_diff(fit, weights)[c("diff", "df")]
+  # The adaptive test's standard error is tuned to a null value of 0, which is far from any mean.
+  estimates$se <- unlist(lapply(weights, function(each) contrast_moments(fit@estimates, each)$se))
+  estimates <- data.frame(estimates, t_interval(estimates, "two.sided", conf_level))
   estimates$panel <- seq_len(nrow(fit))
   estimates$position <- rep(estimated, each = nrow(fit)) + 0.27
   estimates$absent <- c(n_observed[, estimated]) == 0
@@ -149,7 +152,7 @@ missing_strips <- function(cells, estimates) {
 estimate_layers <- function(estimates, conf_level) {
   kinds <- c(
     "FALSE" = paste("Estimate,", as_percent(conf_level), "interval"),
-    "TRUE" = "Estimate without a value"
+    "TRUE" = "From dropout only"
   )
   list(
     geom_pointrange(

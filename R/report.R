@@ -19,7 +19,7 @@
 #' | `contrasts` | a named list of weight vectors, or `NULL` |
 #' | `test_options` | a list of the further arguments for [test_diff()] |
 #' | `group` | a factor with each sample's group |
-#' | `label` | a character vector with each protein's label |
+#' | `label` | a factor with each protein's label |
 #'
 #' Pass names from your data through [escape_markdown()] before you put them in the text.
 #'
@@ -57,7 +57,8 @@ write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
   params <- list(
     fit = fit, contrasts = contrasts, test_options = list(...), title = title,
     fdr = check_number(fdr, "fdr", min = 0, max = 1),
-    group = sample_groups(fit, group, contrasts[[1]]), label = protein_labels(fit, label)
+    group = sample_groups(fit, group, contrasts[[1]]),
+    label = factor(protein_labels(fit, label))
   )
   if (has_test(fit, contrasts) || ...length() > 0) {
     # A mistake in the test's arguments shows now, rather than after the diagnostics are drawn.

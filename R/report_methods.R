@@ -19,9 +19,10 @@ describe_methods <- function(fit, contrast, ..., fdr = 0.05) {
   options <- list(...)
   tested <- has_test(fit, contrasts) || length(options) > 0
   if (tested) run_comparisons(fit[1, ], contrasts, options)
+  wording <- model_wording(fit)
   paragraph <- paste(collapse = " ", c(
-    data_sentences(fit), model_sentences(fit), estimation_sentence(fit),
-    if (tested) test_sentences(fit, contrasts, options, fdr)
+    data_sentences(fit), wording$model, estimation_sentence(fit),
+    if (tested) test_sentences(fit, contrasts, options, fdr, wording)
   ))
   cited <- vapply(names(method_references), grepl, TRUE, paragraph, fixed = TRUE)
   list(paragraph = paragraph, references = unname(method_references[cited]))
@@ -69,11 +70,55 @@ data_sentences <- function(fit) {
   )
 }
 
-#' What the fit's model assumes
+#' The words in which the models differ
 #'
 #' @param fit A `proDAFit`.
+#' @return `list(model, contrast_test, f_test)`: sentences, and the names of the tests.
 #' @noRd
-model_sentences <- function(fit) {
+model_wording <- function(fit) {
+  switch(fit@model,
+    published = list(
+      model = published_sentences(fit), contrast_test = "Wald test", f_test = "An F test"
+    ),
+    adaptive = list(
+      model = adaptive_sentences(fit), contrast_test = "moderated likelihood ratio test",
+      f_test = "A moderated likelihood ratio F test"
+    )
+  )
+}
+
+#' @param fit A `proDAFit` of the adaptive model.
+#' @noRd
+adaptive_sentences <- function(fit) {
+  hyper <- hyper_parameters(fit)
+  column <- fit@settings[["variance_covariate_column"]]
+  covariate <- if (!is.null(fit@estimates[["covariate"]])) {
+    if (is.null(column)) " and a covariate" else paste(" and the covariate", list_names(column))
+  }
+  c(
+    paste0(
+      "Each protein was fitted with the package's adaptive model, an extension of the ",
+      "probabilistic dropout model (Ahlmann-Eltze and Anders, 2019). In it, each sample loses ",
+      "faint values according to a sigmoid curve of its own, which each protein shifts (standard ",
+      "deviation ", describe_values(hyper$threshold_sd), ")."
+    ),
+    paste0(
+      "Variances were moderated by a prior that follows intensity", covariate, " (median scale ",
+      describe_values(hyper$variance_prior_scale), ", ", describe_values(hyper$variance_prior_df),
+      " degrees of freedom), and tests allowed for the background variation of unchanged proteins."
+    ),
+    if (!is.null(hyper[["block"]])) {
+      paste0(
+        "The samples formed ", count_of(nlevels(hyper[["block"]]), "block"), ", within which ",
+        "their correlation was estimated as ", describe_values(hyper$block_correlation), "."
+      )
+    }
+  )
+}
+
+#' @param fit A `proDAFit` of the published model.
+#' @noRd
+published_sentences <- function(fit) {
   hyper <- lapply(hyper_parameters(fit), describe_values)
   settings <- fit@settings
   c(
@@ -106,7 +151,8 @@ model_sentences <- function(fit) {
 estimation_sentence <- function(fit) {
   state <- convergence(fit)
   paste0(
-    "The curves and priors were estimated from ", count_of(fit@settings$n_subsample, "protein"),
+    "The curves and priors were estimated from a table of ",
+    count_of(fit@settings$n_subsample, "protein"),
     " and ", if (state$successful) "converged" else "did not converge", " in ",
     count_of(state$iterations, "iteration"), " (tolerance ", fit@settings$epsilon, ")."
   )
@@ -114,8 +160,9 @@ estimation_sentence <- function(fit) {
 
 #' @param fit,contrasts,options As in `run_comparisons()`.
 #' @param fdr `numeric(1)`.
+#' @param wording `list` from `model_wording()`.
 #' @noRd
-test_sentences <- function(fit, contrasts, options, fdr) {
+test_sentences <- function(fit, contrasts, options, fdr, wording) {
   test <- test_options(
     options[["alternative"]] %||% "two.sided", options[["pval_adjust_method"]] %||% "BH",
     options[["lfc"]] %||% 0
@@ -131,11 +178,12 @@ test_sentences <- function(fit, contrasts, options, fdr) {
   c(
     if (is.null(contrasts)) {
       paste0(
-        "An F test compared this design with a reduced one",
+        wording$f_test, " compared this design with a reduced one",
         if (inherits(reduced, "formula")) paste0(", ", deparse1(reduced)), "."
       )
     } else {
-      wald_sentence(vapply(contrasts, describe_contrast, "", colnames(design(fit))), test)
+      described <- vapply(contrasts, describe_contrast, "", colnames(design(fit)))
+      contrast_sentence(described, test, wording$contrast_test)
     },
     paste0(
       "P-values were ", adjustment, if (length(contrasts) > 1) ", separately for each contrast",
@@ -146,16 +194,14 @@ test_sentences <- function(fit, contrasts, options, fdr) {
 
 #' @param contrasts `character`, as arithmetic.
 #' @param test `list` from `test_options()`.
+#' @param name `character(1)`, the test's.
 #' @noRd
-wald_sentence <- function(contrasts, test) {
+contrast_sentence <- function(contrasts, test, name) {
   paste0(
     if (length(contrasts) > 1) "The contrasts " else "The contrast ",
     paste(contrasts, collapse = "; "), if (length(contrasts) > 1) " were" else " was",
-    " tested with a ", switch(test$alternative,
-      two.sided = "two-sided Wald test",
-      greater = "one-sided Wald test for an increase",
-      less = "one-sided Wald test for a decrease"
-    ),
+    " tested with a ", if (test$alternative == "two.sided") "two-sided " else "one-sided ", name,
+    switch(test$alternative, greater = " for an increase", less = " for a decrease"),
     if (test$lfc > 0) {
       paste0(
         ", against a log2 fold change threshold of ", signif(test$lfc, 3),

@@ -14,38 +14,12 @@ sample_groups <- function(data, group = NULL, weights = NULL) {
     found <- if (is_fit) contrast_groups(data, weights)$groups %||% main_design_factor(data)
     return(found %||% factor(rep("All samples", ncol(input$values))))
   }
-  group <- annotation_values(group, input$col_data, ncol(input$values), "group", "samples")
-  group <- group[match_names(names(group), input$sample_names, "group", "samples") %||% TRUE]
-  groups <- factor(unname(group), exclude = NULL)
+  group <- vector_or_column(
+    group, "group", input$col_data, input$sample_names, ncol(input$values), "samples"
+  )
+  groups <- factor(unname(S4Vectors::decode(group)), exclude = NULL)
   levels(groups)[is.na(levels(groups))] <- "Unknown"
   groups
-}
-
-#' Resolve an argument that names a column of annotation or gives its values
-#'
-#' @param value The argument.
-#' @param annotation `DataFrame` or `NULL`.
-#' @param size `integer(1)`, the number of values needed.
-#' @param name `character(1)`, the argument's name.
-#' @param what `character(1)`, "samples" or "proteins".
-#' @noRd
-annotation_values <- function(value, annotation, size, name, what) {
-  if (is.character(value) && length(value) == 1) {
-    if (value %in% names(annotation)) {
-      value <- S4Vectors::decode(annotation[[value]])
-    } else if (size > 1) {
-      abort(
-        "`", name, "` is ", list_names(value), ", but the annotation of the ", what, " has ",
-        if (length(annotation) > 0) "only the columns " else "no columns",
-        list_names(names(annotation), 20), ". Name a column, or give a value for each of them."
-      )
-    }
-  }
-  if (!is.atomic(value)) {
-    abort("`", name, "` must name a column of annotation, or be a vector with the values.")
-  }
-  check_size(length(value), size, name, "elements", what)
-  value
 }
 
 #' The design's factor that is most likely of interest

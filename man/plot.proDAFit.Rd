@@ -39,13 +39,14 @@ inches.
 points are the shares of values that are missing at each intensity, and should follow the line.
 An observed value counts at its intensity; a missing one is spread over the intensities that it
 may have had, as in \code{\link[=complete_abundances]{complete_abundances()}}. A curve far to the right of the others marks an
-insensitive run.
+insensitive run. In the adaptive model each protein shifts the curves, and their mean is drawn.
 
 \code{plot_variances()} shows each protein's residual standard deviation against its intensity, before
 and after moderation. "Before" is least squares on the protein's observed values alone; proteins
-with too few for that are left out. "After" is the \code{s2} of \code{\link[=feature_parameters]{feature_parameters()}}, pulled
-towards the prior. If the median before moderation slopes steeply while the prior is flat, faint
-and bright proteins need different priors, as \code{model = "adaptive"} gives them.
+with too few for that are left out, and values under a 30th of the median are drawn at that
+level. "After" is the \code{s2} of \code{\link[=feature_parameters]{feature_parameters()}}, pulled towards the prior. If the median
+before moderation slopes steeply while the prior is flat, faint and bright proteins need
+different priors, as \code{model = "adaptive"} gives them.
 }
 \examples{
 data(example_proteins)

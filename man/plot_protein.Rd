@@ -28,11 +28,11 @@ Shows a protein's observed values by group, its missing values as crosses in a g
 each group's estimate with its confidence interval.
 }
 \details{
-An estimate is the mean of the fitted values of the group's samples, with the interval that
-\code{\link[=test_diff]{test_diff()}} gives for it. It lies below the observed values where others dropped out. For a
-group without any value it is drawn open and dashed: the data only say that the level is low, and
-it may be lower still. Intervals that overlap do not show that groups are alike, least of all in
-a paired design; test the contrast.
+An estimate is the mean of the fitted values of the group's samples, and its interval comes from
+\link[=vcov.proDAFit]{vcov()}. It lies below the observed values where others dropped out. For a group
+without any value it is drawn open and dashed: the data only say that the level is low, and it
+may be lower still. Intervals that overlap do not show that groups are alike, least of all in a
+paired design; test the contrast.
 }
 \examples{
 data(example_proteins)

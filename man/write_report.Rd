@@ -67,7 +67,7 @@ declares:\tabular{ll}{
    \code{contrasts} \tab a named list of weight vectors, or \code{NULL} \cr
    \code{test_options} \tab a list of the further arguments for \code{\link[=test_diff]{test_diff()}} \cr
    \code{group} \tab a factor with each sample's group \cr
-   \code{label} \tab a character vector with each protein's label \cr
+   \code{label} \tab a factor with each protein's label \cr
 }
 
 

@@ -18,6 +18,7 @@ panels <- list(
     labs(title = "Tests without imputation", subtitle = NULL, caption = NULL)
 )
 picture <- patchwork::wrap_plots(panels, nrow = 1) & theme(
-  legend.box = "vertical", legend.spacing.y = unit(0, "pt"), legend.key.size = unit(12, "pt")
+  legend.box = "vertical", legend.spacing.y = unit(0, "pt"), legend.key.size = unit(12, "pt"),
+  legend.text = element_text(size = 8)
 )
 ggsave("man/figures/overview.png", picture, width = 11.5, height = 4, dpi = 100)

@@ -1,10 +1,10 @@
 # Seeded data with known truth, and their fit.
-simulate_fit <- function(n_proteins = 300, ..., variance_prior_df = 5) {
+simulate_fit <- function(n_proteins = 300, ..., variance_prior_df = 5, model = "published") {
   simulated <- withr::with_seed(1, {
     generate_synthetic_data(n_proteins, ..., variance_prior_df = variance_prior_df)
   })
   simulated$groups <- factor(LETTERS[as.integer(simulated$groups)])
-  simulated$fit <- proDA(simulated$Y, simulated$groups)
+  simulated$fit <- proDA(simulated$Y, simulated$groups, model = model)
   simulated
 }
 

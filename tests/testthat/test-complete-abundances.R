@@ -49,6 +49,17 @@ test_that("completed values predict the lost ones better than fitted values do",
   expect_lt(coverage, 0.99)
 })
 
+test_that("under the adaptive model, lost values are predicted without bias", {
+  adaptive <- proDA(simulated$Y, simulated$groups, model = "adaptive")
+  completed <- complete_abundances(adaptive, blind = FALSE)
+  in_group <- ((!missing) %*% indicators(simulated$groups))[, simulated$groups]
+  cells <- missing & in_group > 0
+  errors <- (completed$abundances - simulated$Z)[cells]
+  expect_lt(abs(mean(errors)), 0.1)
+  expect_equal(sd(errors / completed$se[cells]), 1, tolerance = 0.2)
+  expect_false(anyNA(complete_abundances(adaptive)$abundances))
+})
+
 test_that("blind completion does not depend on the design", {
   relabelled <- predict(fit, newdesign = rep(1:2, 4), type = "feature_parameters")
   expect_equal(complete_abundances(relabelled), complete_abundances(fit))

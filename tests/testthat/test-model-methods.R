@@ -40,6 +40,15 @@ test_that("confint() and tidy() give the intervals of test_diff()", {
   expect_error(confint(fit, level = 95), "`level` must lie between 0 and 1")
 })
 
+test_that("an adaptive fit has the same methods, with its own intervals", {
+  adaptive <- proDA(simulated$Y, simulated$groups, reference_level = "A", model = "adaptive")
+  expected <- test_diff(adaptive, B_vs_A, conf_level = 0.95)
+  expect_equal(unname(confint(adaptive, "B_vs_A")[, 1]), expected$conf_low)
+  expect_equal(subset(tidy(adaptive), term == "B_vs_A")$df, expected$df)
+  expect_equal(fitted(adaptive), coef(adaptive) %*% t(design(adaptive)))
+  expect_output(print(summary(adaptive)), "adaptive model converged.*threshold_sd")
+})
+
 test_that("confint() takes a coefficient's name with or without backticks", {
   spaced <- proDA(simulated$Y, rep(c("wild type", "mutant"), each = 3))
   expect_equal(confint(spaced, "`wild type`"), confint(spaced, "wild type"))

@@ -149,12 +149,42 @@ test_that("every plot draws for awkward fits", {
   fits <- list(
     complete_and_unnamed = proDA(unnamed, c("A", "A", "B")),
     no_priors = proDA(repeated, groups, moderate_location = FALSE, moderate_variance = FALSE),
+    adaptive = proDA(
+      values[301:400, ], groups,
+      model = "adaptive", block = rep(1:3, 3), variance_covariate = rep(1:10, 10)
+    ),
     one_protein = fit[which.min(results$pval), ],
     empty_protein = fit[which(results$n_obs == 0)[1], ]
   )
   for (awkward in fits) {
     for (plot in all_plots(awkward, "A - B")) expect_draws(plot)
   }
+})
+
+test_that("an adaptive fit shows its prior's trend, and its curves over all proteins", {
+  withr::local_seed(2)
+  level <- rnorm(1000, 21, 2)
+  noise <- 0.25 * 2^((21 - level) / 4)
+  complete <- matrix(rnorm(8000, level, noise), 1000)
+  lost <- runif(8000) < pnorm(19 + rnorm(1000) - complete, sd = 0.75)
+  adaptive <- proDA(replace(complete, lost, NA), rep(c("A", "B"), 4), model = "adaptive")
+  lines <- drawn(plot_variances(adaptive), "GeomLine", c("x", "y", "colour"))
+  prior <- lines[lines$colour == plot_colours[["vermilion"]], ]
+  expect_lt(max(abs(log2(10^prior$y / (0.25 * 2^((21 - prior$x) / 4))))), 0.35)
+  curve <- plot_dropout_curves(adaptive, samples = 1)$data
+  hyper <- hyper_parameters(adaptive)
+  positions <- hyper$dropout_curve_position[1] + qnorm(ppoints(2000), sd = hyper$threshold_sd)
+  over_proteins <- vapply(curve$intensity, function(intensity) {
+    mean(pnorm(positions, intensity, -hyper$dropout_curve_scale[1]))
+  }, 1)
+  expect_gt(hyper$threshold_sd, 0.5)
+  expect_equal(curve$share, over_proteins, tolerance = 1e-3)
+
+  estimates <- group_estimates(adaptive, sample_groups(adaptive), 0.95)
+  truth <- level[estimates$panel]
+  covered <- estimates$conf_low < truth & truth < estimates$conf_high
+  expect_gt(mean(covered[!estimates$absent]), 0.92)
+  expect_lt(median(estimates$se[estimates$absent]), 2)
 })
 
 test_that("plot() draws a page of diagnostics and leaves the random state alone", {
@@ -181,6 +211,7 @@ test_that("long names are cut where they say least", {
 
 test_that("mistakes get errors that name the remedy", {
   expect_error(plot_volcano(fit), "needs a `contrast`.*A, B, C")
+  expect_error(plot_hits(fit, results$typo), "is NULL")
   expect_error(plot_volcano(fit, A - D), "no such coefficient")
   expect_error(plot_volcano(fit, A - B, sort_by = "pval"), "no argument \"sort_by\"")
   expect_error(plot_volcano(fit, A - B, fdr = 5), "`fdr`")

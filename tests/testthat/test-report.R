@@ -32,13 +32,14 @@ test_that("the report is one file with every part", {
   expect_equal(texts("//h1")[-1], c("Data", "Diagnostics", "Results", "Methods"))
   expect_length(texts("//img[@alt]"), 8)
   expect_match(
-    texts("//body"), paste("Significant:", sum(results$adj_pval <= 0.05), "of 120 tested")
+    texts("//p"), paste("Significant:", sum(results$adj_pval <= 0.05), "of 120 tested"),
+    all = FALSE
   )
   expect_match(texts("//div[@id='methods']"), "threshold of 0.2.*doi:10.1101/661496")
 })
 
 test_that("the report refers to nothing outside itself", {
-  expect_match(texts("//@src | //@href"), "^(data:|#)")
+  expect_match(substr(texts("//@src | //@href"), 1, 50), "^(data:|#)")
   expect_no_match(texts("//style"), "url\\(|@import")
   expect_match(texts("//head/meta/@content"), "default-src 'none'", all = FALSE)
 })
@@ -107,7 +108,7 @@ test_that("an own template gets the parameters it declares, and runs in its fold
   writeLines("from the folder", file.path(dirname(template), "note.txt"))
   target <- withr::local_tempfile(fileext = ".html", lines = "old")
   write_report(fit, file = target, template = template)
-  expect_match(readLines(target), "Rows: 120, from the folder", all = FALSE)
+  expect_equal(texts("//p", xml2::read_html(target)), "Rows: 120, from the folder")
 })
 
 test_that("the template is copied, but not over an edited one", {
@@ -137,7 +138,7 @@ test_that("the methods state the settings, and cite what was used", {
     alternative = "greater", pval_adjust_method = "qvalue", fdr = 0.1
   )
   for (part in c(
-    "120 proteins in 10 samples", paste("proDArs", packageVersion("proDArs")), "from 100 proteins",
+    "120 proteins in 10 samples", paste("proDArs", packageVersion("proDArs")), "of 100 proteins",
     "Variances were not moderated", "contrast B - A was", "for an increase", "at most 0.1"
   )) {
     expect_match(methods$paragraph, part, fixed = TRUE)
@@ -145,6 +146,25 @@ test_that("the methods state the settings, and cite what was used", {
   expect_equal(sub(" .*", "", methods$references), c("Ahlmann-Eltze", "Storey"))
   expect_match(describe_methods(plain)$paragraph, "F test.*~1.*Benjamini")
   expect_no_match(describe_methods(proDA(simulated$Y))$paragraph, "test")
+})
+
+test_that("an adaptive fit gets a report of its F test, also from within a knitted document", {
+  adaptive <- proDA(
+    simulated$Y, simulated$groups,
+    rowData = data.frame(gene = paste0("G", 1:120), peptides = rep(1:6, 20)),
+    model = "adaptive", block = rep(1:5, 2), variance_covariate = "peptides"
+  )
+  target <- withr::local_tempfile(fileext = ".html")
+  chunk <- c("```{r report-setup}", "write_report(adaptive, file = target)", "```")
+  withr::with_dir(withr::local_tempdir(), knitr::knit(text = chunk, quiet = TRUE))
+  written <- xml2::read_html(target, options = "HUGE")
+  expect_equal(texts("//div[@id='results']//h2", written), "F test")
+  best <- which.min(test_diff(adaptive)$pval)
+  expect_equal(texts("//div[@id='results']//td", written)[1:2], paste0(c("protein_", "G"), best))
+  expect_match(
+    texts("//div[@id='methods']/p", written),
+    "adaptive model.*covariate \"peptides\".*5 blocks.*likelihood ratio F test"
+  )
 })
 
 test_that("table cells are written so that a browser reads the same numbers", {

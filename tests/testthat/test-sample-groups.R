@@ -53,7 +53,7 @@ test_that("`group` is a column or a vector, which is matched by name", {
   reversed <- rev(setNames(samples$batch, colnames(fit)))
   expect_equal(sample_groups(fit, reversed), factor(samples$batch))
   expect_equal(levels(sample_groups(fit, c(NA, samples$batch[-1]))), c("x", "y", "Unknown"))
-  expect_error(sample_groups(fit, "btach"), "only the columns \"condition\", \"patient\"")
+  expect_error(sample_groups(fit, "btach"), "has only \"condition\", \"patient\"")
   expect_error(sample_groups(fit, 1:3), "3 elements")
   expect_error(sample_groups(fit, samples), "vector")
 })
