@@ -20,7 +20,8 @@
 #' fit <- proDA(example_proteins, ~ condition)
 #' summary(fit)
 #' summary(fit)$samples
-#' @export
+#' @method summary proDAFit
+#' @rawNamespace S3method(base::summary, proDAFit)
 summary.proDAFit <- function(object, ...) {
   n_obs <- feature_parameters(object)$n_obs
   coefficients <- coefficients(object)
@@ -59,6 +60,7 @@ sample_summary <- function(fit) {
 }
 
 #' @rdname summary.proDAFit
+#' @method print summary.proDAFit
 #' @export
 print.summary.proDAFit <- function(x, n = 12, ...) {
   check_number(n, "n", min = 1, whole = TRUE)

@@ -51,7 +51,8 @@ glance.proDAFit <- function(x, ...) {
 }
 
 #' @rdname tidy.proDAFit
-#' @export
+#' @method as.data.frame proDAFit
+#' @rawNamespace S3method(base::as.data.frame, proDAFit)
 as.data.frame.proDAFit <- function(x, row.names = NULL,
                                    optional = FALSE, ...) {
   annotation <- as.data.frame(rowData(check_fit(x), use.names = FALSE), optional = TRUE)

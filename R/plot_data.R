@@ -12,7 +12,7 @@
 #'
 #' @param data A [proDAFit-class], or log2 intensities in any form that [proDA()] takes.
 #' @param group The samples' groups: the name of a column of `colData()`, or a vector with a value
-#'   per sample. By default, the groups in a fit's design.
+#'   per sample. By default, the groups in a fit's design. More than 20 groups get no legend.
 #' @return A [ggplot2::ggplot] object.
 #' @family plots
 #' @examples

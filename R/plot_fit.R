@@ -28,9 +28,9 @@
 #' @family plots
 #' @examples
 #' data(example_proteins)
-#' fit <- proDA(example_proteins, ~ condition)
+#' fit <- proDA(example_proteins[1:400, ], ~ condition)
 #' plot(fit)
-#' plot_dropout_curves(fit)
+#' plot_dropout_curves(fit, samples = 1:2)
 #' plot_variances(fit)
 #' @export
 plot.proDAFit <- function(x, y, ..., group = NULL) {
@@ -41,7 +41,9 @@ plot.proDAFit <- function(x, y, ..., group = NULL) {
   }
   plain <- guides(colour = "none", fill = "none", shape = "none")
   page <- patchwork::wrap_plots(
-    plot_missingness(x) + plain, plot_dropout_curves(x, panels = FALSE, group = group) + plain,
+    plot_missingness(x) + plain + labs(subtitle = "Proteins, and their mean"),
+    plot_dropout_curves(x, panels = FALSE, group = group) + plain +
+      labs(subtitle = "Samples, and the share missing in all"),
     plot_intensities(x, group) + plain, plot_ordination(x, group), plot_variances(x),
     design = "AAABBB\nCCCCCC\nDDEEEE", guides = "collect"
   ) & theme(legend.position = "bottom")

@@ -18,7 +18,7 @@ plot_variances(fit)
 \item{y, ...}{Unused.}
 
 \item{group}{The samples' groups: the name of a column of \code{colData()}, or a vector with a value
-per sample. By default, the groups in a fit's design.}
+per sample. By default, the groups in a fit's design. More than 20 groups get no legend.}
 
 \item{samples}{Names or positions of the samples to show; by default all.}
 
@@ -50,9 +50,9 @@ different priors, as \code{model = "adaptive"} gives them.
 }
 \examples{
 data(example_proteins)
-fit <- proDA(example_proteins, ~ condition)
+fit <- proDA(example_proteins[1:400, ], ~ condition)
 plot(fit)
-plot_dropout_curves(fit)
+plot_dropout_curves(fit, samples = 1:2)
 plot_variances(fit)
 }
 \seealso{

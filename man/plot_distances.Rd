@@ -13,7 +13,7 @@ plot_ordination(fit, group = NULL, blind = TRUE, show_names = NULL)
 \item{fit}{A \linkS4class{proDAFit}.}
 
 \item{group}{The samples' groups: the name of a column of \code{colData()}, or a vector with a value
-per sample. By default, the groups in a fit's design.}
+per sample. By default, the groups in a fit's design. More than 20 groups get no legend.}
 
 \item{blind}{\code{logical(1)}, as in \code{\link[=dist_approx]{dist_approx()}}: whether missing values are estimated without
 the design, so that the groups cannot pull their samples together.}

@@ -27,7 +27,7 @@ protein counts with its best result. Without it, the hits are those of the F tes
 \item{n_max}{\code{integer(1)}, the most proteins to show. Beyond 50, they are not named.}
 
 \item{group}{The samples' groups: the name of a column of \code{colData()}, or a vector with a value
-per sample. By default, the groups in a fit's design.}
+per sample. By default, the groups in a fit's design. More than 20 groups get no legend.}
 
 \item{label}{The proteins' names in the plot: the name of a column of \code{rowData()}, or a vector
 with a value per protein. By default the column \code{gene} if there is one, else the row names.}

@@ -13,7 +13,7 @@ plot_intensities(data, group = NULL)
 \item{data}{A \linkS4class{proDAFit}, or log2 intensities in any form that \code{\link[=proDA]{proDA()}} takes.}
 
 \item{group}{The samples' groups: the name of a column of \code{colData()}, or a vector with a value
-per sample. By default, the groups in a fit's design.}
+per sample. By default, the groups in a fit's design. More than 20 groups get no legend.}
 }
 \value{
 A \link[ggplot2:ggplot]{ggplot2::ggplot} object.

@@ -13,7 +13,7 @@ plot_protein(fit, protein, group = NULL, conf_level = 0.95, label = NULL)
 positions. A name that several rows share selects them all.}
 
 \item{group}{The samples' groups: the name of a column of \code{colData()}, or a vector with a value
-per sample. By default, the groups in a fit's design.}
+per sample. By default, the groups in a fit's design. More than 20 groups get no legend.}
 
 \item{conf_level}{\code{numeric(1)} between 0 and 1, the level of the intervals.}
 

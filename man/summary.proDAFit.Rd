@@ -6,7 +6,7 @@
 \alias{print.summary.proDAFit}
 \title{Summarise a fit}
 \usage{
-summary.proDAFit(object, ...)
+\method{summary}{proDAFit}(object, ...)
 
 \S4method{summary}{proDAFit}(object, ...)
 

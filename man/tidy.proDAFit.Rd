@@ -11,7 +11,7 @@
 
 \method{glance}{proDAFit}(x, ...)
 
-as.data.frame.proDAFit(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{proDAFit}(x, row.names = NULL, optional = FALSE, ...)
 
 \S4method{as.data.frame}{proDAFit}(x, row.names = NULL, optional = FALSE, ...)
 }

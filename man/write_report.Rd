@@ -35,7 +35,7 @@ the report and in \code{.Rmd} for the template.}
 \item{fdr}{\code{numeric(1)}, the largest adjusted p-value that counts as significant.}
 
 \item{group}{The samples' groups: the name of a column of \code{colData()}, or a vector with a value
-per sample. By default, the groups in a fit's design.}
+per sample. By default, the groups in a fit's design. More than 20 groups get no legend.}
 
 \item{label}{The proteins' names in the plot: the name of a column of \code{rowData()}, or a vector
 with a value per protein. By default the column \code{gene} if there is one, else the row names.}

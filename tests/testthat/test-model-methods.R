@@ -85,6 +85,14 @@ test_that("glance() and summary() describe the data", {
   expect_output(print(about, n = 2), "2 samples with the most missing")
 })
 
+test_that("the methods are found from outside the package", {
+  outside <- list2env(list(fit = fit), parent = baseenv())
+  expect_s3_class(evalq(summary(fit), outside), "summary.proDAFit")
+  expect_equal(evalq(as.data.frame(fit), outside)$name, rownames(fit))
+  expect_equal(evalq(generics::glance(fit), outside)$n_proteins, 200)
+  expect_equal(evalq(stats::coef(fit), outside), coefficients(fit))
+})
+
 test_that("a fit of no proteins gives empty tables", {
   none <- fit[0, ]
   expect_equal(c(nrow(tidy(none)), nrow(confint(none)), nrow(as.data.frame(none))), c(0, 0, 0))
