@@ -31,7 +31,7 @@ warn <- function(...) {
 #' @param most `integer(1)`, how many to show.
 #' @noRd
 list_names <- function(names, most = 8) {
-  shown <- paste(encodeString(as.character(utils::head(names, most)), quote = "\""), collapse = ", ")
+  shown <- toString(encodeString(as.character(utils::head(names, most)), quote = "\""))
   if (length(names) > most) paste0(shown, " and ", length(names) - most, " more") else shown
 }
 
@@ -82,6 +82,14 @@ match_choice <- function(value, name, choices) {
     abort("`", name, "` must be one of ", list_names(choices, 20), ".")
   }
   choices[position]
+}
+
+#' Whether a value is one text that is not empty
+#'
+#' @param value Anything.
+#' @noRd
+is_string <- function(value) {
+  is.character(value) && length(value) == 1 && !is.na(value) && nzchar(value)
 }
 
 #' Check that an argument is `TRUE` or `FALSE`

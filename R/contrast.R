@@ -109,7 +109,14 @@ contrast_list <- function(contrast, design) {
   if (length(contrast) == 0) {
     abort("`contrast` is empty. Leave it out for the F test.")
   }
-  weights <- lapply(contrast, contrast_weights, design)
+  stats::setNames(lapply(contrast, contrast_weights, design), contrast_labels(contrast))
+}
+
+#' A name for each of several contrasts: the one it was given, else its text, else its position
+#'
+#' @param contrast A `list` or `character` vector of contrasts.
+#' @noRd
+contrast_labels <- function(contrast) {
   labels <- names(contrast) %||% character(length(contrast))
   for (k in which(is.na(labels) | !nzchar(labels))) {
     part <- contrast[[k]]
@@ -118,7 +125,7 @@ contrast_list <- function(contrast, design) {
   if (anyDuplicated(labels)) {
     abort("Several contrasts are named ", list_names(labels[duplicated(labels)]), ". Rename them.")
   }
-  stats::setNames(weights, labels)
+  labels
 }
 
 #' @param weights A numeric `matrix` with a column per contrast, or a single row.
@@ -143,7 +150,7 @@ contrast_columns <- function(weights, design) {
 #' @return `numeric`, a weight per coefficient.
 #' @noRd
 contrast_weights <- function(contrast, design) {
-  if (is.character(contrast) && length(contrast) == 1 && !is.na(contrast)) {
+  if (is_string(contrast)) {
     contrast <- parse_contrast(contrast, design)
   } else if (inherits(contrast, "formula") && length(contrast) == 2) {
     contrast <- contrast[[2]]

@@ -98,7 +98,7 @@ setMethod("coefficient_variance_matrices", "proDAFit", function(object, ...) {
     paste("The covariance matrices of", format_count(nrow(object)), "proteins"),
     "Ask for fewer at a time, with fit[rows, ]."
   )
-  matrices <- unpack_covariances(object@estimates$covariances, coefficient_names)
+  matrices <- unpack_covariances(object@estimates[["covariances"]], coefficient_names)
   names(matrices) <- rownames(object)
   matrices
 })

@@ -13,8 +13,6 @@
 #' * `confint()`: a matrix of lower and upper limits, with a row `protein:coefficient` for each
 #'   pair. They are the intervals of [test_diff()]. [tidy()][tidy.proDAFit] gives them as a data
 #'   frame.
-#'   In the adaptive model these follow a test against 0. They suit differences, and can be far too
-#'   wide for an intercept or a group's mean where values are missing.
 #' * `fitted()`: a matrix, proteins by samples, also where a value is missing.
 #' * `residuals()`: the observed less the fitted values, `NA` where a value is missing. Where values
 #'   dropped out, the remaining residuals are positive on average.

@@ -125,7 +125,7 @@ as_numeric_matrix <- function(values, name) {
     as_numeric_matrix(as.matrix(values[1, , drop = FALSE]), name)
     return(values)
   }
-  if (is.data.frame(values) || (isS4(values) && is(values, "DataFrame"))) {
+  if (inherits(values, c("data.frame", "DataFrame"))) {
     values <- data_frame_to_matrix(as.data.frame(values, optional = TRUE), name)
   }
   if (is.matrix(values) && !holds_numbers(values)) {

@@ -64,7 +64,8 @@ prior_variances <- function(hyper, y, covariate) {
 #' A contrast is tested as the reduced design in which it is zero
 #'
 #' Where values are missing the likelihood is skewed, and its curvature at the mode misjudges the
-#' flank that faces zero. So the standard error is the one that reproduces the test.
+#' flank that faces zero. So the standard error is the one that reproduces the test. That does not
+#' suit a mean intensity, which lies nowhere near zero; there the curvature serves.
 #'
 #' @param fit A `proDAFit`.
 #' @param weights `numeric`, one per coefficient.
@@ -72,14 +73,28 @@ prior_variances <- function(hyper, y, covariate) {
 #' @noRd
 adaptive_wald <- function(fit, weights, threads, workers) {
   x <- fit@design$matrix
+  wald <- contrast_moments(fit@estimates, weights)
+  if (measures_level(x, weights)) {
+    return(c(wald, fit@estimates["df"]))
+  }
   # Eliminating one coefficient keeps a sparse design sparse.
   pivot <- which.max(abs(weights))
   x_reduced <- x[, -pivot, drop = FALSE] - outer(x[, pivot], weights[-pivot] / weights[pivot])
   test <- adaptive_f_test(fit, x_reduced, threads, workers)
-  wald <- contrast_moments(fit@estimates, weights)
-  # Next to zero that ratio is all rounding, and the curvature serves.
+  # Next to zero that ratio is all rounding.
   se <- ifelse(test$f_statistic > 1e-6, abs(wald$diff) / sqrt(test$f_statistic), wald$se)
   list(diff = wald$diff, se = as.double(se), df = test$df2)
+}
+
+#' Whether a contrast changes when a constant is added to all intensities
+#'
+#' @param x The design `matrix`.
+#' @param weights `numeric`, one per coefficient.
+#' @noRd
+measures_level <- function(x, weights) {
+  constant <- stats::.lm.fit(x, rep(1, nrow(x)))
+  shift <- sum(weights * constant$coefficients)
+  all(abs(constant$residuals) < 1e-8) && abs(shift) > 1e-8 * max(abs(weights))
 }
 
 #' @param fit A `proDAFit`.

@@ -118,10 +118,7 @@ group_estimates <- function(fit, groups, conf_level) {
   # A design without an intercept can fix a group at 0, which is no estimate.
   estimated <- which(rowSums(means != 0) > 0)
   weights <- lapply(estimated, function(group) means[group, ])
-  estimates <- test_diff(fit, weights)[c("diff", "df")]
-  # The adaptive test's standard error is tuned to a null value of 0, which is far from any mean.
-  estimates$se <- unlist(lapply(weights, function(each) contrast_moments(fit@estimates, each)$se))
-  estimates <- data.frame(estimates, t_interval(estimates, "two.sided", conf_level))
+  estimates <- test_diff(fit, weights, conf_level = conf_level)[c("diff", "conf_low", "conf_high")]
   estimates$panel <- seq_len(nrow(fit))
   estimates$position <- rep(estimated, each = nrow(fit)) + 0.27
   estimates$absent <- c(n_observed[, estimated]) == 0

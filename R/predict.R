@@ -71,7 +71,8 @@ fitted_moments <- function(fit, with_variance = TRUE, threads = NULL) {
 #' Fit other proteins or another design under a fit's hyper-parameters
 #'
 #' @param fit A `proDAFit`.
-#' @param newdata,newdesign,assay,variance_covariate As in `predict()`; `NULL` keeps what the fit has.
+#' @param newdata,newdesign,assay,variance_covariate As in `predict()`; `NULL` keeps what the
+#'   fit has.
 #' @param threads,workers As in `map_rows()`.
 #' @noRd
 refit <- function(fit, newdata, newdesign, assay, threads, workers, variance_covariate = NULL) {

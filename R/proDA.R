@@ -133,10 +133,10 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
     message("Estimating the hyper-parameters from ", format_count(settings$n_subsample), " rows.")
   }
   training <- subsample(input, settings$n_subsample, threads)
-  trained <- do.call(
-    function(...) model_functions(model)$estimate(training$y, design$matrix, settings, threads, ...),
-    take_rows(by_row, training$rows)
-  )
+  estimate <- function(...) {
+    model_functions(model)$estimate(training$y, design$matrix, settings, threads, ...)
+  }
+  trained <- do.call(estimate, take_rows(by_row, training$rows))
   report_convergence(trained, settings, verbose)
   if (verbose) message("Fitting ", format_count(nrow(input$values)), " proteins.")
   estimates <- fit_all_rows(

@@ -297,11 +297,3 @@ note_names <- function(heading, names) {
 count_of <- function(n, noun) {
   paste0(format_count(n), " ", noun, ifelse(n == 1, "", "s"))
 }
-
-#' Whether a value is one text that is not empty
-#'
-#' @param value Anything.
-#' @noRd
-is_string <- function(value) {
-  is.character(value) && length(value) == 1 && !is.na(value) && nzchar(value)
-}

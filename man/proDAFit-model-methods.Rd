@@ -35,8 +35,6 @@
 \item \code{confint()}: a matrix of lower and upper limits, with a row \code{protein:coefficient} for each
 pair. They are the intervals of \code{\link[=test_diff]{test_diff()}}. \link[=tidy.proDAFit]{tidy()} gives them as a data
 frame.
-In the adaptive model these follow a test against 0. They suit differences, and can be far too
-wide for an intercept or a group's mean where values are missing.
 \item \code{fitted()}: a matrix, proteins by samples, also where a value is missing.
 \item \code{residuals()}: the observed less the fitted values, \code{NA} where a value is missing. Where values
 dropped out, the remaining residuals are positive on average.

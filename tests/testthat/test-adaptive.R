@@ -63,6 +63,15 @@ test_that("a contrast, its reduced model and another coding of the design agree"
   expect_named(test_diff(fit), names(test_diff(published)))
 })
 
+test_that("a group's mean gets the interval that its covariance implies", {
+  fit <- adaptive(three_groups$Y, three_groups$groups)
+  result <- test_diff(fit, "Condition_2", conf_level = 0.95)
+  variances <- vapply(coefficient_variance_matrices(fit), `[`, 1, 2, 2)
+  expect_equal(result$se, sqrt(unname(variances)))
+  seen <- rowSums(!is.na(three_groups$Y[, 4:6])) > 0
+  expect_gt(mean(covered(result, three_groups$t_mu[, 2])[seen]), 0.9)
+})
+
 test_that("results depend on neither threads, the order of rows nor a selection of them", {
   fits <- lapply(1:2, function(n) adaptive(three_groups$Y, three_groups$groups, threads = n))
   expect_identical(as.list(fits[[1]]), as.list(fits[[2]]))
