@@ -72,9 +72,11 @@ set_slots <- function(object, slots) {
 append_columns <- function(annotation, columns, n_rows) {
   own <- names(annotation)
   names(columns) <- make.unique(c(own, names(columns)))[length(own) + seq_along(columns)]
-  table <- unchecked_object("DFrame", listData = columns, nrows = n_rows)
-  if (length(own) > 0) {
-    table <- BiocGenerics::cbind(annotation, table)
+  if (is.null(annotation) || is.null(annotation@elementMetadata)) {
+    table <- unchecked_object("DFrame", listData = c(as.list(annotation), columns), nrows = n_rows)
+  } else {
+    # Only the slow way keeps the descriptions of the columns.
+    table <- BiocGenerics::cbind(annotation, S4Vectors::DataFrame(columns, check.names = FALSE))
     rownames(table) <- NULL
   }
   list(table = table, added = names(columns))

@@ -9,6 +9,9 @@ use crate::matrix::MatrixView;
 /// Rows are reordered only within stretches this long, so that packing reads from the cache.
 const STRETCH: usize = 2048;
 
+/// Batches differ much in cost, and rayon's own large tasks would leave threads idle at the end.
+pub const BATCHES_PER_TASK: usize = 8;
+
 /// A small count or a sample index for each lane.
 pub type SmallLanes = [u16; WIDTH];
 
@@ -147,8 +150,8 @@ impl RowOrder {
     }
 
     /// The rows of each batch.
-    pub fn batches(&self) -> rayon::slice::Chunks<'_, usize> {
-        self.rows.par_chunks(WIDTH)
+    pub fn batches(&self) -> impl IndexedParallelIterator<Item = &[usize]> {
+        self.rows.par_chunks(WIDTH).with_max_len(BATCHES_PER_TASK)
     }
 
     pub fn n_batches(&self) -> usize {

@@ -8,7 +8,7 @@ use super::rows::Rows;
 use super::strata::{block_parts, Stratum};
 use super::trend::Evidence;
 use super::{Data, HyperParameters, Layout, Spline, VarianceTrend};
-use crate::batch::RowOrder;
+use crate::batch::{RowOrder, BATCHES_PER_TASK};
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
 use crate::lanes::{vectorized, Lanes, Mask};
@@ -102,6 +102,7 @@ pub fn estimate_hyper_parameters(
     while !converged && errors.len() < most_rounds {
         let residuals: Vec<Residuals> = states
             .par_iter_mut()
+            .with_max_len(BATCHES_PER_TASK)
             .map_init(
                 || Fitter::new(layout, &hyper, &weights, monitor),
                 |fitter, state| monitor.advance(1).and_then(|()| refit(fitter, state)),

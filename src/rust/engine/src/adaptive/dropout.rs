@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::rows::Rows;
 use super::HyperParameters;
+use crate::batch::BATCHES_PER_TASK;
 use crate::dropout::Curve;
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::special::NormalCdf;
@@ -18,7 +19,6 @@ const POSITION_SD: f64 = 5.0;
 const SMALLEST_WIDTH: f64 = 0.05;
 const LARGEST_WIDTH: f64 = 20.0;
 const SMALLEST_THRESHOLD_SD: f64 = 0.1;
-const BATCHES_PER_TASK: usize = 16;
 
 /// What one cell of eight proteins is known to be, and what it says about their thresholds.
 #[derive(Debug, Clone, Copy, Default)]

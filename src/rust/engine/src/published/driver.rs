@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::fitter::Fitter;
 use super::priors::{self, Fits};
 use super::HyperParameters;
-use crate::batch::{Batch, RowOrder};
+use crate::batch::{Batch, RowOrder, BATCHES_PER_TASK};
 use crate::design::Design;
 use crate::dropout::{Curve, CurveTable};
 use crate::error::{ensure, Result};
@@ -117,6 +117,7 @@ fn refit(
     let has_prior = hyper.location.is_some() || hyper.variance.is_some();
     (batches, moderated, unmoderated)
         .into_par_iter()
+        .with_max_len(BATCHES_PER_TASK)
         .try_for_each_init(
             || Fitter::new(design, &curves, monitor),
             |fitter, (batch, moderated, unmoderated)| {
