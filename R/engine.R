@@ -18,12 +18,14 @@ run_engine <- function(entry, threads = NULL, label = "Working") {
   # A jump out of R code must not cross Rust frames, so it waits until the engine has returned.
   poll <- function(fraction) {
     tryCatch({
-      Sys.sleep(0) # lets R notice Ctrl-C and time limits
+      allowInterrupts(Sys.sleep(0)) # lets R notice Ctrl-C and time limits
       progress$update(fraction)
       TRUE
     }, interrupt = remember, error = remember)
   }
-  response <- entry(list(threads = resolve_threads(threads), poll = poll))
+  control <- list(threads = resolve_threads(threads), poll = poll)
+  # Otherwise R could act on a pending Ctrl-C as `poll` starts, before its handler stands.
+  response <- suspendInterrupts(entry(control))
   if (inherits(stopped_by, "interrupt")) {
     signalCondition(stopped_by)
     invokeRestart("abort")

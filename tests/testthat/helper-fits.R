@@ -21,14 +21,14 @@ abc_experiment <- function(values = abc_values) {
 }
 
 expect_same_estimates <- function(fit, expected = abc_fit, tolerance = NULL) {
-  expect_equal(fit@estimates, expected@estimates, tolerance = tolerance)
-  expect_equal(hyper_parameters(fit), hyper_parameters(expected), tolerance = tolerance)
+  testthat::expect_equal(fit@estimates, expected@estimates, tolerance = tolerance)
+  testthat::expect_equal(hyper_parameters(fit), hyper_parameters(expected), tolerance = tolerance)
 }
 
 # Child processes load the package from the library, not from the sources.
 skip_unless_installed_build <- function() {
   installed <- file.exists(file.path(getNamespaceInfo("proDArs", "path"), "Meta", "package.rds"))
-  skip_if_not(installed, "child processes need the installed package")
+  testthat::skip_if_not(installed, "child processes need the installed package")
 }
 
 # What a fresh R process prints when it runs `code`.

@@ -1,13 +1,13 @@
 # Blocks of 64 rows, so that the 200 proteins make four.
 local_small_blocks <- function(frame = parent.frame()) {
-  skip_if_not_installed("DelayedArray")
+  testthat::skip_if_not_installed("DelayedArray")
   before <- DelayedArray::getAutoBlockSize()
   suppressMessages(DelayedArray::setAutoBlockSize(64 * 9 * 8))
   withr::defer(suppressMessages(DelayedArray::setAutoBlockSize(before)), frame)
 }
 
 local_hdf5 <- function(values, frame = parent.frame()) {
-  skip_if_not_installed("HDF5Array")
+  testthat::skip_if_not_installed("HDF5Array")
   file <- withr::local_tempfile(fileext = ".h5", .local_envir = frame)
   HDF5Array::writeHDF5Array(values, file, "values", with.dimnames = TRUE)
 }

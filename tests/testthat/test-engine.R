@@ -1,5 +1,5 @@
-analyse <- function(threads, values = abc_values) {
-  fit <- proDA(values, abc_groups, threads = threads)
+analyse <- function(threads, values = abc_values, groups = abc_groups) {
+  fit <- proDA(values, groups, threads = threads)
   list(
     fit, test_diff(fit, threads = threads), predict(fit, threads = threads),
     dist_approx(fit, threads = threads)
@@ -38,7 +38,7 @@ test_that("Ctrl-C during a fit is an interrupt, and R stays usable", {
   output <- run_in_child({
     library(proDArs)
     data <- generate_synthetic_data(20000)
-    send <- quote(system(sprintf("(sleep 0.5; kill -INT %d)", Sys.getpid()), wait = FALSE))
+    send <- quote(system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE))
     trace("published_estimate", send, print = FALSE, where = asNamespace("proDArs"))
     outcome <- tryCatch(
       proDA(data$Y, data$groups, epsilon = 0, max_iter = 1e6, threads = 2),
