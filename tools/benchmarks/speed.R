@@ -185,7 +185,9 @@ run_cases <- function(settings) {
 run_degraaf <- function(settings) {
   work <- read_case("degraaf_3v3")
   seconds <- median_seconds(list(function() fit_work(work)), settings$repeats)
-  is_true <- work$changed[which(analyse(work)$adj_pval < 0.1)]
+  # One mean per group: the published model's standard errors depend a little on the coding.
+  result <- test_diff(proDA(work$y, work$samples$group), "A - B")
+  is_true <- work$changed[which(result$adj_pval < 0.1)]
   print_table(data.frame(
     "fit (s)" = seconds, target = at_most(seconds, 0.5),
     "true calls (paper: 174)" = sum(is_true), "false calls (paper: 5)" = sum(!is_true),
