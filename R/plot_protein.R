@@ -118,7 +118,8 @@ group_estimates <- function(fit, groups, conf_level) {
   # A design without an intercept can fix a group at 0, which is no estimate.
   estimated <- which(rowSums(means != 0) > 0)
   weights <- lapply(estimated, function(group) means[group, ])
-  estimates <- test_diff(fit, weights, conf_level = conf_level)[c("diff", "conf_low", "conf_high")]
+  estimates <- test_diff(fit, weights, conf_level = conf_level)
+  estimates <- estimates[c("diff", "se", "conf_low", "conf_high")]
   estimates$panel <- seq_len(nrow(fit))
   estimates$position <- rep(estimated, each = nrow(fit)) + 0.27
   estimates$absent <- c(n_observed[, estimated]) == 0

@@ -12,7 +12,7 @@ if [[ $level != use ]]; then
   commands+=(chromium:chromium)
 fi
 if [[ $level == develop ]]; then
-  commands+=(git:git qpdf:qpdf shellcheck:shellcheck xz:xz-utils)
+  commands+=(checkbashisms:devscripts git:git qpdf:qpdf shellcheck:shellcheck xz:xz-utils)
   fields+=(Config/Needs/development)
 fi
 
