@@ -21,7 +21,10 @@ env -u CARGO_TARGET_DIR -u CARGO_HOME RUSTUP_HOME="${RUSTUP_HOME:-$HOME/.rustup}
 analyse_with library-tarball | tee tarball.txt
 
 step "From a git URL (the last commit)"
-Rscript -e 'remotes::install_git(commandArgs(TRUE), git = "external", lib = "library-git",
+# For a package with biocViews, remotes asks Bioconductor's site unless it is given both of these.
+mkdir -p mirror
+R_BIOC_VERSION=3.16 R_BIOC_MIRROR="file://$PWD/mirror" \
+  Rscript -e 'remotes::install_git(commandArgs(TRUE), git = "external", lib = "library-git",
   dependencies = FALSE, upgrade = "never", force = TRUE, repos = NULL)' "file://$root"
 analyse_with library-git | tee git.txt
 
