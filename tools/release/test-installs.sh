@@ -22,7 +22,10 @@ analyse_with library-tarball | tee tarball.txt
 
 step "From a git URL (the last commit)"
 # For a package with biocViews, remotes asks Bioconductor's site unless it is given both of these.
-mkdir -p mirror
+for repository in bioc data/annotation data/experiment workflows books; do
+  mkdir -p "mirror/packages/3.16/$repository/src/contrib"
+  touch "mirror/packages/3.16/$repository/src/contrib/PACKAGES"
+done
 R_BIOC_VERSION=3.16 R_BIOC_MIRROR="file://$PWD/mirror" \
   Rscript -e 'remotes::install_git(commandArgs(TRUE), git = "external", lib = "library-git",
   dependencies = FALSE, upgrade = "never", force = TRUE, repos = NULL)' "file://$root"
