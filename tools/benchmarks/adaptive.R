@@ -4,16 +4,6 @@ suppressMessages(library(proDArs))
 source(file.path("tools", "benchmarks", "common.R"))
 source(file.path("tests", "testthat", "helper-simulate.R"))
 
-#' A case with known truth
-#'
-#' @param name `character(1)`.
-#' @return `list(y, group, changed)`.
-read_case <- function(name) {
-  table <- read.delim(shared_file("data", "cases", paste0(name, ".tsv.gz")), row.names = 1)
-  y <- as.matrix(table[-1])
-  list(y = y, group = substr(colnames(y), 1, 1), changed = table$changed)
-}
-
 #' @param y `matrix`.
 #' @param group `character`, "A" or "B".
 #' @param model `character(1)`.
@@ -58,7 +48,7 @@ splits <- function(arguments) {
   rows <- lapply(c("patients_8v8", "patients_shuffled_4v4"), function(name) {
     case <- read_case(name)
     shares <- replicate(30, {
-      result <- compare_groups(case$y[!case$changed, ], sample(case$group))
+      result <- compare_groups(case$y[!case$changed, ], sample(case$samples$group))
       c(mean(result$pval < 0.05), mean(result$pval < 0.005))
     })
     data.frame(

@@ -16,6 +16,17 @@ has_shared <- function() {
   found
 }
 
+#' A two-group case with known truth, which is kept as `changed`
+#'
+#' @param case `character(1)`, its name.
+#' @return `list(y, samples, formula, coefficient, changed)`.
+read_case <- function(case) {
+  table <- read.delim(shared_file("data", "cases", paste0(case, ".tsv.gz")), row.names = 1)
+  y <- as.matrix(table[-1])
+  samples <- data.frame(group = substr(colnames(y), 1, 1), row.names = colnames(y))
+  list(y = y, samples = samples, formula = ~ group, coefficient = "groupB", changed = table$changed)
+}
+
 #' Read `[section ...] [--scale=N] [--repeats=N]` from the command line
 #'
 #' @param sections `character`, the known sections. All run if none is named.

@@ -33,16 +33,6 @@ simulate_work <- function(n_proteins, n_samples, formula = ~ group) {
   list(y = y, samples = samples, formula = formula, coefficient = "groupB")
 }
 
-#' A two-group case with known truth, which is kept as `changed`
-#'
-#' @param case `character(1)`, its name.
-read_case <- function(case) {
-  table <- read.delim(shared_file("data", "cases", paste0(case, ".tsv.gz")), row.names = 1)
-  y <- as.matrix(table[-1])
-  samples <- data.frame(group = substr(colnames(y), 1, 1), row.names = colnames(y))
-  list(y = y, samples = samples, formula = ~ group, coefficient = "groupB", changed = table$changed)
-}
-
 #' Ten conditions in triplicate, with the control in the intercept
 read_ubiquitin <- function() {
   y <- as.matrix(read.delim(shared_file("data", "ubiquitin.tsv.gz"), row.names = 1))
