@@ -38,6 +38,28 @@ row_blocks <- function(values, at_least = 1) {
   lapply(seq(1, nrow(values), by = size), function(first) first:min(first + size - 1, nrow(values)))
 }
 
+#' The mean of each row's observed values; `NaN` without any
+#'
+#' @param values A double matrix or a `DelayedMatrix`.
+#' @noRd
+row_levels <- function(values) {
+  means <- function(y, threads) list(level = unname(rowMeans(y, na.rm = TRUE)))
+  map_rows(values, means, list())$level
+}
+
+#' Evenly spaced rows among those that have a value
+#'
+#' @param values A double matrix or a `DelayedMatrix`.
+#' @param most `numeric(1)`, how many at most.
+#' @return `list(values, rows)`: the rows, and their positions.
+#' @noRd
+observed_rows <- function(values, most) {
+  rows <- which(!is.na(row_levels(values)))
+  if (length(rows) > most) rows <- rows[round(seq(1, length(rows), length.out = most))]
+  if (length(rows) < nrow(values)) values <- values[rows, , drop = FALSE]
+  list(values = values, rows = rows)
+}
+
 #' Compute something for every row
 #'
 #' @param values A double matrix or a `DelayedMatrix`.

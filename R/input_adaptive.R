@@ -4,11 +4,14 @@
 #'
 #' @param model `character(1)`.
 #' @param settings `list` with `moderate_location` and `moderate_variance`.
-#' @param block,variance_covariate The arguments of `proDA()`.
+#' @param options Named `list` of the arguments of `proDA()` that only the adaptive model takes.
 #' @noRd
-check_model_options <- function(model, settings, block, variance_covariate) {
-  if (model == "published" && !(is.null(block) && is.null(variance_covariate))) {
-    abort("`block` and `variance_covariate` need the adaptive model. Add `model = \"adaptive\"`.")
+check_model_options <- function(model, settings, options) {
+  if (model == "published" && !all(vapply(options, is.null, TRUE))) {
+    abort(
+      "The arguments ", toString(paste0("`", names(options), "`")), " need the adaptive model. ",
+      "Add `model = \"adaptive\"`."
+    )
   }
   if (model == "adaptive" && !(settings$moderate_location && settings$moderate_variance)) {
     abort(
@@ -43,6 +46,49 @@ vector_or_column <- function(value, name, table, wanted, size, what) {
   value[rows %||% TRUE]
 }
 
+#' An argument that sorts the samples into groups, as a `factor` without unused levels
+#'
+#' @param value The argument: a vector, or the name of a column of the column data.
+#' @param name `character(1)`, its name.
+#' @param input `list` from `unpack_data()`.
+#' @noRd
+resolve_factor <- function(value, name, input) {
+  value <- vector_or_column(
+    value, name, input$col_data, input$sample_names, ncol(input$values), "samples"
+  )
+  value <- unname(S4Vectors::decode(value))
+  check_covariate(replace(value, value %in% "", NA), paste0("`", name, "`"), sample_labels(input))
+  factor(value)
+}
+
+#' The samples' weights, with a geometric mean of 1
+#'
+#' @param weights The argument of `proDA()`.
+#' @param input `list` from `unpack_data()`.
+#' @return `numeric`, or `NULL` if they are to be learnt.
+#' @noRd
+resolve_weights <- function(weights, input) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  weights <- vector_or_column(
+    weights, "weights", input$col_data, input$sample_names, ncol(input$values), "samples"
+  )
+  if (!is.numeric(weights)) {
+    abort("`weights` must be numeric: for each sample, the inverse of its relative variance.")
+  }
+  unusable <- !is.finite(weights) | weights <= 0
+  unusable <- unusable | weights < 1e-8 * max(0, weights[!unusable])
+  if (any(unusable)) {
+    abort(
+      "`weights` must be finite, positive and within a factor of 1e8 of the largest, but are not ",
+      "for the samples ", list_names(sample_labels(input)[unusable]), ". To leave a sample out, ",
+      "remove it from the data."
+    )
+  }
+  as.double(weights / exp(mean(log(weights))))
+}
+
 #' Each sample's block
 #'
 #' @param block The argument of `proDA()`.
@@ -54,9 +100,7 @@ resolve_block <- function(block, input, x) {
   if (is.null(block)) {
     return(NULL)
   }
-  block <- vector_or_column(block, "block", input$col_data, input$sample_names, nrow(x), "samples")
-  check_covariate(replace(block, block %in% "", NA), "`block`", sample_labels(input))
-  block <- factor(unname(block))
+  block <- resolve_factor(block, "block", input)
   if (!anyDuplicated(block)) {
     abort(
       "Every sample is a `block` of its own, so there is no correlation to estimate. Give the ",

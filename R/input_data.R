@@ -45,6 +45,8 @@ unpack_data <- function(data, assay = NULL, name = "data") {
   }
   input$protein_names <- unname(names[[1]]) %||% as.character(seq_len(nrow(input$values)))
   input$sample_names <- unname(names[[2]])
+  record <- normalization_of(data)
+  if (!is.null(record)) input$metadata$normalization <- record
   input
 }
 

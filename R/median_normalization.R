@@ -1,9 +1,16 @@
-#' Remove differences in loading between samples
+#' Normalise by the median, as proDA does
 #'
 #' Subtracts from each sample the median of its differences from the proteins' means. Since each
 #' protein is compared with itself, a sample that has lost more of its faint proteins is not taken
 #' for a brighter one, as it is by its plain median. This assumes that most proteins, or those in
-#' `spike_in_rows`, do not change.
+#' `spike_in_rows`, do not change. It gives proDA's numbers; for a new analysis, use
+#' [normalize_abundances()].
+#'
+#' @section What it leaves in:
+#' The proteins' means are taken once, before any shift. Where one group was loaded less and has lost
+#' its faint values, part of the difference therefore stays: about 0.8 of 3 log2 units. And where
+#' many proteins change in one direction, the median moves with them, so the unchanged ones seem to
+#' change the other way. Both give false calls.
 #'
 #' @param X Log2 intensities, proteins in rows: a matrix, a numeric data frame, a `DelayedMatrix`, a
 #'   `SummarizedExperiment`, an `ExpressionSet` or an `MSnSet`. Values that are not finite are
@@ -21,13 +28,11 @@
 #' @export
 median_normalization <- function(X,
                                  spike_in_rows = NULL, assay = NULL) {
-  if (is(X, "MultiAssayExperiment")) {
-    abort("`X` holds several experiments. Normalise one of them, such as X[[\"proteins\"]].")
-  }
+  check_one_experiment(X, "X")
   input <- unpack_data(X, assay, "X")
   shifts <- median_shifts(input, spike_in_rows)
-  subtract <- if (is_delayed(input$values)) DelayedArray::sweep else sweep
-  replace_values(without_estimates(X), subtract(input$values, 2, shifts), assay)
+  values <- subtract_shifts(input$values, list(shifts = shifts))
+  with_normalization(replace_values(without_estimates(X), values, assay), NULL)
 }
 
 #' @param input `list` from `unpack_data()`.
@@ -36,11 +41,7 @@ median_normalization <- function(X,
 #' @noRd
 median_shifts <- function(input, rows) {
   values <- input$values
-  if (!is.null(rows)) {
-    if (is.logical(rows)) check_size(length(rows), nrow(values), "spike_in_rows", "values", "rows")
-    rows <- selected_positions(rows, nrow(values), input$protein_names, "`spike_in_rows`")
-    values <- values[rows, , drop = FALSE]
-  }
+  if (!is.null(rows)) values <- values[unchanged_rows(rows, input, "spike_in_rows"), , drop = FALSE]
   values <- load_matrix(values)
   values[!is.finite(values)] <- NA
   warn_if_not_log(values)

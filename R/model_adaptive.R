@@ -1,24 +1,24 @@
 # The adaptive model of docs/adaptive-model.md. `model_functions()` describes what each returns.
 
 #' @param y A double `matrix`, proteins by samples.
-#' @param x The design `matrix`.
+#' @param design `list` from `build_design()`.
 #' @param settings `list` of the arguments of `proDA()` that steer the estimation.
 #' @param threads `integer(1)` or `NULL`.
 #' @param covariate `numeric` with a value per row, or `NULL`.
 #' @noRd
-adaptive_estimate <- function(y, x, settings, threads, covariate = NULL) {
-  # Estimation keeps five numbers per cell, and more rows than these would not change it.
-  most <- max(5000, 4e6 %/% ncol(y))
-  if (nrow(y) > most) {
-    rows <- round(seq(1, nrow(y), length.out = most))
-    y <- y[rows, , drop = FALSE]
-    covariate <- covariate[rows]
-  }
+adaptive_estimate <- function(y, design, settings, threads, covariate = NULL) {
+  # Estimation keeps six numbers per cell, and more rows than these would not change it.
+  used <- observed_rows(y, max(5000, 4e6 %/% ncol(y)))
+  y <- used$values
+  covariate <- covariate[used$rows]
+  x <- design$matrix
   blocks <- as.double(settings$block)
+  plan <- estimation_plan(design, settings)
   trained <- run_engine(function(control) {
-    .Call(wrap__adaptive_hyper_parameters, y, as.double(covariate), x, blocks, settings, control)
+    .Call(wrap__adaptive_hyper_parameters, y, as.double(covariate), x, blocks, plan, control)
   }, threads, "Estimating priors and dropout")
   hyper <- trained$hyper_parameters
+  hyper$absent_share <- stats::setNames(trained$absent_shares, plan$set_names)
   # The published model's names come first, so that code written for it finds them.
   hyper <- c(
     list(
@@ -32,10 +32,48 @@ adaptive_estimate <- function(y, x, settings, threads, covariate = NULL) {
   trained
 }
 
-#' @param y,x,threads,covariate As in `adaptive_estimate()`.
+#' What the engine must know of the samples to learn absences and noise
+#'
+#' @param design,settings As in `adaptive_estimate()`.
+#' @return A `list` for the engine's `Plan`, with `set_names`.
+#' @noRd
+estimation_plan <- function(design, settings) {
+  factors <- design_factors(design)
+  samples <- seq_len(nrow(design$matrix))
+  sets <- do.call(c, c(list(list()), lapply(unname(factors), split, x = samples)))
+  groups <- as.integer(main_factor(factors, design$reference_level) %||% (0 * samples + 1))
+  # A block that spans groups belongs to none of them.
+  block_groups <- if (!is.null(settings$block)) {
+    tapply(groups, settings$block, function(own) if (all(own == own[1])) own[1] else max(groups) + 1)
+  }
+  weights <- settings[["weights"]]
+  c(settings[c("max_iter", "epsilon")], list(
+    sets = engine_links(
+      rep(seq_along(sets), lengths(sets)), unlist(sets), length(sets), length(samples)
+    ),
+    set_names = names(sets), noise_groups = as.double(c(groups, block_groups)),
+    sample_weights = as.double(weights),
+    block_weights = rep(1, if (is.null(weights)) 0 else length(block_groups))
+  ))
+}
+
+#' Hyper-parameters as the engine takes them; fits of format 1 weigh all samples alike
+#'
+#' @param hyper `list` of hyper-parameters.
+#' @noRd
+with_weights <- function(hyper) {
+  hyper$sample_weights <- hyper[["sample_weights"]] %||% rep(1, length(hyper$dropout_curve_scale))
+  hyper$anchor_scale <- hyper[["anchor_scale"]] %||% 1
+  hyper$block_weights <- hyper[["block_weights"]] %||% rep(1, nlevels(hyper[["block"]]))
+  hyper
+}
+
+#' @param x The design `matrix`.
+#' @param y,threads,covariate As in `adaptive_estimate()`.
 #' @param hyper `list` of hyper-parameters.
 #' @noRd
 adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL) {
+  hyper <- with_weights(hyper)
   blocks <- as.double(hyper[["block"]])
   estimates <- run_engine(function(control) {
     .Call(wrap__adaptive_fit_rows, y, as.double(covariate), x, blocks, hyper, control)
@@ -86,6 +124,16 @@ adaptive_wald <- function(fit, weights, threads, workers) {
   list(diff = wald$diff, se = as.double(se), df = test$df2)
 }
 
+#' Whether a fit is of the adaptive model that allows for absent proteins
+#'
+#' Adaptive fits of format 1 do not, and keep their numbers.
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+knows_absence <- function(fit) {
+  !is.null(fit@hyper_parameters[["absent_share"]])
+}
+
 #' Whether a contrast changes when a constant is added to all intensities
 #'
 #' @param x The design `matrix`.
@@ -109,6 +157,7 @@ adaptive_f_test <- function(fit, x_reduced, threads, workers) {
     stored_abundances(fit), adaptive_compare, list(x = x, x_reduced = x_reduced, hyper = hyper),
     by_row = row_inputs(fit), threads = threads, workers = workers
   )
+  if (knows_absence(fit)) test <- lapply(test, replace, fit@estimates$n_obs == 0, NA)
   list(f_statistic = test$statistic, df1 = as.numeric(ncol(x) - ncol(x_reduced)), df2 = test$df)
 }
 
@@ -116,6 +165,7 @@ adaptive_f_test <- function(fit, x_reduced, threads, workers) {
 #' @param x_reduced The reduced design `matrix`.
 #' @noRd
 adaptive_compare <- function(y, x, x_reduced, hyper, threads, covariate = NULL) {
+  hyper <- with_weights(hyper)
   blocks <- as.double(hyper[["block"]])
   run_engine(function(control) {
     .Call(wrap__adaptive_compare, y, as.double(covariate), x, x_reduced, blocks, hyper, control)
@@ -145,10 +195,9 @@ with_background_rows <- function(design, estimates) {
 #' @param fit,x_reduced,threads As in `adaptive_f_test()`.
 #' @noRd
 background_variance <- function(fit, x_reduced, threads) {
-  hyper <- fit@hyper_parameters
   rows <- fit@design$background
-  x <- decorrelate(fit@design$matrix, hyper[["block"]], hyper$block_correlation)
-  x_reduced <- decorrelate(x_reduced, hyper[["block"]], hyper$block_correlation)
+  x <- whiten(fit@design$matrix, fit@hyper_parameters)
+  x_reduced <- whiten(x_reduced, fit@hyper_parameters)
   tested <- crossprod(qr.resid(qr(x_reduced), x))
   squares <- pmax(rowSums(rows$coefficients %*% tested * rows$coefficients), 0)
   squares <- squares * rows$n_obs / nrow(x)
@@ -161,15 +210,16 @@ background_variance <- function(fit, x_reduced, threads) {
 #' Transform a design so that least squares on it is generalised least squares
 #'
 #' @param x A design `matrix`.
-#' @param block A `factor`, or `NULL`.
-#' @param correlation `numeric(1)`, within a block.
+#' @param hyper `list` of hyper-parameters.
 #' @noRd
-decorrelate <- function(x, block, correlation) {
-  if (is.null(block) || ncol(x) == 0) {
-    return(x)
+whiten <- function(x, hyper) {
+  hyper <- with_weights(hyper)
+  weights <- hyper$sample_weights / (1 - hyper$block_correlation)
+  if (!is.null(hyper[["block"]]) && ncol(x) > 0) {
+    block <- as.integer(hyper[["block"]])
+    total <- rowsum(weights, block)[block]
+    kept <- 1 / sqrt(1 + total * hyper$block_correlation / hyper$block_weights[block])
+    x <- x - (1 - kept) * rowsum(weights * x, block)[block, , drop = FALSE] / total
   }
-  size <- tabulate(block)[block]
-  kept <- sqrt((1 - correlation) / (1 - correlation + size * correlation))
-  means <- rowsum(x, as.integer(block))[as.integer(block), , drop = FALSE] / size
-  (x - (1 - kept) * means) / sqrt(1 - correlation)
+  x * sqrt(weights)
 }

@@ -5,7 +5,8 @@
 #' @param settings `list` of the arguments of `proDA()` that steer the estimation.
 #' @param threads `integer(1)` or `NULL`.
 #' @noRd
-published_estimate <- function(y, x, settings, threads) {
+published_estimate <- function(y, design, settings, threads) {
+  x <- design$matrix
   trained <- run_engine(
     function(control) .Call(wrap__estimate_hyper_parameters, y, x, settings, control),
     threads, "Estimating priors and dropout"

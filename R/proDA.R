@@ -104,7 +104,8 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
                   moderate_location = TRUE, moderate_variance = TRUE, location_prior_df = 3,
                   n_subsample = nrow(data), max_iter = 20, epsilon = 1e-3, verbose = FALSE, ...,
                   assay = NULL, threads = NULL, BPPARAM = NULL,
-                  model = c("published", "adaptive"), block = NULL, variance_covariate = NULL) {
+                  model = c("published", "adaptive"), block = NULL, variance_covariate = NULL,
+                  weights = NULL) {
   model <- match_choice(model, "model", c("published", "adaptive"))
   settings <- list(
     data_is_log_transformed = check_flag(data_is_log_transformed, "data_is_log_transformed"),
@@ -114,7 +115,9 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
     max_iter = as.numeric(check_number(max_iter, "max_iter", min = 1, max = 1e6, whole = TRUE)),
     epsilon = as.numeric(check_number(epsilon, "epsilon", min = 0))
   )
-  check_model_options(model, settings, block, variance_covariate)
+  check_model_options(
+    model, settings, list(block = block, variance_covariate = variance_covariate, weights = weights)
+  )
   check_flag(verbose, "verbose")
   check_workers(BPPARAM)
   input <- add_col_data(add_annotation(unpack_data(data, assay), ...), col_data)
@@ -123,6 +126,7 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
   check_reference_level(design, input$col_data)
   check_estimates_memory(input$values, design$matrix)
   settings$block <- resolve_block(block, input, design$matrix)
+  settings$weights <- resolve_weights(weights, input)
   by_row <- resolve_variance_covariate(variance_covariate, input)
   settings$variance_covariate_column <- if (is.character(variance_covariate)) variance_covariate
   settings$n_subsample <- subsample_size(if (!missing(n_subsample)) n_subsample, input$values)
@@ -134,7 +138,7 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
   }
   training <- subsample(input, settings$n_subsample, threads)
   estimate <- function(...) {
-    model_functions(model)$estimate(training$y, design$matrix, settings, threads, ...)
+    model_functions(model)$estimate(training$y, design, settings, threads, ...)
   }
   trained <- do.call(estimate, take_rows(by_row, training$rows))
   report_convergence(trained, settings, verbose)

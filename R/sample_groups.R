@@ -11,7 +11,10 @@ sample_groups <- function(data, group = NULL, weights = NULL) {
   is_fit <- is(data, "proDAFit")
   input <- if (is_fit) unpack_data(data) else data
   if (is.null(group)) {
-    found <- if (is_fit) contrast_groups(data, weights)$groups %||% main_design_factor(data)
+    found <- if (is_fit) {
+      contrast_groups(data, weights)$groups %||%
+        main_factor(fit_factors(data), reference_level(data))
+    }
     return(found %||% factor(rep("All samples", ncol(input$values))))
   }
   group <- vector_or_column(
@@ -26,12 +29,13 @@ sample_groups <- function(data, group = NULL, weights = NULL) {
 #'
 #' A blocking factor, such as the patient, tends to have more levels than the treatment.
 #'
-#' @param fit A `proDAFit`.
+#' @param factors `list` from `design_factors()`.
+#' @param reference_level `character(1)` or `NULL`.
 #' @return A `factor`, or `NULL` if the design has none.
 #' @noRd
-main_design_factor <- function(fit) {
-  factors <- rev(design_factors(fit))
-  lacks_reference <- vapply(factors, function(groups) !any(reference_level(fit) %in% groups), TRUE)
+main_factor <- function(factors, reference_level) {
+  factors <- rev(factors)
+  lacks_reference <- vapply(factors, function(groups) !any(reference_level %in% groups), TRUE)
   if (length(factors) > 0) factors[[order(lacks_reference, vapply(factors, nlevels, 1L))[1]]]
 }
 
@@ -49,7 +53,7 @@ contrast_groups <- function(fit, weights) {
     return(NULL)
   }
   decomposition <- qr(design(fit))
-  for (groups in design_factors(fit)) {
+  for (groups in fit_factors(fit)) {
     totals <- abs(drop(weights %*% qr.coef(decomposition, indicators(groups))))
     compared <- levels(groups)[totals > 1e-8 * max(abs(weights))]
     if (length(compared) > 0) {
@@ -58,27 +62,35 @@ contrast_groups <- function(fit, weights) {
   }
 }
 
-#' The finest groupings of the samples whose groups each have a mean of their own in the design
+#' The factors of a fit's design, with the names that its sample annotation gives their levels
 #'
 #' @param fit A `proDAFit`.
+#' @noRd
+fit_factors <- function(fit) {
+  design_factors(fit@design, Filter(is.atomic, as.list(colData(without_estimates(fit)))))
+}
+
+#' The finest groupings of the samples whose groups each have a mean of their own in the design
+#'
+#' @param design `list` from `build_design()`.
+#' @param annotation Named `list` of vectors with an element per sample.
 #' @return A `list` of factors.
 #' @noRd
-design_factors <- function(fit) {
-  x <- design(fit)
+design_factors <- function(design, annotation = list()) {
+  x <- design$matrix
   decomposition <- qr(x)
   in_design <- function(groups) {
     !anyNA(groups) && nlevels(groups) > 1 && nlevels(groups) <= ncol(x) &&
       max(abs(qr.resid(decomposition, indicators(groups)))) < 1e-8
   }
-  annotation <- Filter(is.atomic, as.list(colData(without_estimates(fit))))
   named <- c(
-    list(fit@design$groups), fit@design$factors,
-    annotation[order(!names(annotation) %in% all.vars(design(fit, formula = TRUE)))]
+    list(design$groups), design$factors,
+    annotation[order(!names(annotation) %in% all.vars(design$formula))]
   )
   named <- Filter(in_design, lapply(named[lengths(named) == nrow(x)], factor))
   cross <- function(factors) interaction(factors, sep = ", ", drop = TRUE, lex.order = TRUE)
   crossed <- if (length(named) > 1) utils::combn(named, 2, cross, simplify = FALSE)
-  unnamed <- c(indicator_factors(x), list(design_cells(x)))
+  unnamed <- c(indicator_factors(x), two_valued_columns(x), list(design_cells(x)))
   finest_factors(c(named, Filter(in_design, c(crossed, unnamed))))
 }
 
@@ -114,6 +126,16 @@ indicator_factors <- function(x) {
   lapply(factors, function(columns) {
     droplevels(factor(columns, 0:ncol(x), c("Reference", colnames(x))))
   })
+}
+
+#' Read columns of two values other than 0 and 1, such as a sum coding, as factors
+#'
+#' @param x The design `matrix`.
+#' @return A `list` of factors.
+#' @noRd
+two_valued_columns <- function(x) {
+  columns <- Filter(function(k) length(unique(x[, k])) == 2, which(colSums(x != 0 & x != 1) > 0))
+  lapply(unname(columns), function(k) factor(paste(colnames(x)[k], "=", signif(x[, k], 10))))
 }
 
 #' The samples with identical rows in a design

@@ -1,11 +1,11 @@
 //! Entry points of the adaptive model.
 
 use extendr_api::prelude::*;
-use prodars_engine::adaptive::{self, Data, HyperParameters, Layout, Spline, VarianceTrend};
+use prodars_engine::adaptive::{self, Data, HyperParameters, Layout, Plan, Spline, VarianceTrend};
 use prodars_engine::error::{ensure, Result};
 use prodars_engine::variance_prior::VariancePrior;
 
-use crate::convert::{field, matrix, number, number_field, numbers, r_vector};
+use crate::convert::{field, indices, links, matrix, number, number_field, numbers, r_vector};
 use crate::fits::{convergence_to_r, curves_from_r, curves_to_r, fits_to_r};
 use crate::session::{respond, run};
 
@@ -29,6 +29,24 @@ fn spline_to_r(spline: &Spline) -> List {
     )
 }
 
+/// The factors on the variances, from the weights of the samples and the blocks.
+fn noise_from_r(list: &Robj) -> Result<Vec<f64>> {
+    let (samples, blocks) = (field(list, "sample_weights")?, field(list, "block_weights")?);
+    let weights = numbers(&samples)?.iter().chain(numbers(&blocks)?);
+    Ok(weights.map(|weight| weight.recip()).collect())
+}
+
+fn plan_from_r(list: &Robj) -> Result<Plan> {
+    let noise = noise_from_r(list)?;
+    Ok(Plan {
+        sets: links(&field(list, "sets")?)?.sets().to_vec(),
+        noise_groups: indices(&field(list, "noise_groups")?)?,
+        noise: (!noise.is_empty()).then_some(noise),
+        most_rounds: number_field(list, "max_iter")? as usize,
+        tolerance: number_field(list, "epsilon")?,
+    })
+}
+
 fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
     let (scales, dfs) = (
         field(list, "stratum_prior_scale")?,
@@ -41,11 +59,13 @@ fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
     Ok(HyperParameters {
         curves: curves_from_r(list)?.into_iter().flatten().collect(),
         threshold_sd: number_field(list, "threshold_sd")?,
+        anchor_scale: number_field(list, "anchor_scale")?,
         variance: VarianceTrend {
             by_level: spline_from_r(&field(list, "variance_by_level")?)?,
             by_covariate: spline_from_r(&field(list, "variance_by_covariate")?)?,
             df: number_field(list, "variance_prior_df")?,
         },
+        noise: noise_from_r(list)?,
         correlation: number_field(list, "block_correlation")?,
         stratum_priors: strata.try_into().ok(),
     })
@@ -56,17 +76,22 @@ fn hyper_to_r(hyper: &HyperParameters) -> List {
     let strata = hyper.stratum_priors.iter().flatten();
     let (stratum_scales, stratum_dfs): (Vec<f64>, Vec<f64>) =
         strata.map(|prior| (prior.scale, prior.df)).unzip();
+    let weights: Vec<f64> = hyper.noise.iter().map(|factor| factor.recip()).collect();
+    let (sample_weights, block_weights) = weights.split_at(curves.len());
     let [positions, scales] = curves_to_r(&curves);
     list!(
         variance_prior_df = hyper.variance.df,
         dropout_curve_position = positions,
         dropout_curve_scale = scales,
         threshold_sd = hyper.threshold_sd,
+        anchor_scale = hyper.anchor_scale,
         variance_by_level = spline_to_r(&hyper.variance.by_level),
         variance_by_covariate = spline_to_r(&hyper.variance.by_covariate),
         block_correlation = hyper.correlation,
         stratum_prior_scale = stratum_scales,
-        stratum_prior_df = stratum_dfs
+        stratum_prior_df = stratum_dfs,
+        sample_weights = sample_weights,
+        block_weights = block_weights
     )
 }
 
@@ -77,38 +102,29 @@ fn data<'a>(y: &'a Robj, covariate: &'a Robj) -> Result<Data<'a>> {
     })
 }
 
-/// Blocks arrive as doubles numbered from 1, or as an empty vector.
-fn block_numbers(blocks: &Robj) -> Result<Vec<usize>> {
-    Ok(numbers(blocks)?
-        .iter()
-        .map(|&block| (block - 1.0) as usize)
-        .collect())
-}
-
 #[extendr]
 fn adaptive_hyper_parameters(
     y: Robj,
     covariate: Robj,
     x: Robj,
     blocks: Robj,
-    settings: Robj,
+    plan: Robj,
     control: Robj,
 ) -> List {
     respond(|| {
-        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, block_numbers(&blocks)?);
-        let most_rounds = number_field(&settings, "max_iter")? as usize;
-        let tolerance = number_field(&settings, "epsilon")?;
+        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, indices(&blocks)?);
+        let plan = plan_from_r(&plan)?;
         let estimate = run(&control, |monitor| {
             adaptive::estimate_hyper_parameters(
                 data,
                 &Layout::new(x, &blocks)?,
-                most_rounds,
-                tolerance,
+                &plan,
                 monitor,
             )
         })?;
         Ok(list!(
             hyper_parameters = hyper_to_r(&estimate.hyper),
+            absent_shares = r_vector(&estimate.absent_shares),
             convergence = convergence_to_r(estimate.converged, &estimate.errors),
             errors = r_vector(&estimate.errors)
         )
@@ -126,7 +142,7 @@ fn adaptive_fit_rows(
     control: Robj,
 ) -> List {
     respond(|| {
-        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, block_numbers(&blocks)?);
+        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, indices(&blocks)?);
         let hyper = hyper_from_r(&hyper)?;
         fits_to_r(data.y.n_rows(), x.n_columns(), &control, |monitor| {
             adaptive::fit_rows(data, &Layout::new(x, &blocks)?, &hyper, monitor)
@@ -146,7 +162,7 @@ fn adaptive_compare(
     control: Robj,
 ) -> List {
     respond(|| {
-        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, block_numbers(&blocks)?);
+        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, indices(&blocks)?);
         let background = number_field(&hyper, "background_variance")?;
         let (x_reduced, hyper) = (matrix(&x_reduced)?, hyper_from_r(&hyper)?);
         let comparison = run(&control, |monitor| {

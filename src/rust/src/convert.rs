@@ -3,9 +3,14 @@
 use extendr_api::prelude::*;
 use prodars_engine::error::{Error, Result};
 use prodars_engine::matrix::MatrixView;
+use prodars_engine::peptides::links::Links;
 
 fn unexpected(expected: &str) -> Error {
     Error::Input(format!("The engine expected {expected}."))
+}
+
+pub fn unknown_method(name: &str) -> Error {
+    Error::Input(format!("The engine has no method \"{name}\"."))
 }
 
 /// Borrows a double matrix without copying it.
@@ -48,6 +53,23 @@ pub fn field(list: &Robj, name: &str) -> Result<Robj> {
 
 pub fn number_field(list: &Robj, name: &str) -> Result<f64> {
     number(&field(list, name)?)
+}
+
+/// Positions that R counts from one, as doubles.
+pub fn indices(value: &Robj) -> Result<Vec<usize>> {
+    let numbers = numbers(value)?.iter();
+    Ok(numbers.map(|&number| (number - 1.0) as usize).collect())
+}
+
+/// Links from `list(from, to, n_from, n_to)`, as `engine_links()` makes it in R.
+pub fn links(list: &Robj) -> Result<Links> {
+    let (from, to) = (field(list, "from")?, field(list, "to")?);
+    let pairs = numbers(&from)?.iter().zip(numbers(&to)?);
+    Ok(Links::new(
+        number_field(list, "n_from")? as usize,
+        number_field(list, "n_to")? as usize,
+        pairs.map(|(&from, &to)| (from as usize - 1, to as usize - 1)),
+    ))
 }
 
 /// A double vector, with NaN as `NA`.

@@ -5,6 +5,7 @@ use extendr_api::prelude::*;
 mod adaptive;
 mod convert;
 mod fits;
+mod normalize;
 mod output;
 mod peptides;
 mod published;
@@ -16,6 +17,7 @@ extendr_module! {
     mod proDArs;
     use adaptive;
     use fits;
+    use normalize;
     use peptides;
     use published;
     use scan;

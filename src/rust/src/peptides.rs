@@ -1,31 +1,15 @@
 //! Entry points of the peptide methods. Indices count from one in R and from zero in the engine.
 
 use extendr_api::prelude::*;
-use prodars_engine::error::{Error, Result};
-use prodars_engine::peptides::links::Links;
+use prodars_engine::error::Result;
 use prodars_engine::peptides::{pepa, salps, summary};
 
-use crate::convert::{field, matrix, number_field, numbers, r_matrix, r_vector};
+use crate::convert::{field, links, matrix, number_field, numbers, r_matrix, r_vector, unknown_method};
 use crate::session::{respond, run};
-
-/// Links from `list(from, to, n_from, n_to)`, as `engine_links()` makes it in R.
-fn links(list: &Robj) -> Result<Links> {
-    let (from, to) = (field(list, "from")?, field(list, "to")?);
-    let pairs = numbers(&from)?.iter().zip(numbers(&to)?);
-    Ok(Links::new(
-        number_field(list, "n_from")? as usize,
-        number_field(list, "n_to")? as usize,
-        pairs.map(|(&from, &to)| (from as usize - 1, to as usize - 1)),
-    ))
-}
 
 /// Which samples are in the second of the groups 1 and 2.
 fn in_second(groups: &Robj) -> Result<Vec<bool>> {
     Ok(numbers(groups)?.iter().map(|&group| group == 2.0).collect())
-}
-
-fn unknown_method(name: &str) -> Error {
-    Error::Input(format!("The engine has no method \"{name}\"."))
 }
 
 fn doubles<T>(items: &[T], value: impl Fn(&T) -> f64) -> Robj {

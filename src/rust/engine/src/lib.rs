@@ -12,6 +12,7 @@ mod location_scale;
 pub mod matrix;
 pub mod monitor;
 mod newton;
+pub mod normalize;
 mod order_statistics;
 mod parallel;
 pub mod peptides;
@@ -24,3 +25,7 @@ pub mod variance_prior;
 
 #[cfg(test)]
 mod testing;
+
+pub fn knob(name: &str, default: f64) -> f64 { // KNOB
+    std::env::var(format!("K_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

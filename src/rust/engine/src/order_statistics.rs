@@ -2,6 +2,7 @@
 //!
 //! A histogram finds the two bins in which the wanted ranks end, and only those are sorted.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -31,6 +32,21 @@ impl Values for [f64] {
 
     fn visit(&self, items: Range<usize>, mut sink: impl FnMut(f64, usize)) {
         self[items].iter().for_each(|&value| sink(value, 1));
+    }
+}
+
+/// The median of values that are not NaN, or NaN without values. Reorders them.
+pub fn median(values: &mut [f64]) -> f64 {
+    let n = values.len();
+    if n == 0 {
+        return f64::NAN;
+    }
+    let order = |a: &f64, b: &f64| a.partial_cmp(b).unwrap_or(Ordering::Equal);
+    let (below, &mut upper, _) = values.select_nth_unstable_by(n / 2, order);
+    if n % 2 == 1 {
+        upper
+    } else {
+        (below.iter().copied().fold(f64::MIN, f64::max) + upper) / 2.0
     }
 }
 

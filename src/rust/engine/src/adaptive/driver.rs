@@ -2,60 +2,57 @@
 
 use rayon::prelude::*;
 
-use super::dropout::{self, Cell, Cells, Strides};
+use super::cells::{Cell, Cells};
+use super::dropout::{self, Strides};
 use super::fitter::Fitter;
+use super::likelihood::Likelihood;
+use super::noise::{self, Tally};
 use super::rows::Rows;
 use super::strata::{block_parts, Stratum};
 use super::trend::Evidence;
-use super::{Data, HyperParameters, Layout, Spline, VarianceTrend};
+use super::{absence, Data, HyperParameters, Layout, Spline, VarianceTrend};
 use crate::batch::{RowOrder, BATCHES_PER_TASK};
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
-use crate::lanes::{vectorized, Lanes, Mask};
+use crate::lanes::{vectorized, Lanes};
 use crate::monitor::Monitor;
 use crate::newton::Point;
 use crate::variance_prior::Variances;
 
 /// Most proteins do not change. A stiff anchor says so while the curves are learnt; a loose one
-/// would let each missing group sink, and so explain its own absence.
+/// would let a cell of high leverage sink, and so explain its own loss.
 const ANCHOR_STIFFENING: f64 = 6.0;
 const DROPOUT_UPDATES_PER_ROUND: usize = 3;
+const FIRST_ABSENT_SHARE: f64 = 0.02;
 /// A protein with fewer residual degrees of freedom says nothing about the variance prior.
 const SMALLEST_USABLE_DF: f64 = 0.3;
 const CORRELATIONS: [f64; 2] = [1e-3, 0.999];
 
+/// What the estimation knows of the samples beyond their design, and when it stops.
+#[derive(Debug, Clone, Default)]
+pub struct Plan {
+    /// The sets of samples that the design can lower together, such as the levels of a factor.
+    pub sets: Vec<Vec<usize>>,
+    /// For each sample and then each block, a number that those of like noise share.
+    pub noise_groups: Vec<usize>,
+    /// The factors on their variances, if these are not to be learnt.
+    pub noise: Option<Vec<f64>>,
+    pub most_rounds: usize,
+    pub tolerance: f64,
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Estimate {
     pub hyper: HyperParameters,
+    /// For each set of the plan, the share of proteins that are absent from it.
+    pub absent_shares: Vec<f64>,
     /// The squared change in each round.
     pub errors: Vec<f64>,
     pub converged: bool,
 }
 
-/// What eight proteins carry from round to round.
-struct State {
-    rows: Rows,
-    counted: Mask,
-    /// The last mode, and the degrees of freedom its coefficients spent.
-    last: Option<(Point, Lanes)>,
-    cells: Vec<Cell>,
-}
-
-impl State {
-    fn evidence(&self, Stratum { squares, df }: Stratum) -> Evidence {
-        let usable = self.counted & df.above(SMALLEST_USABLE_DF) & squares.above(1e-12);
-        let variances = Variances {
-            s2: squares / df,
-            df,
-            usable,
-        };
-        Evidence {
-            variances,
-            level: self.rows.level,
-            covariate: self.rows.covariate,
-        }
-    }
-}
+/// The last mode of eight proteins, and the degrees of freedom their coefficients spent.
+type Mode = Option<(Point, Lanes)>;
 
 /// What a round learns from eight proteins about their residuals.
 struct Residuals {
@@ -65,91 +62,105 @@ struct Residuals {
     variance: Lanes,
 }
 
+fn evidence(batch: &Cells, Stratum { squares, df }: Stratum) -> Evidence {
+    let usable = batch.counted & df.above(SMALLEST_USABLE_DF) & squares.above(1e-12);
+    let variances = Variances {
+        s2: squares / df,
+        df,
+        usable,
+    };
+    Evidence {
+        variances,
+        level: batch.rows.level,
+        covariate: batch.rows.covariate,
+    }
+}
+
 pub fn estimate_hyper_parameters(
     data: Data,
     layout: &Layout,
-    most_rounds: usize,
-    tolerance: f64,
+    plan: &Plan,
     monitor: &Monitor,
 ) -> Result<Estimate> {
+    let n_samples = data.y.n_columns();
     data.check(&layout.design)?;
+    ensure(
+        plan.sets.iter().flatten().all(|&sample| sample < n_samples)
+            && plan.noise_groups.len() == n_samples + layout.block_effects().len(),
+        "The groups do not suit the samples.",
+    )?;
     let order = RowOrder::new(data.y, &layout.design);
-    let weights: Vec<f64> = layout
-        .leverages()
-        .iter()
-        .map(|weight| weight * ANCHOR_STIFFENING)
-        .collect();
-    let mut states: Vec<State> = (order.batches().enumerate())
+    let mut batches: Vec<Cells> = (order.batches().enumerate())
         .map(|(batch, rows)| {
             let rows = Rows::new(data, rows);
             // Tables hold empty rows or not, as the search engine pleases, so these never count.
             let counted = order.real_lanes(batch) & rows.n_observed.above(0.0);
-            let cells = vec![Cell::default(); rows.values.len()];
-            State {
+            Cells {
+                gaps: absence::find_gaps(&rows, counted, &plan.sets),
+                cells: vec![Cell::UNKNOWN; n_samples],
                 rows,
                 counted,
-                last: None,
-                cells,
             }
         })
         .collect();
-    let levels = order.by_row(|batch| states[batch].rows.level);
-    let mut hyper = first_guess(data, layout, levels)?;
-    let mut strides = Strides::new(hyper.curves.len());
+    let levels = order.by_row(|batch| batches[batch].rows.level);
+    let mut hyper = first_guess(data, layout, plan, levels)?;
+    hyper.check(data, layout)?;
+    let mut modes: Vec<Mode> = vec![None; batches.len()];
+    let mut absent_shares = vec![FIRST_ABSENT_SHARE; plan.sets.len()];
+    let mut strides = Strides::new(n_samples);
     let (mut errors, mut converged) = (Vec::new(), false);
 
-    monitor.start(most_rounds.saturating_mul(states.len()));
-    while !converged && errors.len() < most_rounds {
-        let residuals: Vec<Residuals> = states
-            .par_iter_mut()
-            .with_max_len(BATCHES_PER_TASK)
-            .map_init(
-                || Fitter::new(layout, &hyper, &weights, monitor),
-                |fitter, state| monitor.advance(1).and_then(|()| refit(fitter, state)),
-            )
-            .collect::<Result<_>>()?;
-        let before = summarise(&hyper);
-        let evidence = |pick: fn(&Residuals) -> Stratum| -> Vec<Evidence> {
-            let both = states.iter().zip(&residuals);
-            both.map(|(state, residuals)| state.evidence(pick(residuals)))
-                .collect()
-        };
-        let total = evidence(|residuals| residuals.total);
-        hyper.variance.update(&total);
-        if hyper.correlation > 0.0 {
-            hyper.correlation = update_correlation(hyper.correlation, &total, &residuals);
-            let between = evidence(|residuals| residuals.between_blocks);
-            let within = evidence(|residuals| residuals.total.without(residuals.between_blocks));
-            hyper.stratum_priors =
-                Some([between, within].map(|stratum| hyper.variance.relative_prior(&stratum)));
+    monitor.start(plan.most_rounds.saturating_mul(batches.len()));
+    while !converged && errors.len() < plan.most_rounds {
+        let before = hyper.clone();
+        let (residuals, tallies) =
+            refit_all(&mut batches, &mut modes, layout, plan, &hyper, monitor)?;
+        update_variances(&mut hyper, &batches, &residuals);
+        if plan.noise.is_none() {
+            for units in [0..n_samples, n_samples..tallies.len()] {
+                noise::update(
+                    &mut hyper.noise[units.clone()],
+                    &tallies[units.clone()],
+                    &plan.noise_groups[units],
+                );
+            }
         }
-        let mut cells: Vec<Cells> = (states.iter_mut())
-            .map(|state| Cells {
-                rows: &state.rows,
-                counted: state.counted,
-                cells: &mut state.cells,
-            })
-            .collect();
         for _ in 0..DROPOUT_UPDATES_PER_ROUND {
             monitor.check()?;
-            dropout::update(&mut cells, &mut hyper, &mut strides);
+            absence::update(&mut batches, &plan.sets, &mut hyper, &mut absent_shares);
+            dropout::update(&mut batches, &mut hyper, &mut strides);
         }
-        let error = before
-            .iter()
-            .zip(summarise(&hyper))
-            .map(|(old, new)| (new - old).powi(2))
-            .sum();
+        let error = squared_change(&before, &hyper);
         errors.push(error);
-        converged = error < tolerance;
+        converged = error < plan.tolerance;
     }
     Ok(Estimate {
         hyper,
+        absent_shares,
         errors,
         converged,
     })
 }
 
-fn first_guess(data: Data, layout: &Layout, levels: Vec<f64>) -> Result<HyperParameters> {
+fn update_variances(hyper: &mut HyperParameters, batches: &[Cells], residuals: &[Residuals]) {
+    let evidence = |pick: fn(&Residuals) -> Stratum| -> Vec<Evidence> {
+        let both = batches.iter().zip(residuals);
+        both.map(|(batch, residuals)| evidence(batch, pick(residuals)))
+            .collect()
+    };
+    let total = evidence(|residuals| residuals.total);
+    hyper.variance.update(&total);
+    if hyper.correlation > 0.0 {
+        hyper.correlation = update_correlation(hyper.correlation, &total, residuals);
+        let between = evidence(|residuals| residuals.between_blocks);
+        let within = evidence(|residuals| residuals.total.without(residuals.between_blocks));
+        hyper.stratum_priors =
+            Some([between, within].map(|stratum| hyper.variance.relative_prior(&stratum)));
+    }
+}
+
+fn first_guess(data: Data, layout: &Layout, plan: &Plan, levels: Vec<f64>) -> Result<HyperParameters> {
     let n_empty = levels.iter().filter(|level| level.is_nan()).count();
     ensure(n_empty < levels.len(), "There is no observed value to fit.")?;
     let mut sorted: Vec<f64> = levels
@@ -179,6 +190,8 @@ fn first_guess(data: Data, layout: &Layout, levels: Vec<f64>) -> Result<HyperPar
     Ok(HyperParameters {
         curves: curves.collect(),
         threshold_sd: 1.0,
+        anchor_scale: 1.0,
+        noise: (plan.noise.clone()).unwrap_or_else(|| vec![1.0; plan.noise_groups.len()]),
         stratum_priors: None,
         variance: VarianceTrend {
             by_level,
@@ -193,14 +206,61 @@ fn first_guess(data: Data, layout: &Layout, levels: Vec<f64>) -> Result<HyperPar
     })
 }
 
-fn refit(fitter: &mut Fitter, state: &mut State) -> Result<Residuals> {
-    let State {
-        rows, last, cells, ..
-    } = state;
-    let likelihood = fitter.likelihood(
-        rows,
-        last.as_ref().map_or(fitter.rank().into(), |last| last.1),
-    );
+/// Refits every protein. Returns their residuals, and the tallies of the samples and blocks.
+fn refit_all(
+    batches: &mut [Cells],
+    modes: &mut [Mode],
+    layout: &Layout,
+    plan: &Plan,
+    hyper: &HyperParameters,
+    monitor: &Monitor,
+) -> Result<(Vec<Residuals>, Vec<Tally>)> {
+    let weights = layout.leverages();
+    let tasks = (batches.par_chunks_mut(BATCHES_PER_TASK))
+        .zip(modes.par_chunks_mut(BATCHES_PER_TASK))
+        .with_max_len(1)
+        .map_init(
+            || Fitter::new(layout, hyper, &weights, monitor),
+            |fitter, (batches, modes)| {
+                let mut tallies = vec![[Lanes::ZERO; 3]; hyper.noise.len()];
+                let mut residuals = Vec::with_capacity(batches.len());
+                for (batch, mode) in batches.iter_mut().zip(modes) {
+                    monitor.advance(1)?;
+                    let in_gap = absence::cells_in_gaps(&batch.gaps, &plan.sets, batch.cells.len());
+                    let anchors: Vec<Lanes> = (in_gap.iter().zip(&weights))
+                        .map(|(gap, &weight)| gap.select(1.0, ANCHOR_STIFFENING) * weight)
+                        .collect();
+                    residuals.push(refit(fitter, batch, mode, &anchors)?);
+                    noise::add_tallies(fitter, batch, &in_gap, &mut tallies);
+                    absence::expect_no_change(&mut batch.cells, &in_gap);
+                }
+                let tallies: Vec<Tally> = tallies.iter().map(|sums| sums.map(Lanes::sum)).collect();
+                Ok((residuals, tallies))
+            },
+        );
+    let (mut residuals, mut tallies) = (Vec::new(), vec![[0.0; 3]; hyper.noise.len()]);
+    for (more_residuals, more_tallies) in tasks.collect::<Result<Vec<_>>>()? {
+        residuals.extend(more_residuals);
+        let more = more_tallies.as_flattened();
+        for (sum, term) in tallies.as_flattened_mut().iter_mut().zip(more) {
+            *sum += term;
+        }
+    }
+    Ok((residuals, tallies))
+}
+
+fn refit(
+    fitter: &mut Fitter,
+    batch: &mut Cells,
+    last: &mut Mode,
+    anchor_weights: &[Lanes],
+) -> Result<Residuals> {
+    let Cells { rows, cells, .. } = batch;
+    let spent = last.as_ref().map_or(fitter.rank().into(), |last| last.1);
+    let likelihood = Likelihood {
+        anchor_weights,
+        ..fitter.likelihood(rows, spent)
+    };
     match last.take() {
         Some((point, _)) => fitter.search.point = point,
         None => fitter.start(&likelihood),
@@ -214,11 +274,12 @@ fn refit(fitter: &mut Fitter, state: &mut State) -> Result<Residuals> {
     );
     *last = Some((point.clone(), spent));
     vectorized!({
-        let own_variance = point.variance * (1.0 - fitter.hyper.correlation);
         for (group, terms) in layout.groups().iter().zip(&details.groups) {
-            let variance = own_variance + group.variance(&layout.pattern, &fitter.covariance);
+            let uncertainty = group.variance(&layout.pattern, &fitter.covariance);
             for &sample in &group.samples {
-                (cells[sample].mean, cells[sample].variance) = (terms.mean, variance);
+                cells[sample].mean = terms.mean;
+                cells[sample].variance =
+                    point.variance * fitter.hyper.own_variance(sample) + uncertainty;
             }
         }
     });
@@ -251,7 +312,14 @@ fn update_correlation(correlation: f64, total: &[Evidence], residuals: &[Residua
     (shared / (shared + (1.0 - correlation) * within)).clamp(CORRELATIONS[0], CORRELATIONS[1])
 }
 
-/// The numbers whose change decides convergence.
+/// What decides convergence.
+fn squared_change(before: &HyperParameters, after: &HyperParameters) -> f64 {
+    let common = summarise(before).into_iter().zip(summarise(after));
+    let by_unit = before.noise.iter().zip(&after.noise);
+    common.map(|(old, new)| (new - old).powi(2)).sum::<f64>()
+        + by_unit.map(|(old, new)| (new / old).ln().powi(2)).sum::<f64>() / after.noise.len() as f64
+}
+
 fn summarise(hyper: &HyperParameters) -> [f64; 6] {
     let mean = |values: Vec<f64>| values.iter().sum::<f64>() / values.len() as f64;
     [

@@ -1,16 +1,12 @@
 //! Estimates the dropout curves and the spread of the proteins' thresholds.
-//!
-//! A protein's threshold is integrated out by expectation propagation (Minka 2001), because its
-//! mode is a poor guide when a row has few cells. Each cell is then predicted from the others.
 
 use rayon::prelude::*;
 
-use super::rows::Rows;
+use super::cells::{Belief, Cells};
 use super::HyperParameters;
 use crate::batch::BATCHES_PER_TASK;
 use crate::dropout::Curve;
-use crate::lanes::{vectorized, Lanes, Mask};
-use crate::special::NormalCdf;
+use crate::lanes::{vectorized, Lanes};
 
 /// The standard deviation of the samples' log widths about their mean.
 const LOG_WIDTH_SD: f64 = 0.3;
@@ -19,25 +15,9 @@ const POSITION_SD: f64 = 5.0;
 const SMALLEST_WIDTH: f64 = 0.05;
 const LARGEST_WIDTH: f64 = 20.0;
 const SMALLEST_THRESHOLD_SD: f64 = 0.1;
-
-/// What one cell of eight proteins is known to be, and what it says about their thresholds.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Cell {
-    /// The expected value, if the cell is missing.
-    pub mean: Lanes,
-    /// The variance about it.
-    pub variance: Lanes,
-    /// The normal factor that stands in for the cell's likelihood, in natural parameters.
-    precision: Lanes,
-    pull: Lanes,
-}
-
-/// Eight proteins' cells; lanes outside `counted` are ignored.
-pub struct Cells<'a> {
-    pub rows: &'a Rows,
-    pub counted: Mask,
-    pub cells: &'a mut [Cell],
-}
+/// The chance that a value is reported however faint it is. Such strays occur in most exports, and
+/// a few of them would flatten a curve.
+const STRAY_CHANCE: f64 = 1e-3;
 
 /// How far one parameter may move in a step. With few missing values the likelihood is flat and
 /// ends in a wall, and plain Newton steps would bounce off it for ever.
@@ -139,7 +119,7 @@ pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters, strides: &mut 
         batch
             .cells
             .iter_mut()
-            .for_each(|cell| cell.pull -= cell.precision * centre);
+            .for_each(|cell| cell.factor.pull -= cell.factor.precision * centre);
     });
 }
 
@@ -167,48 +147,36 @@ fn step_curve(
 
 fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
     vectorized!({
-        let prior_precision = hyper.threshold_sd.powi(-2);
-        let (mut precision, mut pull) = (Lanes::splat(prior_precision), Lanes::ZERO);
-        for cell in batch.cells.iter() {
-            precision += cell.precision;
-            pull += cell.pull;
-        }
+        let mut belief = Belief::from_cells(&batch.cells, hyper.threshold_sd);
         let mut add = |entry: usize, terms: [Lanes; 5]| {
             for (sum, term) in sums[entry].iter_mut().zip(&terms) {
                 *sum += batch.counted.select(*term, 0.0);
             }
         };
-        for (sample, (cell, curve)) in batch.cells.iter_mut().zip(&hyper.curves).enumerate() {
-            (precision, pull) = (precision - cell.precision, pull - cell.pull);
-            let (value, uncertainty) = (batch.rows.values[sample], precision.recip());
-            let (observed, shift) = (value.is_finite(), pull * uncertainty);
-            let total_precision =
-                (observed.select(0.0, cell.variance) + uncertainty + curve.width.powi(2)).recip();
-            let by_position = total_precision.sqrt() * observed.select(-1.0, 1.0);
-            let z = (shift + curve.position - observed.select(value, cell.mean)) * by_position;
-            let by_width = z * total_precision * -curve.width.powi(2);
-            let cdf = NormalCdf::at(z);
-            let (slope, curvature) = (cdf.slope * by_position, cdf.curvature * total_precision);
-            let inflation = (Lanes::ONE - curvature * uncertainty).recip();
-            (cell.precision, cell.pull) = (
-                curvature * inflation,
-                (slope + curvature * shift) * inflation,
-            );
-            (precision, pull) = (precision + cell.precision, pull + cell.pull);
-            let bent = cdf.curvature * by_width;
+        for (sample, (cell, &curve)) in batch.cells.iter_mut().zip(&hyper.curves).enumerate() {
+            belief = belief.without(cell.factor);
+            let value = batch.rows.values[sample];
+            let fate = belief.predict(cell, value, curve);
+            let kept = fate.cdf.log.exp();
+            let weight = value.is_finite().select(kept / (kept + STRAY_CHANCE), cell.weight);
+            cell.factor = fate.factor(weight);
+            belief = belief.with(cell.factor);
+            let by_position = fate.by_position;
+            let by_width = fate.z * by_position.square() * -curve.width.powi(2);
+            let (slope, curvature) = (fate.cdf.slope * weight, fate.cdf.curvature * weight);
             add(
                 sample,
                 [
-                    slope,
-                    cdf.slope * by_width,
-                    curvature,
-                    bent * by_width,
-                    bent * by_position,
+                    slope * by_position,
+                    slope * by_width,
+                    curvature * by_position.square(),
+                    curvature * by_width.square(),
+                    curvature * by_width * by_position,
                 ],
             );
         }
-        let shift = pull / precision;
-        let determined = Lanes::ONE - precision.recip() * prior_precision;
+        let shift = belief.pull / belief.precision;
+        let determined = Lanes::ONE - belief.precision.recip() * hyper.threshold_sd.powi(-2);
         add(
             hyper.curves.len(),
             [Lanes::ONE, shift, shift.square(), determined, Lanes::ZERO],

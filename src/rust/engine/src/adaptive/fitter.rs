@@ -18,7 +18,7 @@ use crate::sparse::Pattern;
 pub struct Fitter<'a> {
     pub layout: &'a Layout,
     pub hyper: &'a HyperParameters,
-    anchor_weights: &'a [f64],
+    anchor_weights: &'a [Lanes],
     monitor: &'a Monitor,
     pub search: Search<Details>,
     /// The inverse information at the last mode, within the layout's pattern.
@@ -31,7 +31,7 @@ impl<'a> Fitter<'a> {
     pub fn new(
         layout: &'a Layout,
         hyper: &'a HyperParameters,
-        anchor_weights: &'a [f64],
+        anchor_weights: &'a [Lanes],
         monitor: &'a Monitor,
     ) -> Self {
         Self {
@@ -117,10 +117,10 @@ impl<'a> Fitter<'a> {
             .invert(&self.search.factor, &layout.pattern, &mut self.covariance);
         let block_df = block_parts(self)[0].df;
         Ok(vectorized!({
-            let precision = (variance * (1.0 - self.hyper.correlation)).recip();
+            let precision = variance.recip();
             let mut spent = -block_df;
             for (group, terms) in layout.groups().iter().zip(&self.search.at.details.groups) {
-                let weight = terms.n_observed * precision + terms.diluted_curvature;
+                let weight = terms.observed_weight * precision + terms.diluted_curvature;
                 spent += weight * group.variance(&layout.pattern, &self.covariance);
             }
             spent

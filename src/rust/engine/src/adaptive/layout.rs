@@ -2,6 +2,7 @@
 
 use crate::design::{Design, Group};
 use crate::error::{ensure, Result};
+use crate::lanes::Lanes;
 use crate::matrix::MatrixView;
 use crate::sparse::Pattern;
 
@@ -64,12 +65,12 @@ impl Layout {
     }
 
     /// Each sample's leverage. Those of a group with a mean of its own add up to 1.
-    pub fn leverages(&self) -> Vec<f64> {
+    pub fn leverages(&self) -> Vec<Lanes> {
         let by_group = self.design.leverages();
         self.design
             .group_of_sample
             .iter()
-            .map(|&group| by_group[group])
+            .map(|&group| by_group[group].into())
             .collect()
     }
 }

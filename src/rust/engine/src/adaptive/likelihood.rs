@@ -23,7 +23,7 @@ pub struct Likelihood<'a> {
     pub hyper: &'a HyperParameters,
     pub rows: &'a Rows,
     /// By sample; taken from the full design also when a reduced one is fitted.
-    pub anchor_weights: &'a [f64],
+    pub anchor_weights: &'a [Lanes],
     /// Where the anchor holds.
     pub level: Lanes,
     /// The variance prior's degrees of freedom times its scale.
@@ -36,7 +36,8 @@ pub struct Likelihood<'a> {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct GroupTerms {
     pub mean: Lanes,
-    pub n_observed: Lanes,
+    /// The summed precision of the observed values, in units of the protein's.
+    pub observed_weight: Lanes,
     pub anchor_curvature: Lanes,
     pub dropout_curvature: Lanes,
     /// The part of `dropout_curvature` that a larger residual variance would dilute.
@@ -71,8 +72,8 @@ impl Objective for Likelihood<'_> {
     fn evaluate(&self, point: &Point, at: &mut Evaluation<Details>) {
         vectorized!({
             let threshold = self.layout.threshold();
-            let own_share = 1.0 - self.hyper.correlation;
             let precision = point.variance.recip();
+            let [knee, reach] = [KNEE, REACH].map(|length| length * self.hyper.anchor_scale);
             let mut dropout = Dropout {
                 value: LogSum::ZERO,
                 threshold_slope: Lanes::ZERO,
@@ -94,29 +95,30 @@ impl Objective for Likelihood<'_> {
                 for &sample in &group.samples {
                     let value = self.rows.values[sample];
                     let residual = value.is_finite().select(value - mean, 0.0);
-                    total_residual += residual;
-                    squares += residual.square() * own_share.recip();
-                    terms.n_observed += value.is_finite().select(1.0, 0.0);
+                    let weight = self.hyper.own_variance(sample).recip();
+                    total_residual += residual * weight;
+                    squares += residual.square() * weight;
+                    terms.observed_weight += value.is_finite().select(weight, 0.0);
                     anchor_weight += value.is_finite().select(0.0, self.anchor_weights[sample]);
                 }
                 let [mut slope, mixed] =
                     self.add_dropout(&group.samples, point, &mut terms, &mut dropout);
 
                 let offset = mean - self.level;
-                let distance = (offset.square() + KNEE * KNEE).sqrt();
-                let stiffness = anchor_weight / (distance * REACH);
-                penalty += anchor_weight * (distance - KNEE) * REACH.recip();
+                let distance = (offset.square() + knee * knee).sqrt();
+                let stiffness = anchor_weight / (distance * reach);
+                penalty += anchor_weight * (distance - knee) * reach.recip();
                 slope -= stiffness * offset;
-                terms.anchor_curvature = stiffness * (KNEE * KNEE) / distance.square();
+                terms.anchor_curvature = stiffness * (knee * knee) / distance.square();
 
-                let pull = total_residual * precision * own_share.recip();
+                let pull = total_residual * precision;
                 group.spread(pull + slope, &mut at.gradient);
                 group.spread(pull * precision + mixed, &mut at.mixed_curvature);
                 at.mixed_curvature[threshold] -= mixed;
                 at.details.groups.push(terms);
             }
-            for &block in self.layout.block_effects() {
-                let scaled = point.coefficients[block] * self.hyper.correlation.recip();
+            for (index, &block) in self.layout.block_effects().iter().enumerate() {
+                let scaled = point.coefficients[block] * self.hyper.block_variance(index).recip();
                 squares += scaled * point.coefficients[block];
                 at.gradient[block] -= scaled * precision;
                 at.mixed_curvature[block] -= scaled * precision.square();
@@ -148,18 +150,18 @@ impl Objective for Likelihood<'_> {
     #[inline(always)]
     fn information(&self, at: &Details, variance: Lanes, safe: Mask, matrix: &mut [Lanes]) {
         let (pattern, threshold) = (&self.layout.pattern, self.layout.threshold());
-        let precision = (variance * (1.0 - self.hyper.correlation)).recip();
+        let precision = variance.recip();
         matrix.fill(Lanes::ZERO);
         for (group, terms) in self.layout.groups().iter().zip(&at.groups) {
             let weight =
-                terms.n_observed * precision + terms.anchor_curvature + terms.dropout_curvature;
+                terms.observed_weight * precision + terms.anchor_curvature + terms.dropout_curvature;
             group.spread_square(weight, pattern, matrix);
             for &(coefficient, x) in &group.terms {
                 matrix[pattern.entry(threshold, coefficient)] -= terms.dropout_curvature * x;
             }
         }
-        for &block in self.layout.block_effects() {
-            matrix[pattern.diagonal(block)] += (variance * self.hyper.correlation).recip();
+        for (index, &block) in self.layout.block_effects().iter().enumerate() {
+            matrix[pattern.diagonal(block)] += precision * self.hyper.block_variance(index).recip();
         }
         matrix[pattern.diagonal(threshold)] =
             safe.select(at.safe_threshold_curvature, at.threshold_curvature);
@@ -184,12 +186,11 @@ impl Likelihood<'_> {
         if !incomplete.any() {
             return [slope, mixed];
         }
-        let own_share = 1.0 - self.hyper.correlation;
         let shift = incomplete.select(point.coefficients[self.layout.threshold()], -CERTAIN_LOSS);
         for &sample in samples {
             let (value, curve) = (self.rows.values[sample], self.hyper.curves[sample]);
             let observed = value.is_finite();
-            let blur = observed.select(0.0, own_share);
+            let blur = observed.select(0.0, self.hyper.own_variance(sample));
             let precision = (blur * point.variance + curve.width.powi(2)).recip();
             let by_shift = precision.sqrt() * observed.select(-1.0, 1.0);
             let z = (shift + curve.position - observed.select(value, terms.mean)) * by_shift;

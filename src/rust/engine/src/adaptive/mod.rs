@@ -1,11 +1,14 @@
 //! The adaptive model, as docs/adaptive-model.md describes it.
 
+mod absence;
+mod cells;
 mod compare;
 mod driver;
 mod dropout;
 mod fitter;
 mod layout;
 mod likelihood;
+mod noise;
 mod rows;
 mod scatter;
 mod strata;
@@ -14,7 +17,7 @@ mod tests;
 mod trend;
 
 pub use compare::{compare_designs, Comparison};
-pub use driver::{estimate_hyper_parameters, Estimate};
+pub use driver::{estimate_hyper_parameters, Estimate, Plan};
 pub use fitter::fit_rows;
 pub use layout::Layout;
 pub use rows::Data;
@@ -31,7 +34,11 @@ pub struct HyperParameters {
     pub curves: Vec<Curve>,
     /// The standard deviation of the shift that each protein gives to all curves.
     pub threshold_sd: f64,
+    /// The unit of distance in the prior that ties missing cells to the protein's level.
+    pub anchor_scale: f64,
     pub variance: VarianceTrend,
+    /// The factor on the variance of each sample, and after them of each block's effect.
+    pub noise: Vec<f64>,
     /// The share of the residual variance that the samples of a block have in common.
     pub correlation: f64,
     /// With blocks, the priors for the variance between and within them, relative to `variance`.
@@ -39,11 +46,28 @@ pub struct HyperParameters {
 }
 
 impl HyperParameters {
+    /// A sample's own variance, in units of the protein's.
+    #[inline(always)]
+    fn own_variance(&self, sample: usize) -> f64 {
+        (1.0 - self.correlation) * self.noise[sample]
+    }
+
+    /// The variance of a block's effect, in the same units.
+    #[inline(always)]
+    fn block_variance(&self, block: usize) -> f64 {
+        self.correlation * self.noise[self.curves.len() + block]
+    }
+
     fn check(&self, data: Data, layout: &Layout) -> Result<()> {
         data.check(&layout.design)?;
         ensure(
             self.curves.len() == data.y.n_columns(),
             "Each sample needs one dropout curve.",
+        )?;
+        ensure(
+            self.noise.len() == self.curves.len() + layout.block_effects().len()
+                && self.noise.iter().all(|&factor| factor > 0.0),
+            "Each sample and block needs one positive weight.",
         )?;
         ensure(
             layout.block_effects().is_empty() == (self.correlation == 0.0),

@@ -29,25 +29,21 @@ impl Stratum {
 /// What the block effects take up at the fitter's last mode, and the whole between-block stratum,
 /// which also has the blocks' share of the samples' own noise.
 pub fn block_parts(fitter: &mut Fitter) -> [Stratum; 2] {
-    let (layout, search, correlation) =
-        (fitter.layout, &mut fitter.search, fitter.hyper.correlation);
     let [mut effects, mut between] = [Stratum::default(); 2];
+    let layout = fitter.layout;
     if layout.block_effects().is_empty() {
         return [effects, between];
     }
     vectorized!({
-        let counts = &mut search.scratch;
-        counts.fill(Lanes::ZERO);
+        let search = &mut fitter.search;
+        search.scratch.fill(Lanes::ZERO);
         for (group, terms) in layout.groups().iter().zip(&search.at.details.groups) {
-            group.spread(terms.n_observed, counts);
+            group.spread(terms.observed_weight, &mut search.scratch);
         }
-        let prior_precision = (search.point.variance * correlation).recip();
-        for &block in layout.block_effects() {
-            let squares = search.point.coefficients[block].square() * correlation.recip();
-            let df =
-                Lanes::ONE - fitter.covariance[layout.pattern.diagonal(block)] * prior_precision;
-            let unshrink = counts[block].recip() * ((1.0 - correlation) / correlation) + 1.0;
-            let unshrink = counts[block].above(0.0).select(unshrink, 0.0);
+        for (index, &block) in layout.block_effects().iter().enumerate() {
+            let Stratum { squares, df } = block_effect(fitter, index);
+            let weight = fitter.search.scratch[block] * fitter.hyper.block_variance(index);
+            let unshrink = weight.above(0.0).select(weight.recip() + 1.0, 0.0);
             effects.squares += squares;
             effects.df += df;
             between.squares += squares * unshrink;
@@ -55,6 +51,18 @@ pub fn block_parts(fitter: &mut Fitter) -> [Stratum; 2] {
         }
     });
     [effects, between]
+}
+
+/// What one block's effect takes up at the fitter's last mode.
+#[inline(always)]
+pub fn block_effect(fitter: &Fitter, index: usize) -> Stratum {
+    let (block, point) = (fitter.layout.block_effects()[index], &fitter.search.point);
+    let weight = fitter.hyper.block_variance(index).recip();
+    let uncertainty = fitter.covariance[fitter.layout.pattern.diagonal(block)];
+    Stratum {
+        squares: point.coefficients[block].square() * weight,
+        df: Lanes::ONE - uncertainty * weight / point.variance,
+    }
 }
 
 /// The moderated variance of a contrast and its degrees of freedom, by Satterthwaite's rule.

@@ -7,7 +7,6 @@ pub mod salps;
 mod shift;
 pub mod summary;
 
-use std::cmp::Ordering;
 use std::hint::black_box;
 
 use crate::lanes::Lanes;
@@ -22,21 +21,6 @@ fn lane_totals<const N: usize>(sums: [Lanes; N]) -> [f64; N] {
         *total = ((a + e) + (c + g)) + ((b + f) + (d + h));
     }
     totals
-}
-
-/// The median of values that are not NaN, or NaN without values. Reorders them.
-fn median(values: &mut [f64]) -> f64 {
-    let n = values.len();
-    if n == 0 {
-        return f64::NAN;
-    }
-    let order = |a: &f64, b: &f64| a.partial_cmp(b).unwrap_or(Ordering::Equal);
-    let (below, &mut upper, _) = values.select_nth_unstable_by(n / 2, order);
-    if n % 2 == 1 {
-        upper
-    } else {
-        (below.iter().copied().fold(f64::MIN, f64::max) + upper) / 2.0
-    }
 }
 
 /// The mean of the values that are not NaN.

@@ -118,4 +118,10 @@ impl LogSum {
     pub fn value(self) -> Lanes {
         self.offset + ln(self.product)
     }
+
+    /// e to the power of the sum.
+    #[inline(always)]
+    pub fn exp(self) -> Lanes {
+        exp(self.offset) * self.product
+    }
 }

@@ -84,7 +84,7 @@ fn sort_lanes(values: &mut [Lanes]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::peptides::median;
+    use crate::order_statistics::median;
     use crate::peptides::testing::connected_block;
 
     #[test]

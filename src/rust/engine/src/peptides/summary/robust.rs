@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::monitor::Monitor;
 use crate::peptides::block::Block;
-use crate::peptides::{lane_totals, median, observed_mean};
+use crate::order_statistics::median;
+use crate::peptides::{lane_totals, observed_mean};
 
 const HUBER_K: f64 = 1.345;
 /// The median absolute value of a standard normal variable, rounded as in `MASS::rlm()`.

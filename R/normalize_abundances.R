@@ -1,0 +1,190 @@
+#' Remove differences in loading between samples
+#'
+#' Finds the proteins that do not change, and shifts each sample so that these are level. Unlike a
+#' median, that stays right when a third of the proteins rise, or when one group was loaded far less
+#' and so has lost its faint values. It suits proteins and peptides. Nothing is imputed.
+#'
+#' @section Methods:
+#' * `"background"` aligns replicates on the rows that vary least among them, and then the groups on
+#'   the most common ratio between them. It assumes that no change is as common as no change at all.
+#'   Give `groups` if you can: without them, all samples are aligned like replicates, which is less
+#'   accurate where many proteins change a little.
+#' * `"within_groups"` aligns replicates only, and each group keeps its mean level. Use it for
+#'   pull-downs, where most proteins differ between bait and control.
+#' * `"intensity"` is `"background"` with a shift that follows the row's mean intensity. Use it if
+#'   [plot_ma()] shows a bent or tilted cloud. It needs about 100 well-observed rows, and an
+#'   unchanged background at every intensity.
+#'
+#' The shifts have a mean of 0. They come from at most 10,000 evenly spaced rows or 4 million cells,
+#' whichever is more. An assay on disk stays there, and is shifted as it is read.
+#'
+#' @param data Intensities, proteins or peptides in rows: a matrix, a numeric data frame, a
+#'   `DelayedMatrix`, a `SummarizedExperiment`, an `ExpressionSet` or an `MSnSet`. Missing values
+#'   are recognised as in [proDA()].
+#' @param groups Each sample's condition: a vector, the name of a column of the column data, or
+#'   `NULL`.
+#' @param method `character(1)`, see Methods.
+#' @param rows The rows that are known not to change, such as spiked standards, as positions, names
+#'   or `logical`; `NULL` for all rows.
+#' @param data_is_log_transformed,assay,threads As in [proDA()].
+#' @return `data` with normalised log2 values, in the class it had. Of a fit, only the experiment is
+#'   returned.
+#'
+#'   What was done is kept as `normalization` in the `metadata()` of an experiment, in the
+#'   `Biobase::notes()` of an `ExpressionSet`, and otherwise as an attribute. It is a list of
+#'   `method`, `groups`, `n_given_rows` and the subtracted `shifts`. For `"intensity"`, `curves` has
+#'   each sample's further shift at the intensities in `knots`. [describe_methods()] reports it.
+#' @seealso [diagnose_fit()], which tells if a fit's data still differ in loading.
+#' @examples
+#' data(example_proteins)
+#' normalized <- normalize_abundances(example_proteins, groups = "condition")
+#' round(S4Vectors::metadata(normalized)$normalization$shifts, 2)
+#'
+#' # One group was loaded 4-fold less
+#' simulated <- generate_synthetic_data(500)
+#' simulated$Y[, 1:3] <- simulated$Y[, 1:3] - 2
+#' normalized <- normalize_abundances(simulated$Y, simulated$groups)
+#' round(attr(normalized, "normalization")$shifts, 1)
+#' @export
+normalize_abundances <- function(data, groups = NULL,
+                                 method = c("background", "within_groups", "intensity"),
+                                 rows = NULL, data_is_log_transformed = TRUE, assay = NULL,
+                                 threads = NULL) {
+  method <- match_choice(method, "method", c("background", "within_groups", "intensity"))
+  check_one_experiment(data, "data")
+  input <- prepare_input(data, assay, data_is_log_transformed, threads)
+  check_samples_observed(input)
+  if (!is.null(groups)) {
+    groups <- resolve_factor(groups, "groups", input)
+  } else if (method == "within_groups") {
+    abort("`method = \"within_groups\"` needs `groups`: each sample's condition, or its column.")
+  }
+  if (!is.null(rows)) rows <- unchanged_rows(rows, input, "rows")
+  found <- find_shifts(input$values, groups, method, rows, threads)
+  check_shifts(found$shifts, input, by_group = !is.null(groups), by_rows = !is.null(rows))
+  names(found$shifts) <- rownames(found$curves) <- input$sample_names
+  record <- c(list(method = method, groups = groups, n_given_rows = length(rows)), found)
+  values <- subtract_shifts(input$values, found)
+  with_normalization(replace_values(without_estimates(data), values, assay), record)
+}
+
+#' @param data The argument.
+#' @param name `character(1)`, its name.
+#' @noRd
+check_one_experiment <- function(data, name) {
+  if (is(data, "MultiAssayExperiment")) {
+    abort(
+      "`", name, "` holds several experiments. Normalise one of them, such as ", name,
+      "[[\"proteins\"]]."
+    )
+  }
+}
+
+#' The positions of the rows that a user knows to be unchanged
+#'
+#' @param rows The argument.
+#' @param input `list` from `unpack_data()`.
+#' @param name `character(1)`, the argument's name.
+#' @noRd
+unchanged_rows <- function(rows, input, name) {
+  if (is.logical(rows)) check_size(length(rows), nrow(input$values), name, "values", "rows")
+  selected_positions(rows, nrow(input$values), input$protein_names, paste0("`", name, "`"))
+}
+
+#' @param values A double matrix or a `DelayedMatrix`, with `NA` for missing.
+#' @param groups A `factor` or `NULL`.
+#' @param method `character(1)`.
+#' @param rows `integer` or `NULL`.
+#' @param threads `integer(1)` or `NULL`.
+#' @return `list(shifts, knots, curves)`; a shift is `NA` if its sample is linked to no other.
+#' @noRd
+find_shifts <- function(values, groups, method, rows = NULL, threads = NULL) {
+  if (!is.null(rows)) values <- values[rows, , drop = FALSE]
+  y <- load_matrix(observed_rows(values, max(10000, 4e6 %/% ncol(values)))$values)
+  if (nrow(y) == 0) {
+    abort("`rows` selects no row with a value. Choose rows that were measured in every sample.")
+  }
+  # Without replicates, groups say nothing that the samples do not.
+  if (method != "within_groups" && !anyDuplicated(groups)) groups <- NULL
+  groups <- as.double(groups %||% rep(1, ncol(y)))
+  run_engine(function(control) {
+    .Call(wrap__normalization_shifts, y, groups, method, control)
+  }, threads, "Normalising")
+}
+
+#' @param shifts `numeric`, one per sample.
+#' @param input `list` from `unpack_data()`.
+#' @param by_group,by_rows `logical(1)`, whether `groups` and `rows` were given.
+#' @noRd
+check_shifts <- function(shifts, input, by_group, by_rows) {
+  if (anyNA(shifts)) {
+    abort(
+      "The samples ", list_names(sample_labels(input)[is.na(shifts)]), " cannot be normalised: ",
+      "they share no observed row", if (by_rows) " of `rows`", " with the others",
+      if (by_group) " of their group, or their group none with the other groups", ". ",
+      if (by_rows) "Give more `rows`." else "Remove them",
+      if (by_group && !by_rows) ", leave `groups` out, or use `method = \"within_groups\"`",
+      if (!by_rows) "."
+    )
+  }
+}
+
+#' @param values A double matrix or a `DelayedMatrix`.
+#' @param found `list` from `find_shifts()`.
+#' @noRd
+subtract_shifts <- function(values, found) {
+  if (is_delayed(values)) {
+    values <- DelayedArray::sweep(values, 2, unname(found$shifts))
+  } else {
+    # By column, so that one copy of the matrix is all it takes.
+    for (k in seq_len(ncol(values))) values[, k] <- values[, k] - found$shifts[[k]]
+  }
+  if (length(found$knots) < 2) {
+    return(values)
+  }
+  levels <- row_levels(values)
+  for (knot in seq_along(found$knots)) {
+    share <- stats::approx(found$knots, seq_along(found$knots) == knot, levels, rule = 2)$y
+    shifts <- unname(found$curves[, knot])
+    if (is_delayed(values)) {
+      ones <- DelayedArray::ConstantArray(dim(values), 1)
+      values <- values - DelayedArray::sweep(ones * share, 2, shifts, "*")
+    } else {
+      for (k in seq_len(ncol(values))) values[, k] <- values[, k] - share * shifts[k]
+    }
+  }
+  values
+}
+
+#' Note in data how they were normalised
+#'
+#' @param data Anything that `replace_values()` returns.
+#' @param record A `list`, or `NULL` to forget an earlier one.
+#' @noRd
+with_normalization <- function(data, record) {
+  if (is(data, "Annotated")) {
+    S4Vectors::metadata(data)$normalization <- record
+  } else if (is(data, "eSet")) {
+    Biobase::notes(data)$normalization <- record
+  } else {
+    attr(data, "normalization") <- record
+  }
+  data
+}
+
+#' What `with_normalization()` noted
+#'
+#' @param data Anything.
+#' @return A `list`, or `NULL`.
+#' @noRd
+normalization_of <- function(data) {
+  record <- if (!isS4(data) || is_delayed(data)) {
+    attr(data, "normalization", exact = TRUE)
+  } else if (is(data, "Annotated")) {
+    S4Vectors::metadata(data)[["normalization"]]
+  } else if (is(data, "eSet")) {
+    Biobase::notes(data)[["normalization"]]
+  }
+  # Other packages use the name too.
+  if (is.list(record) && all(c("method", "shifts", "n_given_rows") %in% names(record))) record
+}

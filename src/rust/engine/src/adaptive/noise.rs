@@ -1,0 +1,128 @@
+//! How noisy each sample and each block is, relative to the others, learnt from all proteins.
+
+use super::cells::Cells;
+use super::fitter::Fitter;
+use super::strata::block_effect;
+use crate::lanes::{vectorized, Lanes, Mask};
+use crate::order_statistics::median;
+use crate::special::NormalCdf;
+
+/// A difference in log variance counts only as far as it exceeds this many standard errors.
+const STANDARD_ERRORS: f64 = 2.0;
+/// Proteins vary together, so replicates of equal quality can differ in log variance by this much
+/// however many proteins there are. Following that would add false calls.
+const CHANCE_LOG_VARIANCE: f64 = 0.7;
+/// Made-up typical residuals, as a share of the real ones. They hold a sample in place that the
+/// design fits all but exactly.
+const PADDING: f64 = 0.1;
+/// No sample gets more than this factor, or less than its inverse.
+const LARGEST_FACTOR: f64 = 100.0;
+
+/// Sums over proteins for one sample or block: its standardised squared residuals, the degrees of
+/// freedom that they have, and the squares of those.
+pub type Tally<T = f64> = [T; 3];
+
+/// Adds the residuals at the fitter's last mode. A lost value counts by what is expected of it, or
+/// the samples that lose more would seem quieter.
+pub fn add_tallies(fitter: &Fitter, batch: &Cells, in_gap: &[Mask], tallies: &mut [Tally<Lanes>]) {
+    let (hyper, point) = (fitter.hyper, &fitter.search.point);
+    let shift = point.coefficients[fitter.layout.threshold()];
+    vectorized!({
+        let mut add = |unit: usize, wanted: Mask, squares: Lanes, df: Lanes| {
+            for (sum, term) in tallies[unit].iter_mut().zip([squares, df, df.square()]) {
+                *sum += (wanted & fitter.found & batch.counted).select(term, 0.0);
+            }
+        };
+        for (sample, (cell, curve)) in batch.cells.iter().zip(&hyper.curves).enumerate() {
+            let (value, own) = (batch.rows.values[sample], point.variance * hyper.own_variance(sample));
+            let leverage = cell.variance / own - 1.0;
+            let (mut squares, mut df) = ((value - cell.mean).square() / own, Lanes::ONE - leverage);
+            let observed = value.is_finite();
+            if !observed.all() {
+                let precision = (own + curve.width.powi(2)).recip();
+                let z = (shift + curve.position - cell.mean) * precision.sqrt();
+                let (cdf, dilution) = (NormalCdf::at(z), own * precision);
+                squares = observed.select(squares, dilution * (cdf.curvature * leverage * dilution - cdf.slope * z));
+                df = observed.select(df, 0.0);
+            }
+            add(sample, !in_gap[sample], squares, df);
+        }
+        for index in 0..fitter.layout.block_effects().len() {
+            let effect = block_effect(fitter, index);
+            add(batch.cells.len() + index, Mask::ALL, effect.squares / point.variance, effect.df);
+        }
+    })
+}
+
+/// The non-negative garrote (Breiman 1995): a difference within the margin vanishes, and a large one
+/// stays nearly whole.
+fn beyond_chance(difference: f64, squared_margin: f64) -> f64 {
+    difference * (1.0 - squared_margin / difference.powi(2)).max(0.0)
+}
+
+/// One scoring step of restricted maximum likelihood, for each group and each outlying member.
+///
+/// `factors` multiply the variances, and keep a geometric mean of 1.
+pub fn update(factors: &mut [f64], tallies: &[Tally], groups: &[usize]) {
+    let mut members = vec![Vec::new(); groups.iter().max().map_or(0, |last| last + 1)];
+    for (unit, &group) in groups.iter().enumerate() {
+        members[group].push(unit);
+    }
+    members.retain(|units| !units.is_empty());
+    let padding = 1.0 + PADDING * tallies.iter().fold(0.0, |most, tally| tally[1].max(most));
+    let guesses: Vec<Guess> = (members.iter())
+        .map(|units| guess_group(units, factors, tallies, padding))
+        .collect();
+    let weighted = |part: fn(&Guess) -> f64| -> f64 {
+        guesses.iter().map(|guess| part(guess) * guess.df).sum()
+    };
+    let centre = weighted(|guess| guess.log_variance) / weighted(|_| 1.0);
+    for (units, guess) in members.iter().zip(&guesses) {
+        let margin = STANDARD_ERRORS.powi(2) * 2.0 / guess.df;
+        // A group without replicates shows nothing of its noise.
+        let known = f64::from(guess.df > padding);
+        let common = known * beyond_chance(guess.log_variance - centre, margin);
+        for (&unit, excess) in units.iter().zip(&guess.excesses) {
+            factors[unit] = common + excess;
+        }
+    }
+    let mean = factors.iter().sum::<f64>() / factors.len() as f64;
+    for factor in factors {
+        *factor = ((*factor - mean).exp()).clamp(LARGEST_FACTOR.recip(), LARGEST_FACTOR);
+    }
+}
+
+struct Guess {
+    /// That of the group's typical member.
+    log_variance: f64,
+    df: f64,
+    /// By member. None is negative: a sample that lies near its replicates by chance must not
+    /// outweigh them.
+    excesses: Vec<f64>,
+}
+
+fn guess_group(units: &[usize], factors: &[f64], tallies: &[Tally], padding: f64) -> Guess {
+    let tally = |unit: usize| tallies[unit].map(|sum| sum.max(0.0) + 1.0);
+    let total = |part: usize| -> f64 { units.iter().map(|&unit| tally(unit)[part]).sum() };
+    let mean_square = total(0) / total(1);
+    let own = |&unit: &usize| {
+        let [squares, df, information] = tally(unit);
+        let ratio = (squares / mean_square + padding) / (df + padding);
+        // Replicates share their residuals, so the ratio shows only part of a sample's excess.
+        factors[unit].ln() + ratio.ln() * (df / information).min(1.5)
+    };
+    let mut excesses: Vec<f64> = units.iter().map(own).collect();
+    let typical = median(&mut excesses.clone());
+    let mut log_variance = mean_square.ln();
+    for (excess, &unit) in excesses.iter_mut().zip(units) {
+        let [_, df, information] = tally(unit);
+        let margin = crate::knob("CH", CHANCE_LOG_VARIANCE).powi(2) + STANDARD_ERRORS.powi(2) * 2.0 / information;
+        *excess = beyond_chance(*excess - typical, margin).max(0.0);
+        log_variance += (factors[unit].ln() - *excess) * df / total(1);
+    }
+    Guess {
+        log_variance,
+        df: total(1),
+        excesses,
+    }
+}

@@ -1,0 +1,32 @@
+//! The entry point of the normalisation.
+
+use extendr_api::prelude::*;
+use prodars_engine::normalize::{find_shifts, Method};
+
+use crate::convert::{indices, matrix, r_matrix, r_vector, unknown_method};
+use crate::session::{respond, run};
+
+#[extendr]
+fn normalization_shifts(y: Robj, groups: Robj, method: &str, control: Robj) -> List {
+    respond(|| {
+        let method = match method {
+            "background" => Method::Background,
+            "within_groups" => Method::WithinGroups,
+            "intensity" => Method::Intensity,
+            other => return Err(unknown_method(other)),
+        };
+        let (y, groups) = (matrix(&y)?, indices(&groups)?);
+        let shifts = run(&control, |monitor| find_shifts(y, &groups, method, monitor))?;
+        Ok(list!(
+            shifts = r_vector(&shifts.by_sample),
+            knots = r_vector(&shifts.knots),
+            curves = r_matrix(&shifts.by_knot.concat(), y.n_columns(), shifts.knots.len())?
+        )
+        .into())
+    })
+}
+
+extendr_module! {
+    mod normalize;
+    fn normalization_shifts;
+}
