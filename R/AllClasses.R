@@ -1,5 +1,6 @@
 # The layout of a saved fit. When it changes, raise this and teach `updateObject()` the step.
-fit_format_version <- 1L
+# Format 2 adds hyper-parameters to the adaptive model; a fit of format 1 is read as it is.
+fit_format_version <- 2L
 
 #' The fit that `proDA()` returns
 #'

@@ -47,6 +47,15 @@ row_levels <- function(values) {
   map_rows(values, means, list())$level
 }
 
+#' At most `most` evenly spaced elements
+#'
+#' @param values A vector.
+#' @param most `numeric(1)`.
+#' @noRd
+spaced <- function(values, most) {
+  if (length(values) <= most) values else values[round(seq(1, length(values), length.out = most))]
+}
+
 #' Evenly spaced rows among those that have a value
 #'
 #' @param values A double matrix or a `DelayedMatrix`.
@@ -54,8 +63,7 @@ row_levels <- function(values) {
 #' @return `list(values, rows)`: the rows, and their positions.
 #' @noRd
 observed_rows <- function(values, most) {
-  rows <- which(!is.na(row_levels(values)))
-  if (length(rows) > most) rows <- rows[round(seq(1, length(rows), length.out = most))]
+  rows <- spaced(which(!is.na(row_levels(values))), most)
   if (length(rows) < nrow(values)) values <- values[rows, , drop = FALSE]
   list(values = values, rows = rows)
 }

@@ -16,13 +16,14 @@ user_call <- function() {
 #' Raise an error or a warning that names the user's call
 #'
 #' @param ... `character` pieces of the text: the cause, then the remedy.
+#' @param class `character` or `NULL`, a further class of the warning.
 #' @noRd
 abort <- function(...) {
   stop(errorCondition(paste0(...), class = "proDArs_error", call = user_call()))
 }
 
-warn <- function(...) {
-  warning(warningCondition(paste0(...), class = "proDArs_warning", call = user_call()))
+warn <- function(..., class = NULL) {
+  warning(warningCondition(paste0(...), class = c(class, "proDArs_warning"), call = user_call()))
 }
 
 #' Quote the first few names for a message

@@ -52,10 +52,12 @@ complete_abundances <- function(fit, blind = TRUE, threads = NULL) {
     fitted <- fitted_moments(fit, threads = threads)
     s2 <- residual_variances(fit)
     curves <- dropout_curves(fit)
+    weights <- sample_weights(fit)
     for (sample in seq_len(ncol(values))) {
       rows <- which(is.na(values[, sample]))
       lost <- lost_value_moments(
-        fitted$mean[rows, sample], fitted$variance[rows, sample], s2[rows], curves[sample, ]
+        fitted$mean[rows, sample], fitted$variance[rows, sample], s2[rows] / weights[sample],
+        curves[sample, ]
       )
       values[rows, sample] <- lost$mean
       se[rows, sample] <- sqrt(lost$variance)

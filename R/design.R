@@ -93,6 +93,7 @@ design_from_formula <- function(formula, input, reference_level, name) {
   if (length(formula) != 2) {
     abort("`", name, "` must have nothing left of the ~, as in ~ condition.")
   }
+  check_no_random_effects(formula, name)
   frame <- covariate_frame(formula, input, name)
   is_categorical <- vapply(frame, function(column) is.character(column) || is.factor(column), TRUE)
   holders <- character()
@@ -107,6 +108,7 @@ design_from_formula <- function(formula, input, reference_level, name) {
     frame[[variable]] <- column
   }
   x <- model_matrix(frame, sample_labels(input), name)
+  check_not_nested(frame[is_categorical], x, name)
   # The formula's own environment would be saved with the fit, with all the data in it.
   environment(formula) <- globalenv()
   list(
@@ -114,6 +116,55 @@ design_from_formula <- function(formula, input, reference_level, name) {
     factors = lapply(frame[is_categorical], unname),
     reference_names = if (length(holders) > 0) paste0(c("", holders), reference_level)
   )
+}
+
+#' Refuse lme4's notation, which R would read as a logical "or"
+#'
+#' @param formula,name As in `design_from_formula()`.
+#' @noRd
+check_no_random_effects <- function(formula, name) {
+  find_bar <- function(term) {
+    if (is_call_to(term, c("|", "||"))) {
+      if (!is_call_to(term[[2]], c("==", "!=", "<", ">", "<=", ">=", "%in%", "!"))) term
+    } else if (is_call_to(term, c("+", "-", "*", "("))) {
+      Find(Negate(is.null), lapply(as.list(term)[-1], find_bar))
+    }
+  }
+  bar <- find_bar(formula[[2]])
+  if (!is.null(bar)) {
+    abort(
+      "`", name, "` cannot hold the random effect (", deparse1(bar), "). Leave it out, and ",
+      advise_block(c(all.vars(bar[[3]]), "subject")[1])
+    )
+  }
+}
+
+#' Refuse subjects that lie within the groups, as the groups' effects are then lost among theirs
+#'
+#' @param factors Named `list` of factors.
+#' @param x Their design `matrix`.
+#' @param name `character(1)`, as in `build_design()`.
+#' @noRd
+check_not_nested <- function(factors, x, name) {
+  for (inner in names(factors)) {
+    subjects <- droplevels(factors[[inner]])
+    outer <- Filter(function(groups) {
+      length(unique(groups)) < nlevels(subjects) && refines(subjects, groups)
+    }, factors)
+    if (length(outer) > 0 && anyDuplicated(subjects) > 0 && qr(x)$rank < ncol(x)) {
+      abort(
+        "`", name, "` has collinear columns: each level of ", list_names(inner), " lies within one of ",
+        list_names(names(outer)[1]), ", so their effects cannot be told apart. If its levels are ",
+        "subjects or batches, leave it out, and ", advise_block(inner)
+      )
+    }
+  }
+}
+
+#' @param column `character(1)`, the annotation that names the blocks.
+#' @noRd
+advise_block <- function(column) {
+  paste0("give proDA() `model = \"adaptive\", block = ", list_names(column), "`.")
 }
 
 #' The variables of a formula, from the sample annotation or else the formula's environment
@@ -263,6 +314,6 @@ check_full_rank <- function(x, subject) {
   abort(
     subject, " has collinear columns: ", list_names(colnames(x)[redundant]), " can be written in ",
     "terms of ", list_names(involved), ", so their effects cannot be told apart. Remove one of ",
-    "the confounded covariates."
+    "the confounded covariates. Subjects that lie within the groups belong in `block`."
   )
 }

@@ -84,7 +84,8 @@ coefficient_tests <- function(fit, selection, level) {
   }
   chosen <- unique(selected_positions(selection %||% TRUE, length(names), names, "coefficients"))
   weights <- lapply(chosen, function(k) as.numeric(seq_along(names) == k))
-  tests <- test_diff(fit, stats::setNames(weights, names[chosen]), conf_level = level)
+  names(weights) <- names[chosen]
+  tests <- without_level_checks(test_diff(fit, weights, conf_level = level))
   list2DF(take_rows(tests, order(rep(seq_len(nrow(fit)), length(chosen)))))
 }
 

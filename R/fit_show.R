@@ -18,6 +18,7 @@ setMethod("show", "proDAFit", function(object) {
       "%s after %d iterations (error %.2g)",
       if (state$successful) "Converged" else "Not converged", state$iterations, state$error
     ),
+    findings_line(object),
     "Hyper-parameters:",
     paste0(
       "  ", format(names(object@hyper_parameters)), "  ",

@@ -36,23 +36,80 @@ align_table <- function(table, wanted, size, name, what) {
       rownames = if (is.character(.row_names_info(table, 0))) rownames(table)
     )
   }
-  rows <- match_names(naming_column(table, wanted), wanted, name, what)
+  columns <- c(list(`row names` = rownames(table)), as.list(table))
+  columns <- lapply(Filter(function(x) is.character(x) || is.factor(x), columns), as.character)
+  chosen <- naming_column(columns, wanted, name, what)
+  rows <- if (!is.null(chosen)) match_names(columns[[chosen]], wanted, name, what)
   if (is.null(rows)) {
     check_size(nrow(table), size, name, "rows", what)
   }
-  if (is.null(rows) || identical(rows, seq_len(nrow(table)))) table else table[rows, , drop = FALSE]
+  if (is.null(rows) || identical(rows, seq_len(nrow(table)))) {
+    return(table)
+  }
+  if (is.unsorted(rows)) {
+    message(
+      "`", name, "` is put in the order of the ", what, " by its ",
+      if (chosen == 1 && !is.null(rownames(table))) "row names" else paste("column", list_names(names(columns)[chosen])), "."
+    )
+  }
+  table[rows, , drop = FALSE]
 }
 
-#' A table's row names, unless they miss some of the wanted names and a text column has them all
+#' Which of a table's text columns holds the names
 #'
-#' @param table A `DataFrame`.
-#' @param wanted `character` or `NULL`.
+#' @param columns Named `list` of `character`, with the row names first if there are any.
+#' @param wanted,name,what As in `align_table()`.
+#' @return Its position, or `NULL` if none does.
 #' @noRd
-naming_column <- function(table, wanted) {
-  has_all <- function(labels) {
-    (is.character(labels) || is.factor(labels)) && !anyDuplicated(labels) && all(wanted %in% labels)
+naming_column <- function(columns, wanted, name, what) {
+  if (length(wanted) == 0) {
+    return(NULL)
   }
-  as.character(Find(has_all, c(list(rownames(table)), as.list(table))) %||% rownames(table))
+  headings <- tolower(gsub("[^[:alnum:]]+", " ", names(columns)))
+  is_plain <- gsub(" ", "", headings) %in% gsub(" ", "", c("row names", "id", "names", sample_headings))
+  # Such a column names each row's counterpart, not the row itself.
+  is_other <- grepl("partner|pair|match|\\bmate|control|ctrl|reference|baseline", headings)
+  has_all <- vapply(columns, function(labels) !anyDuplicated(labels) && all(wanted %in% labels), TRUE)
+  complete <- which(has_all & !is_other)
+  if (any(is_plain[complete])) complete <- complete[is_plain[complete]]
+  if (length(unique(lapply(columns[complete], match, x = wanted))) > 1) {
+    abort(
+      "`", name, "` is ambiguous: ", list_names(names(columns)[complete]), " all hold the names of the ",
+      what, ", in different orders. Call the right one \"name\", and rename or drop the others."
+    )
+  }
+  if (what == "samples") {
+    check_misspelt_names(columns[!has_all & !is_other & (is_plain | length(complete) == 0) & !any(is_plain[complete])], wanted, name)
+  }
+  if (length(complete) > 0) complete[[1]] else if (identical(names(columns)[1], "row names")) 1L
+}
+
+#' Refuse a column that holds most of the samples' names, rather than match by position
+#'
+#' @param columns,wanted,name As in `naming_column()`.
+#' @noRd
+check_misspelt_names <- function(columns, wanted, name) {
+  # Case, punctuation and the X that R puts before a digit are the usual differences.
+  key <- function(names) sub("^x([0-9])", "\\1", gsub("[^[:alnum:]]", "", tolower(enc2utf8(names))))
+  for (k in seq_along(columns)) {
+    labels <- columns[[k]]
+    alike <- key(wanted) %in% key(labels)
+    in_place <- length(labels) == length(wanted) && isTRUE(all(key(labels)[alike] == key(wanted)[alike]))
+    # Repeated labels in the samples' order are those of subjects or of biological samples.
+    is_harmless <- in_place && (anyDuplicated(labels) > 0 || all(alike))
+    if (mean(alike) > 0.5 && !is_harmless && !identical(names(columns)[k], "row names")) {
+      abort(
+        "The column ", list_names(names(columns)[k]), " of `", name, "` names some of the samples but ",
+        if (all(wanted %in% labels)) {
+          paste("repeats", list_names(unique(labels[duplicated(labels)])))
+        } else {
+          paste("lacks", list_names(setdiff(wanted, labels)))
+        },
+        if (!all(labels %in% wanted)) paste0("; it has ", list_names(setdiff(labels, wanted)), " instead"),
+        ". Make the names agree."
+      )
+    }
+  }
 }
 
 #' Where the wanted names stand among the given ones

@@ -112,7 +112,7 @@ prior_variances <- function(hyper, y, covariate) {
 adaptive_wald <- function(fit, weights, threads, workers) {
   x <- fit@design$matrix
   wald <- contrast_moments(fit@estimates, weights)
-  if (measures_level(x, weights)) {
+  if (level_share(x, weights) != 0) {
     return(c(wald, fit@estimates["df"]))
   }
   # Eliminating one coefficient keeps a sparse design sparse.
@@ -134,17 +134,6 @@ knows_absence <- function(fit) {
   !is.null(fit@hyper_parameters[["absent_share"]])
 }
 
-#' Whether a contrast changes when a constant is added to all intensities
-#'
-#' @param x The design `matrix`.
-#' @param weights `numeric`, one per coefficient.
-#' @noRd
-measures_level <- function(x, weights) {
-  constant <- stats::.lm.fit(x, rep(1, nrow(x)))
-  shift <- sum(weights * constant$coefficients)
-  all(abs(constant$residuals) < 1e-8) && abs(shift) > 1e-8 * max(abs(weights))
-}
-
 #' @param fit A `proDAFit`.
 #' @param x_reduced The reduced design `matrix`, nested in the fit's.
 #' @param threads,workers As in `map_rows()`.
@@ -152,12 +141,11 @@ measures_level <- function(x, weights) {
 adaptive_f_test <- function(fit, x_reduced, threads, workers) {
   x <- fit@design$matrix
   hyper <- fit@hyper_parameters
-  hyper$background_variance <- background_variance(fit, x_reduced, threads)
+  hyper$background <- background_variance(fit, x_reduced, threads)
   test <- map_rows(
     stored_abundances(fit), adaptive_compare, list(x = x, x_reduced = x_reduced, hyper = hyper),
     by_row = row_inputs(fit), threads = threads, workers = workers
   )
-  if (knows_absence(fit)) test <- lapply(test, replace, fit@estimates$n_obs == 0, NA)
   list(f_statistic = test$statistic, df1 = as.numeric(ncol(x) - ncol(x_reduced)), df2 = test$df)
 }
 
@@ -185,7 +173,8 @@ with_background_rows <- function(design, estimates) {
     # Evenly spaced in variance, so that the order of the table does not matter.
     rows <- rows[order(estimates$s2[rows])]
     rows <- rows[unique(round(seq_len(min(2000, length(rows))) * max(1, length(rows) / 2000)))]
-    design$background <- take_rows(estimates[c("coefficients", "s2", "df", "n_obs")], rows)
+    kept <- c("coefficients", "s2", "df", "n_obs", "prior_s2")
+    design$background <- take_rows(estimates[kept], rows)
   }
   design
 }
@@ -202,8 +191,9 @@ background_variance <- function(fit, x_reduced, threads) {
   squares <- pmax(rowSums(rows$coefficients %*% tested * rows$coefficients), 0)
   squares <- squares * rows$n_obs / nrow(x)
   n_tested <- ncol(x) - ncol(x_reduced)
+  rows$prior_s2 <- if (knows_absence(fit)) rows$prior_s2 else numeric()
   run_engine(function(control) {
-    .Call(wrap__background_variance, squares, n_tested, rows$s2, rows$df, control)
+    .Call(wrap__background_variance, squares, n_tested, rows, control)
   }, threads, "Testing")
 }
 

@@ -33,6 +33,14 @@ variance_prior_scales <- function(fit) {
   fit@estimates[["prior_s2"]] %||% rep(hyper_parameters(fit)$variance_prior_scale, nrow(fit))
 }
 
+#' Each sample's weight: a protein's variance there is `s2` divided by it
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+sample_weights <- function(fit) {
+  fit@hyper_parameters[["sample_weights"]] %||% rep(1, ncol(fit))
+}
+
 #' Whether a protein's `s2` is an estimate
 #'
 #' Where the coefficients use up nearly all of a protein's values, `s2` is made huge so that no test

@@ -70,6 +70,14 @@ weighted_columns <- function(values, weights) {
   total
 }
 
+#' The mean of each protein's fitted values
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+average_abundances <- function(fit) {
+  weighted_columns(fit@estimates$coefficients, colMeans(fit@design$matrix))
+}
+
 #' The estimate and standard error of a contrast
 #'
 #' @param estimates `list` with `coefficients` and `covariances`, as in a fit.

@@ -16,6 +16,7 @@ read_contrasts <- function(fit, expression, evaluate, caller) {
   given <- capture_contrast(expression, evaluate, fit@design, caller) %||%
     abort("The contrast ", deparse1(expression), " is NULL. For the F test, leave it out.")
   contrasts <- contrast_list(given, fit@design)
+  check_contrast_levels(given, contrasts, fit)
   names(contrasts) <- names(contrasts) %||% describe_contrast(contrasts[[1]], colnames(design(fit)))
   contrasts
 }
@@ -24,13 +25,14 @@ read_contrasts <- function(fit, expression, evaluate, caller) {
 #'
 #' @param weights `numeric`, one per coefficient.
 #' @param names `character`, the coefficients'.
+#' @param factor_text `function(size)`, the text that stands before a name of that weight.
 #' @noRd
-describe_contrast <- function(weights, names) {
+describe_contrast <- function(weights, names,
+                              factor_text = function(size) paste0(signif(size, 3), " ")) {
   used <- intersect(order(weights < 0), which(weights != 0))
   size <- abs(weights[used])
   terms <- paste0(
-    ifelse(weights[used] < 0, "- ", "+ "), ifelse(size == 1, "", paste0(signif(size, 3), " ")),
-    names[used]
+    ifelse(weights[used] < 0, "- ", "+ "), ifelse(size == 1, "", factor_text(size)), names[used]
   )
   sub("^\\+ ", "", paste(terms, collapse = " "))
 }
@@ -46,7 +48,7 @@ run_comparisons <- function(fit, contrasts, options) {
   check_test_arguments(options)
   arguments <- c(list(fit), if (!is.null(contrasts)) list(contrasts), options)
   # A wrapper keeps the whole fit out of the call that an error prints.
-  results <- do.call(function(...) test_diff(...), arguments, quote = TRUE)
+  results <- without_level_checks(do.call(function(...) test_diff(...), arguments, quote = TRUE))
   results$contrast <- factor(results$contrast %||% "F test", names(contrasts) %||% "F test")
   results$row <- seq_len(nrow(fit))
   results
@@ -65,25 +67,6 @@ check_test_arguments <- function(options) {
       "name: ", list_names(allowed, 20), "."
     )
   }
-}
-
-#' Which proteins have no value in one of the groups that a contrast compares
-#'
-#' @param fit A `proDAFit`.
-#' @param contrasts The value of `read_contrasts()`; the F test counts as comparing all groups.
-#' @return `logical`, one per row of `run_comparisons()`.
-#' @noRd
-absent_from_group <- function(fit, contrasts) {
-  unlist(use.names = FALSE, lapply(contrasts %||% list(NULL), function(weights) {
-    found <- contrast_groups(fit, weights)
-    groups <- found$groups %||% if (is.null(weights)) sample_groups(fit)
-    absent <- feature_parameters(fit)$n_obs == 0
-    for (level in found$compared %||% levels(groups)) {
-      values <- load_matrix(stored_abundances(fit)[, groups == level, drop = FALSE])
-      absent <- absent | rowSums(!is.na(values)) == 0
-    }
-    absent
-  }))
 }
 
 #' The text by which plots name each protein

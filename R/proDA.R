@@ -129,6 +129,7 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
   settings$weights <- resolve_weights(weights, input)
   by_row <- resolve_variance_covariate(variance_covariate, input)
   settings$variance_covariate_column <- if (is.character(variance_covariate)) variance_covariate
+  settings$n_rows <- nrow(input$values)
   settings$n_subsample <- subsample_size(if (!missing(n_subsample)) n_subsample, input$values)
   input <- clean_input(input, data_is_log_transformed, threads)
   check_samples_observed(input)
@@ -146,7 +147,11 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
   estimates <- fit_all_rows(
     input$values, design$matrix, model, trained$fitting_hyper_parameters, threads, BPPARAM, by_row
   )
-  new_fit(input, design, estimates, model, trained$hyper_parameters, trained$convergence, settings)
+  fit <- new_fit(
+    input, design, estimates, model, trained$hyper_parameters, trained$convergence, settings
+  )
+  report_model_limits(fit)
+  fit
 }
 
 #' Check a prior's degrees of freedom, and stand in a large number for `Inf`

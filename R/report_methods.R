@@ -1,7 +1,8 @@
 #' Describe an analysis for the methods section of a paper
 #'
 #' States the data's size, the model and its settings, the test, the software's version and the
-#' papers to cite. Add how the data were searched, filtered and normalised, which a fit cannot know.
+#' papers to cite. It reports what [normalize_abundances()] did. Add how the data were searched and
+#' filtered, which a fit cannot know.
 #'
 #' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it, the F
 #'   test is described.
@@ -52,12 +53,17 @@ method_references <- c(
 #' @noRd
 data_sentences <- function(fit) {
   formula <- design(fit, formula = TRUE)
+  missing <- glance(fit)$share_missing
+  is_filled <- !is.null(imputation_finding(fit))
   c(
     paste0(
       "Log2 intensities of ", count_of(nrow(fit), "protein"), " in ", count_of(ncol(fit), "sample"),
-      " (", as_percent(glance(fit)$share_missing), " missing) were analysed with proDArs ",
-      utils::packageVersion("proDArs"), " in R ", getRversion(), ", without imputation."
+      " (", as_percent(missing), " missing) were analysed with proDArs ",
+      utils::packageVersion("proDArs"), " in R ", getRversion(),
+      if (missing > 0 && !is_filled) ", without imputation", "."
     ),
+    if (is_filled) "The table's missing values appear to have been imputed beforehand.",
+    normalization_sentence(normalization_of(fit)),
     paste0(
       "The design ", if (is.null(formula)) {
         paste("had the coefficients", list_names(colnames(design(fit)), 20))
@@ -67,6 +73,24 @@ data_sentences <- function(fit) {
       if (!is.null(reference_level(fit))) paste(", with the reference level", reference_level(fit)),
       "."
     )
+  )
+}
+
+#' @param record `list` from `normalization_of()`, or `NULL`.
+#' @noRd
+normalization_sentence <- function(record) {
+  if (is.null(record)) {
+    return(NULL)
+  }
+  paste0(
+    "Samples were normalised ", if (record$method == "within_groups") "within their groups ",
+    "on ", if (record$n_given_rows > 0) {
+      paste(count_of(record$n_given_rows, "feature"), "known to be unchanged")
+    } else {
+      "the unchanged background of features"
+    },
+    " (shifts of ", describe_values(round(record$shifts, 2)), " log2 units",
+    if (record$method == "intensity") ", and a curve by intensity", ")."
   )
 }
 
@@ -107,6 +131,13 @@ adaptive_sentences <- function(fit) {
       describe_values(hyper$variance_prior_scale), ", ", describe_values(hyper$variance_prior_df),
       " degrees of freedom), and tests allowed for the background variation of unchanged proteins."
     ),
+    if (knows_absence(fit)) {
+      paste0(
+        "The curves were learnt apart from proteins that are absent from a group. Samples had ",
+        if (is.null(fit@settings[["weights"]])) "weights learnt from their noise" else "given weights",
+        " (", describe_values(hyper$sample_weights), ")."
+      )
+    },
     if (!is.null(hyper[["block"]])) {
       paste0(
         "The samples formed ", count_of(nlevels(hyper[["block"]]), "block"), ", within which ",
@@ -188,7 +219,10 @@ test_sentences <- function(fit, contrasts, options, fdr, wording) {
     paste0(
       "P-values were ", adjustment, if (length(contrasts) > 1) ", separately for each contrast",
       ", and proteins with a resulting value of at most ", fdr, " were called significant."
-    )
+    ),
+    if (knows_absence(fit) && any(fit@estimates$n_obs == 0)) {
+      paste0("Rows without any value (", format_count(sum(fit@estimates$n_obs == 0)), ") were not tested.")
+    }
   )
 }
 

@@ -46,7 +46,8 @@ main_factor <- function(factors, reference_level) {
 #'
 #' @param fit A `proDAFit`.
 #' @param weights `numeric`, one per coefficient, or `NULL`.
-#' @return `list(groups, compared)`, a `factor` and some of its levels; `NULL` for a slope.
+#' @return `list(groups, compared, effects)`: a `factor`, some of its levels, and how much the
+#'   contrast rises with each of those. `NULL` for a slope.
 #' @noRd
 contrast_groups <- function(fit, weights) {
   if (is.null(weights)) {
@@ -54,10 +55,10 @@ contrast_groups <- function(fit, weights) {
   }
   decomposition <- qr(design(fit))
   for (groups in fit_factors(fit)) {
-    totals <- abs(drop(weights %*% qr.coef(decomposition, indicators(groups))))
-    compared <- levels(groups)[totals > 1e-8 * max(abs(weights))]
-    if (length(compared) > 0) {
-      return(list(groups = groups, compared = compared))
+    effects <- drop(weights %*% qr.coef(decomposition, indicators(groups)))
+    compared <- abs(effects) > 1e-8 * max(abs(weights))
+    if (any(compared)) {
+      return(list(groups = groups, compared = levels(groups)[compared], effects = effects[compared]))
     }
   }
 }
@@ -94,12 +95,19 @@ design_factors <- function(design, annotation = list()) {
   finest_factors(c(named, Filter(in_design, c(crossed, unnamed))))
 }
 
+#' Whether each level of one factor lies within one level of another
+#'
+#' @param fine,coarse Factors.
+#' @noRd
+refines <- function(fine, coarse) {
+  all(coarse == coarse[match(fine, fine)])
+}
+
 #' Drop each factor that another one refines, or that an earlier one equals
 #'
 #' @param factors `list` of factors.
 #' @noRd
 finest_factors <- function(factors) {
-  refines <- function(fine, coarse) all(rowSums(table(fine, coarse) > 0) == 1)
   kept <- list()
   for (groups in factors) {
     if (!any(vapply(kept, refines, TRUE, coarse = groups))) {

@@ -7,7 +7,8 @@
 #' For an adaptive fit both are one likelihood ratio test, so a contrast and the equivalent reduced
 #' model give the same p-value. Each protein then has degrees of freedom of its own, and `se` is the
 #' standard error that reproduces the test. Where a group has no value at all, the data bound `diff`
-#' on one side only: trust the end of its interval that faces 0, not the far one.
+#' on one side only: the other end of its interval is infinite, and the true change may be far
+#' larger than `diff`. A row without any value is not tested, and changes nothing for the others.
 #'
 #' @section Contrasts:
 #' A contrast is arithmetic on the names that [result_names()] lists. Write it bare, as in `A - B`,
@@ -18,6 +19,10 @@
 #' Several contrasts are a named list of these, a character vector, or a matrix with a row per
 #' coefficient and a column per contrast, as from `limma::makeContrasts()`. Their tables are
 #' stacked. P-values are adjusted, and `sort_by` and `n_max` apply, within each contrast.
+#'
+#' A name with an operator in it needs backticks, as in `` "`LPS+IFN` - ctrl" ``. A contrast such as
+#' `A + B - C` or `c("A", "B")` compares intensities with 0 and calls nearly every protein. It gets a
+#' warning with the likely spelling; a single mean gets a message, unless `conf_level` is given.
 #'
 #' @param fit A [proDAFit-class].
 #' @param contrast One contrast or several, see below. Leave it out for the F test.
@@ -39,6 +44,7 @@
 #'   `NULL`. As in [stats::t.test()], it is one-sided if `alternative` is.
 #' @param threads,BPPARAM As in [proDA()], for the tests that refit every protein: the F test, and
 #'   any test of an adaptive fit.
+#' @param mark_absent `logical(1)`, whether to add the column `absent_from`.
 #' @return A data frame with a row per protein. A protein without an estimate has `NA`.
 #'
 #' | column | test | meaning |
@@ -51,6 +57,7 @@
 #' | `avg_abundance` | both | the mean of the fitted values |
 #' | `n_approx`, `n_obs` | both | the effective and the actual number of observations |
 #' | `conf_low`, `conf_high` | Wald | the interval, only with `conf_level` |
+#' | `absent_from` | both | compared groups without a value, or `NA`; only with `mark_absent` |
 #' | `contrast` | Wald | the contrast's name, only for a list or matrix of contrasts |
 #' @references McCarthy DJ, Smyth GK (2009). Testing significance relative to a fold-change
 #'   threshold is a TREAT. Bioinformatics 25, 765-771.
@@ -77,9 +84,10 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
                       alternative = c("two.sided", "greater", "less"), pval_adjust_method = "BH",
                       sort_by = NULL, decreasing = FALSE, n_max = Inf, verbose = FALSE,
                       lfc = 0, conf_level = NULL, threads = NULL,
-                      BPPARAM = NULL) {
+                      BPPARAM = NULL, mark_absent = FALSE) {
   check_fit(fit)
   options <- test_options(alternative, pval_adjust_method, lfc, conf_level)
+  options$mark_absent <- check_flag(mark_absent, "mark_absent")
   check_flag(decreasing, "decreasing")
   check_number(n_max, "n_max", min = 0)
   check_flag(verbose, "verbose")
@@ -101,6 +109,7 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
     warn("`reduced_model` is ignored, because `contrast` is given. Leave that out for the F test.")
   }
   contrasts <- contrast_list(given, fit@design)
+  check_contrast_levels(given, contrasts, fit, wants_estimates = !is.null(conf_level))
   tables <- lapply(seq_along(contrasts), function(k) {
     if (verbose) message("Wald test of the weights ", toString(signif(contrasts[[k]], 3)), ".")
     table <- wald_table(fit, contrasts[[k]], options, threads, BPPARAM)
@@ -134,13 +143,28 @@ test_options <- function(alternative, pval_adjust_method, lfc = 0, conf_level = 
 #' @return A `list` of columns.
 #' @noRd
 wald_table <- function(fit, weights, options, threads = NULL, workers = NULL) {
-  wald <- model_functions(fit@model)$wald(fit, weights, threads, workers)
+  wald <- without_empty_rows(model_functions(fit@model)$wald(fit, weights, threads, workers), fit)
   test <- t_test(wald, options$alternative, options$lfc)
   statistics <- list(diff = wald$diff, t_statistic = test$statistic, se = wald$se, df = wald$df)
+  interval <- if (!is.null(options$conf_level)) {
+    t_interval(wald, options$alternative, options$conf_level)
+  }
+  is_open <- !is.null(interval) && knows_absence(fit)
+  gaps <- if (is_open || options$mark_absent) group_gaps(fit, weights)
   c(
     result_columns(fit, test$pval, statistics, options),
-    if (!is.null(options$conf_level)) t_interval(wald, options$alternative, options$conf_level)
+    if (is_open) open_interval(interval, gaps) else interval,
+    if (options$mark_absent) list(absent_from = absent_group_names(gaps))
   )
+}
+
+#' Blank the results of rows without any value, which only restate the adaptive model's priors
+#'
+#' @param columns `list` of vectors with an element per protein.
+#' @param fit A `proDAFit`.
+#' @noRd
+without_empty_rows <- function(columns, fit) {
+  if (knows_absence(fit)) lapply(columns, replace, fit@estimates$n_obs == 0, NA) else columns
 }
 
 #' Student's t test, against a threshold as in McCarthy and Smyth (2009)
@@ -191,8 +215,12 @@ f_table <- function(fit, reduced_model, options, verbose, threads, workers) {
   check_nested(x_reduced, fit@design$matrix)
   if (verbose) message("F test against the coefficients ", list_names(colnames(x_reduced)), ".")
   test <- model_functions(fit@model)$f_test(fit, x_reduced, threads, workers)
+  test[c("f_statistic", "df2")] <- without_empty_rows(test[c("f_statistic", "df2")], fit)
   pval <- stats::pf(test$f_statistic, test$df1, test$df2, lower.tail = FALSE)
-  result_columns(fit, pval, test[c("f_statistic", "df1", "df2")], options)
+  c(
+    result_columns(fit, pval, test[c("f_statistic", "df1", "df2")], options),
+    if (options$mark_absent) list(absent_from = absent_group_names(group_gaps(fit, NULL)))
+  )
 }
 
 #' @param x_reduced,x Design matrices of full rank.
@@ -231,7 +259,7 @@ result_columns <- function(fit, pval, statistics, options) {
       adj_pval = adjust_pvalues(pval, options$pval_adjust_method)
     ),
     lapply(statistics, rep_len, nrow(fit)),
-    list(avg_abundance = weighted_columns(estimates$coefficients, colMeans(fit@design$matrix))),
+    without_empty_rows(list(avg_abundance = average_abundances(fit)), fit),
     estimates[c("n_approx", "n_obs")]
   )
 }

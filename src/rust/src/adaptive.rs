@@ -1,7 +1,9 @@
 //! Entry points of the adaptive model.
 
 use extendr_api::prelude::*;
-use prodars_engine::adaptive::{self, Data, HyperParameters, Layout, Plan, Spline, VarianceTrend};
+use prodars_engine::adaptive::{
+    self, Background, Data, HyperParameters, Layout, Plan, Scatter, Spline, VarianceTrend,
+};
 use prodars_engine::error::{ensure, Result};
 use prodars_engine::variance_prior::VariancePrior;
 
@@ -31,7 +33,10 @@ fn spline_to_r(spline: &Spline) -> List {
 
 /// The factors on the variances, from the weights of the samples and the blocks.
 fn noise_from_r(list: &Robj) -> Result<Vec<f64>> {
-    let (samples, blocks) = (field(list, "sample_weights")?, field(list, "block_weights")?);
+    let (samples, blocks) = (
+        field(list, "sample_weights")?,
+        field(list, "block_weights")?,
+    );
     let weights = numbers(&samples)?.iter().chain(numbers(&blocks)?);
     Ok(weights.map(|weight| weight.recip()).collect())
 }
@@ -115,12 +120,7 @@ fn adaptive_hyper_parameters(
         let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, indices(&blocks)?);
         let plan = plan_from_r(&plan)?;
         let estimate = run(&control, |monitor| {
-            adaptive::estimate_hyper_parameters(
-                data,
-                &Layout::new(x, &blocks)?,
-                &plan,
-                monitor,
-            )
+            adaptive::estimate_hyper_parameters(data, &Layout::new(x, &blocks)?, &plan, monitor)
         })?;
         Ok(list!(
             hyper_parameters = hyper_to_r(&estimate.hyper),
@@ -150,7 +150,7 @@ fn adaptive_fit_rows(
     })
 }
 
-/// `hyper` also holds the comparison's `background_variance`.
+/// `hyper` also holds the comparison's `background`.
 #[extendr]
 fn adaptive_compare(
     y: Robj,
@@ -163,7 +163,11 @@ fn adaptive_compare(
 ) -> List {
     respond(|| {
         let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, indices(&blocks)?);
-        let background = number_field(&hyper, "background_variance")?;
+        let background = field(&hyper, "background")?;
+        let background = Background {
+            constant: number_field(&background, "constant")?,
+            share: number_field(&background, "share")?,
+        };
         let (x_reduced, hyper) = (matrix(&x_reduced)?, hyper_from_r(&hyper)?);
         let comparison = run(&control, |monitor| {
             let layouts = [&Layout::new(x, &blocks)?, &Layout::new(x_reduced, &blocks)?];
@@ -178,14 +182,19 @@ fn adaptive_compare(
 }
 
 #[extendr]
-fn background_variance(squares: Robj, n_tested: Robj, s2: Robj, df: Robj, control: Robj) -> List {
+fn background_variance(squares: Robj, n_tested: Robj, rows: Robj, control: Robj) -> List {
     respond(|| {
-        let (squares, n_tested) = (numbers(&squares)?, number(&n_tested)?);
-        let (s2, df) = (numbers(&s2)?, numbers(&df)?);
-        run(&control, |_| {
-            adaptive::background_variance(squares, n_tested, s2, df)
-        })
-        .map(Robj::from)
+        let (s2, df) = (field(&rows, "s2")?, field(&rows, "df")?);
+        let prior_scales = field(&rows, "prior_s2")?;
+        let scatter = Scatter {
+            squares: numbers(&squares)?,
+            n_tested: number(&n_tested)?,
+            s2: numbers(&s2)?,
+            df: numbers(&df)?,
+            prior_scales: numbers(&prior_scales)?,
+        };
+        let found = run(&control, |_| adaptive::background_variance(scatter))?;
+        Ok(list!(constant = found.constant, share = found.share).into())
     })
 }
 

@@ -4,7 +4,9 @@ use extendr_api::prelude::*;
 use prodars_engine::error::Result;
 use prodars_engine::peptides::{pepa, salps, summary};
 
-use crate::convert::{field, links, matrix, number_field, numbers, r_matrix, r_vector, unknown_method};
+use crate::convert::{
+    field, links, matrix, number_field, numbers, r_matrix, r_vector, unknown_method,
+};
 use crate::session::{respond, run};
 
 /// Which samples are in the second of the groups 1 and 2.

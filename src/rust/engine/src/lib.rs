@@ -25,7 +25,3 @@ pub mod variance_prior;
 
 #[cfg(test)]
 mod testing;
-
-pub fn knob(name: &str, default: f64) -> f64 { // KNOB
-    std::env::var(format!("K_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

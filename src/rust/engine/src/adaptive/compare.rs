@@ -6,7 +6,7 @@ use super::fitter::{bartlett_df, Fitter};
 use super::likelihood::Likelihood;
 use super::rows::Rows;
 use super::strata::{block_parts, mixed_variance, Stratum};
-use super::{Data, HyperParameters, Layout};
+use super::{Background, Data, HyperParameters, Layout};
 use crate::batch::RowOrder;
 use crate::error::{ensure, Result};
 use crate::lanes::Lanes;
@@ -32,7 +32,7 @@ pub fn compare_designs(
     data: Data,
     [full, reduced]: [&Layout; 2],
     hyper: &HyperParameters,
-    background: f64,
+    background: Background,
     monitor: &Monitor,
 ) -> Result<Comparison> {
     hyper.check(data, full)?;
@@ -58,7 +58,11 @@ pub fn compare_designs(
     Ok(Comparison { statistic, df })
 }
 
-fn compare([full, reduced]: &mut [Fitter; 2], rows: &Rows, background: f64) -> Result<[Lanes; 2]> {
+fn compare(
+    [full, reduced]: &mut [Fitter; 2],
+    rows: &Rows,
+    background: Background,
+) -> Result<[Lanes; 2]> {
     let n_tested = full.rank() - reduced.rank();
     let (mut likelihood, df, spent) = full.fit(rows)?;
     let null = Likelihood {
@@ -88,6 +92,7 @@ fn compare([full, reduced]: &mut [Fitter; 2], rows: &Rows, background: f64) -> R
     let statistic = statistic * (Lanes::ONE - correction).square();
 
     let s2 = full.search.point.variance * likelihood.df / df;
+    let scale = likelihood.prior_squares / full.hyper.variance.df;
     let (variance, df) = full.hyper.stratum_priors.map_or((s2, df), |priors| {
         let (between, null_between) = (block_parts(full)[1], block_parts(reduced)[1]);
         let total = Stratum {
@@ -97,7 +102,6 @@ fn compare([full, reduced]: &mut [Fitter; 2], rows: &Rows, background: f64) -> R
         let share_between = ((null_between.df - between.df) / (share * n_tested))
             .max(0.0)
             .min(1.0);
-        let scale = likelihood.prior_squares / full.hyper.variance.df;
         mixed_variance(
             [between, total.without(between)],
             priors,
@@ -105,7 +109,7 @@ fn compare([full, reduced]: &mut [Fitter; 2], rows: &Rows, background: f64) -> R
             share_between,
         )
     });
-    let inflation = share * ((variance + background) / s2 - 1.0) + 1.0;
+    let inflation = share * ((variance + background.at(scale)) / s2 - 1.0) + 1.0;
     let found = full.found & reduced.found;
     Ok([statistic / inflation, df / share.square()].map(|value| found.select(value, f64::NAN)))
 }

@@ -160,7 +160,12 @@ fn update_variances(hyper: &mut HyperParameters, batches: &[Cells], residuals: &
     }
 }
 
-fn first_guess(data: Data, layout: &Layout, plan: &Plan, levels: Vec<f64>) -> Result<HyperParameters> {
+fn first_guess(
+    data: Data,
+    layout: &Layout,
+    plan: &Plan,
+    levels: Vec<f64>,
+) -> Result<HyperParameters> {
     let n_empty = levels.iter().filter(|level| level.is_nan()).count();
     ensure(n_empty < levels.len(), "There is no observed value to fit.")?;
     let mut sorted: Vec<f64> = levels
@@ -317,7 +322,10 @@ fn squared_change(before: &HyperParameters, after: &HyperParameters) -> f64 {
     let common = summarise(before).into_iter().zip(summarise(after));
     let by_unit = before.noise.iter().zip(&after.noise);
     common.map(|(old, new)| (new - old).powi(2)).sum::<f64>()
-        + by_unit.map(|(old, new)| (new / old).ln().powi(2)).sum::<f64>() / after.noise.len() as f64
+        + by_unit
+            .map(|(old, new)| (new / old).ln().powi(2))
+            .sum::<f64>()
+            / after.noise.len() as f64
 }
 
 fn summarise(hyper: &HyperParameters) -> [f64; 6] {

@@ -158,7 +158,9 @@ fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
             let value = batch.rows.values[sample];
             let fate = belief.predict(cell, value, curve);
             let kept = fate.cdf.log.exp();
-            let weight = value.is_finite().select(kept / (kept + STRAY_CHANCE), cell.weight);
+            let weight = value
+                .is_finite()
+                .select(kept / (kept + STRAY_CHANCE), cell.weight);
             cell.factor = fate.factor(weight);
             belief = belief.with(cell.factor);
             let by_position = fate.by_position;

@@ -153,8 +153,9 @@ impl Objective for Likelihood<'_> {
         let precision = variance.recip();
         matrix.fill(Lanes::ZERO);
         for (group, terms) in self.layout.groups().iter().zip(&at.groups) {
-            let weight =
-                terms.observed_weight * precision + terms.anchor_curvature + terms.dropout_curvature;
+            let weight = terms.observed_weight * precision
+                + terms.anchor_curvature
+                + terms.dropout_curvature;
             group.spread_square(weight, pattern, matrix);
             for &(coefficient, x) in &group.terms {
                 matrix[pattern.entry(threshold, coefficient)] -= terms.dropout_curvature * x;

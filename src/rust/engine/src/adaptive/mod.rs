@@ -21,7 +21,7 @@ pub use driver::{estimate_hyper_parameters, Estimate, Plan};
 pub use fitter::fit_rows;
 pub use layout::Layout;
 pub use rows::Data;
-pub use scatter::background_variance;
+pub use scatter::{background_variance, Background, Scatter};
 pub use trend::{Spline, VarianceTrend};
 
 use crate::dropout::Curve;

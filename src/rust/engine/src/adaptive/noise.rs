@@ -34,7 +34,10 @@ pub fn add_tallies(fitter: &Fitter, batch: &Cells, in_gap: &[Mask], tallies: &mu
             }
         };
         for (sample, (cell, curve)) in batch.cells.iter().zip(&hyper.curves).enumerate() {
-            let (value, own) = (batch.rows.values[sample], point.variance * hyper.own_variance(sample));
+            let (value, own) = (
+                batch.rows.values[sample],
+                point.variance * hyper.own_variance(sample),
+            );
             let leverage = cell.variance / own - 1.0;
             let (mut squares, mut df) = ((value - cell.mean).square() / own, Lanes::ONE - leverage);
             let observed = value.is_finite();
@@ -42,14 +45,22 @@ pub fn add_tallies(fitter: &Fitter, batch: &Cells, in_gap: &[Mask], tallies: &mu
                 let precision = (own + curve.width.powi(2)).recip();
                 let z = (shift + curve.position - cell.mean) * precision.sqrt();
                 let (cdf, dilution) = (NormalCdf::at(z), own * precision);
-                squares = observed.select(squares, dilution * (cdf.curvature * leverage * dilution - cdf.slope * z));
+                squares = observed.select(
+                    squares,
+                    dilution * (cdf.curvature * leverage * dilution - cdf.slope * z),
+                );
                 df = observed.select(df, 0.0);
             }
             add(sample, !in_gap[sample], squares, df);
         }
         for index in 0..fitter.layout.block_effects().len() {
             let effect = block_effect(fitter, index);
-            add(batch.cells.len() + index, Mask::ALL, effect.squares / point.variance, effect.df);
+            add(
+                batch.cells.len() + index,
+                Mask::ALL,
+                effect.squares / point.variance,
+                effect.df,
+            );
         }
     })
 }
@@ -116,7 +127,7 @@ fn guess_group(units: &[usize], factors: &[f64], tallies: &[Tally], padding: f64
     let mut log_variance = mean_square.ln();
     for (excess, &unit) in excesses.iter_mut().zip(units) {
         let [_, df, information] = tally(unit);
-        let margin = crate::knob("CH", CHANCE_LOG_VARIANCE).powi(2) + STANDARD_ERRORS.powi(2) * 2.0 / information;
+        let margin = CHANCE_LOG_VARIANCE.powi(2) + STANDARD_ERRORS.powi(2) * 2.0 / information;
         *excess = beyond_chance(*excess - typical, margin).max(0.0);
         log_variance += (factors[unit].ln() - *excess) * df / total(1);
     }

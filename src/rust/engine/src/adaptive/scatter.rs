@@ -14,55 +14,104 @@ use crate::special::{exp, ln};
 const BACKGROUNDS: [f64; 9] = [
     0.0, 0.00025, 0.0005, 0.001, 0.0015, 0.002, 0.003, 0.005, 0.0075,
 ];
+/// The candidates for the part that grows with a protein's noise.
+const SHARES: [f64; 4] = [0.0, 0.15, 0.3, 0.5];
 /// The fit follows the bulk, but real background has heavier tails, and the false calls lie there.
 const TAIL_ALLOWANCE: f64 = 2.0;
 /// The variances that changed proteins add. The first is that of the unchanged ones.
 const EFFECTS: [f64; 6] = [0.0, 0.25, 1.0, 4.0, 16.0, 64.0];
 const MIXTURE_ROUNDS: usize = 25;
 
-/// The variance to add to each protein's own, from the maximum likelihood in a mixture of F laws.
-///
-/// `squares` are the proteins' sums of squares for `n_tested` coefficients, and `s2` and `df`
-/// their moderated variances.
-pub fn background_variance(squares: &[f64], n_tested: f64, s2: &[f64], df: &[f64]) -> Result<f64> {
+/// The variance to add to each protein's own.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Background {
+    pub constant: f64,
+    /// A share of the scale of the protein's variance prior, as noisy proteins also drift more.
+    pub share: f64,
+}
+
+impl Background {
+    #[inline(always)]
+    pub fn at(self, prior_scale: Lanes) -> Lanes {
+        prior_scale * self.share + self.constant
+    }
+}
+
+/// Well-observed proteins in one comparison.
+#[derive(Debug, Clone, Copy)]
+pub struct Scatter<'a> {
+    /// The sums of squares for `n_tested` coefficients.
+    pub squares: &'a [f64],
+    pub n_tested: f64,
+    /// The moderated variances, and their degrees of freedom.
+    pub s2: &'a [f64],
+    pub df: &'a [f64],
+    /// The scales of the variances' priors. Without them the background is a constant.
+    pub prior_scales: &'a [f64],
+}
+
+/// The background of maximum likelihood in a mixture of F laws.
+pub fn background_variance(scatter: Scatter) -> Result<Background> {
+    let size = scatter.squares.len();
     ensure(
-        squares.len() == s2.len() && s2.len() == df.len(),
+        [scatter.s2.len(), scatter.df.len()] == [size; 2]
+            && [0, size].contains(&scatter.prior_scales.len()),
         "Each protein needs one variance.",
     )?;
-    let fits = BACKGROUNDS.par_iter().map(|&background| {
-        let proteins = squares
-            .chunks(WIDTH)
-            .zip(s2.chunks(WIDTH))
-            .zip(df.chunks(WIDTH));
-        let mut densities = Vec::with_capacity(proteins.len());
-        let mut offset = Lanes::ZERO;
-        vectorized!({
-            for ((squares, s2), df) in proteins {
-                let [squares, s2, df] = [squares, s2, df].map(|part| Lanes::load(part, f64::NAN));
-                let usable = (squares + s2 + df).is_finite();
-                let mut logs = [Lanes::ZERO; EFFECTS.len()];
-                let mut highest = Lanes::splat(f64::MIN);
-                for (log, effect) in logs.iter_mut().zip(EFFECTS) {
-                    let scale = s2 + (background + effect);
-                    let tail = (df + n_tested) * ln(squares / (df * scale) + 1.0);
-                    *log = usable.select((ln(scale) * n_tested + tail) * -0.5, 0.0);
-                    highest = highest.max(*log);
-                }
-                offset += highest;
-                for log in &mut logs {
-                    *log = exp(*log - highest);
-                }
-                densities.push(logs);
-            }
-        });
-        offset.sum() + mixture_log_likelihood(&densities)
+    let constants = BACKGROUNDS.map(|constant| Background {
+        constant,
+        share: 0.0,
     });
+    let mut found = best(scatter, &constants);
+    if !scatter.prior_scales.is_empty() {
+        found = best(scatter, &SHARES.map(|share| Background { share, ..found }));
+    }
+    found.constant *= TAIL_ALLOWANCE;
+    Ok(found)
+}
+
+/// The first of the most likely candidates.
+fn best(scatter: Scatter, candidates: &[Background]) -> Background {
+    let fits = candidates
+        .par_iter()
+        .map(|&candidate| log_likelihood(scatter, candidate));
     let fits: Vec<f64> = fits.collect();
-    let best = (0..fits.len()).fold(
-        0,
-        |best, next| if fits[next] > fits[best] { next } else { best },
-    );
-    Ok(BACKGROUNDS[best] * TAIL_ALLOWANCE)
+    let better = |best: usize, next: usize| if fits[next] > fits[best] { next } else { best };
+    candidates[(0..fits.len()).fold(0, better)]
+}
+
+fn log_likelihood(scatter: Scatter, background: Background) -> f64 {
+    let Scatter {
+        squares,
+        n_tested,
+        s2,
+        df,
+        prior_scales,
+    } = scatter;
+    let mut densities = Vec::with_capacity(squares.len().div_ceil(WIDTH));
+    let mut offset = Lanes::ZERO;
+    vectorized!({
+        for first in (0..squares.len()).step_by(WIDTH) {
+            let [squares, s2, df] =
+                [squares, s2, df].map(|part| Lanes::load(&part[first..], f64::NAN));
+            let prior_scale = Lanes::load(prior_scales.get(first..).unwrap_or_default(), 0.0);
+            let usable = (squares + s2 + df).is_finite();
+            let mut logs = [Lanes::ZERO; EFFECTS.len()];
+            let mut highest = Lanes::splat(f64::MIN);
+            for (log, effect) in logs.iter_mut().zip(EFFECTS) {
+                let scale = s2 + (background.at(prior_scale) + effect);
+                let tail = (df + n_tested) * ln(squares / (df * scale) + 1.0);
+                *log = usable.select((ln(scale) * n_tested + tail) * -0.5, 0.0);
+                highest = highest.max(*log);
+            }
+            offset += highest;
+            for log in &mut logs {
+                *log = exp(*log - highest);
+            }
+            densities.push(logs);
+        }
+    });
+    offset.sum() + mixture_log_likelihood(&densities)
 }
 
 /// Fits the components' shares by expectation-maximisation.

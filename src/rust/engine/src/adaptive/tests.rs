@@ -10,11 +10,23 @@ use crate::testing::{
 };
 
 fn estimate(data: Data, layout: &Layout) -> Estimate {
-    estimate_hyper_parameters(data, layout, 20, 1e-3, &Monitor::default()).unwrap()
+    let n_samples = data.y.n_columns();
+    let plan = Plan {
+        sets: [0, 1]
+            .map(|first| (first..n_samples).step_by(2).collect())
+            .to_vec(),
+        noise_groups: (0..n_samples + layout.block_effects().len())
+            .map(|unit| unit % 2)
+            .collect(),
+        noise: None,
+        most_rounds: 20,
+        tolerance: 1e-3,
+    };
+    estimate_hyper_parameters(data, layout, &plan, &Monitor::default()).unwrap()
 }
 
 #[test]
-fn derivatives_meet_finite_differences_with_blocks_and_a_covariate() {
+fn derivatives_meet_finite_differences_with_blocks_weights_and_a_covariate() {
     let experiment = Experiment::simulate(120, 8, 5);
     let covariate: Vec<f64> = (0..120).map(|row| f64::from(row % 7)).collect();
     let data = Data {
@@ -24,6 +36,8 @@ fn derivatives_meet_finite_differences_with_blocks_and_a_covariate() {
     let layout = Layout::new(experiment.x(3), &[0, 0, 1, 1, 2, 2, 3, 3]).unwrap();
     let hyper = HyperParameters {
         correlation: 0.4,
+        noise: (0..12).map(|unit| 0.5 + 0.2 * f64::from(unit)).collect(),
+        anchor_scale: 1.3,
         ..estimate(data, &layout).hyper
     };
     let (weights, monitor) = (layout.leverages(), Monitor::default());
@@ -57,7 +71,7 @@ fn the_truth_is_recovered_and_unchanged_proteins_have_uniform_p_values() {
                 data,
                 [&full, &reduced],
                 &estimate.hyper,
-                0.0,
+                Background::default(),
                 &Monitor::default(),
             );
             (estimate, comparison.unwrap())
@@ -92,16 +106,50 @@ fn the_block_correlation_is_recovered() {
 }
 
 #[test]
+fn absences_leave_the_curves_as_they_are_and_their_share_is_recovered() {
+    let experiment = Experiment::simulate(3000, 8, 9);
+    let mut values = experiment.y().values().to_vec();
+    for sample in (1..8).step_by(2) {
+        values[sample * 3000..][..1200].fill(f64::NAN);
+    }
+    let data = Data {
+        y: MatrixView::new(&values, 3000, 8),
+        covariate: &[],
+    };
+    let found = estimate(data, &Layout::new(experiment.x(2), &[]).unwrap());
+    assert!(found.converged && found.hyper.threshold_sd < 0.5);
+    assert_close(found.absent_shares[0], 0.0, 0.03);
+    assert_close(found.absent_shares[1], 0.4, 0.04);
+    for curve in found.hyper.curves {
+        assert_close(curve.position, Experiment::CURVE.position, 0.02);
+        assert_close(curve.width, Experiment::CURVE.width, 0.3);
+    }
+}
+
+#[test]
 fn the_background_variance_is_found_among_changed_proteins() {
     let mut random = fastrand::Rng::with_seed(8);
-    for truth in [0.0, 0.005] {
-        let squares: Vec<f64> = (0..2000)
+    let s2: Vec<f64> = (0..4000).map(|row| [0.004, 0.04][row % 2]).collect();
+    for (constant, share) in [(0.0, 0.0), (0.005, 0.0), (0.0, 0.4)] {
+        let variance = |row: usize| s2[row] * (1.0 + share) + constant;
+        let squares: Vec<f64> = (0..4000)
             .map(|row| {
-                standard_normal(&mut random).powi(2)
-                    * (0.004 + truth + if row % 5 == 0 { 2.0 } else { 0.0 })
+                let effect = if row % 5 == 0 { 2.0 } else { 0.0 };
+                standard_normal(&mut random).powi(2) * (variance(row) + effect)
             })
             .collect();
-        let found = background_variance(&squares, 1.0, &[0.004; 2000], &[200.0; 2000]);
-        assert_close(found.unwrap(), 2.0 * truth, 6e-4);
+        let found = background_variance(Scatter {
+            squares: &squares,
+            n_tested: 1.0,
+            s2: &s2,
+            df: &[200.0; 4000],
+            prior_scales: &s2,
+        });
+        let found = found.unwrap();
+        // The constant comes back doubled, for the tails.
+        for row in 0..2 {
+            let fitted = s2[row] * (1.0 + found.share) + found.constant / 2.0;
+            assert_close(fitted / variance(row), 1.0, 0.25);
+        }
     }
 }

@@ -51,13 +51,20 @@ pub fn find_shifts(
     method: Method,
     monitor: &Monitor,
 ) -> Result<Shifts> {
-    ensure(groups.len() == y.n_columns(), "Each sample needs one group.")?;
+    ensure(
+        groups.len() == y.n_columns(),
+        "Each sample needs one group.",
+    )?;
     let mut members = vec![Vec::new(); groups.iter().max().map_or(0, |last| last + 1)];
     for (sample, &group) in groups.iter().enumerate() {
         members[group].push(sample);
     }
     members.retain(|samples| !samples.is_empty());
-    let table = Table { y, members: &members, monitor };
+    let table = Table {
+        y,
+        members: &members,
+        monitor,
+    };
     let weights = vec![1.0; y.n_rows()];
     let mut shifts = Shifts {
         by_sample: table.align(&weights, Start::Anywhere, method != Method::WithinGroups)?,
@@ -80,7 +87,10 @@ struct Table<'a> {
 
 impl Table<'_> {
     fn columns(&self, samples: &[usize]) -> Vec<&[f64]> {
-        samples.iter().map(|&sample| self.y.column(sample)).collect()
+        samples
+            .iter()
+            .map(|&sample| self.y.column(sample))
+            .collect()
     }
 
     /// One shift per sample, with a mean of 0. Rows count by `weights`.
@@ -107,7 +117,12 @@ impl Table<'_> {
     fn align_groups(&self, groups: &[&Moments], weights: &[f64], start: Start) -> Result<Vec<f64>> {
         let total = |part: &dyn Fn(&Moments) -> f64| groups.iter().map(|group| part(group)).sum();
         let pooled: Vec<[f64; 2]> = (0..weights.len())
-            .map(|row| [total(&|group| group.squares[row]), total(&|group| group.df(row))])
+            .map(|row| {
+                [
+                    total(&|group| group.squares[row]),
+                    total(&|group| group.df(row)),
+                ]
+            })
             .collect();
         let variances = moderated_variances(&pooled, 0.5).0;
         let profiles: Vec<Profile> = (groups.iter().zip(self.members))
@@ -134,7 +149,12 @@ impl Table<'_> {
         let Moments { means, counts, .. } = Moments::new(&self.columns(&all), &shifts.by_sample);
         shifts.knots = place_knots(&means, &counts, n_samples as f64)?;
         let windows: Vec<Vec<f64>> = (0..shifts.knots.len())
-            .map(|knot| means.iter().map(|&level| window(&shifts.knots, knot, level)).collect())
+            .map(|knot| {
+                means
+                    .iter()
+                    .map(|&level| window(&shifts.knots, knot, level))
+                    .collect()
+            })
             .collect();
         shifts.by_knot = vec![vec![0.0; n_samples]; windows.len()];
         let mut values = self.y.values().to_vec();
@@ -184,7 +204,11 @@ fn place_knots(levels: &[f64], counts: &[f64], n_samples: f64) -> Result<Vec<f64
 
 /// The share of a knot in a straight interpolation at `level`.
 fn window(knots: &[f64], knot: usize, level: f64) -> f64 {
-    let neighbour = if level < knots[knot] { knot.checked_sub(1) } else { Some(knot + 1) };
+    let neighbour = if level < knots[knot] {
+        knot.checked_sub(1)
+    } else {
+        Some(knot + 1)
+    };
     let reach = (neighbour.and_then(|other| knots.get(other)))
         .map_or(f64::INFINITY, |other| other - knots[knot]);
     (1.0 - (level - knots[knot]) / reach).max(0.0)
@@ -201,7 +225,10 @@ fn moderated_variances(rows: &[[f64; 2]], quantile: f64) -> (Vec<f64>, f64) {
     let rank = (known.len() as f64 * quantile) as usize;
     let typical = match known.is_empty() {
         true => f64::NAN,
-        false => known.select_nth_unstable_by(rank, f64::total_cmp).1.max(SMALLEST),
+        false => known
+            .select_nth_unstable_by(rank, f64::total_cmp)
+            .1
+            .max(SMALLEST),
     };
     let moderate = |[squares, df]: &[f64; 2]| (squares + PRIOR_DF * typical) / (df + PRIOR_DF);
     (rows.iter().map(moderate).collect(), typical)

@@ -72,14 +72,20 @@ fn join(profile: &Profile, consensus: &mut [Option<Consensus>], start: Start) ->
     let rows = (0..consensus.len()).filter(|&row| profile.has(row));
     for (row, known) in rows.clone().filter_map(|row| Some((row, consensus[row]?))) {
         ratios.values.push(profile.values[row] - known.value);
-        ratios.errors.push(profile.variances[row] + known.variance / known.n_profiles);
+        ratios
+            .errors
+            .push(profile.variances[row] + known.variance / known.n_profiles);
         ratios.weights.push(profile.weights[row] * known.weight);
     }
     let is_first = rows.clone().next().is_some() && consensus.iter().all(Option::is_none);
     if ratios.values.is_empty() && !is_first {
         return f64::NAN;
     }
-    let (shift, widening) = if is_first { (0.0, 1.0) } else { ratios.find_mode(start) };
+    let (shift, widening) = if is_first {
+        (0.0, 1.0)
+    } else {
+        ratios.find_mode(start)
+    };
     let mut errors = ratios.errors.iter();
     for row in rows {
         let value = profile.values[row] - shift;
@@ -116,7 +122,9 @@ impl Ratios {
         sorted.sort_unstable_by(f64::total_cmp);
         if self.errors[0].is_nan() {
             // The narrowest quarter of a normal distribution spans 0.64 standard deviations.
-            let spans = sorted.iter().zip(&sorted[sorted.len().div_ceil(4).min(sorted.len() - 1)..]);
+            let spans = sorted
+                .iter()
+                .zip(&sorted[sorted.len().div_ceil(4).min(sorted.len() - 1)..]);
             let span = spans.fold(f64::MAX, |least, (low, high)| least.min(high - low));
             self.errors.fill(0.5 * (span / 0.64).powi(2));
         }
@@ -128,7 +136,9 @@ impl Ratios {
         if start == Start::Anywhere {
             let candidates = sorted.iter().step_by(sorted.len().div_ceil(N_CANDIDATES));
             let heights = candidates.map(|&at| (self.sums(at, 1.0)[0], at));
-            mode = heights.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |best| best.1);
+            mode = heights
+                .max_by(|a, b| a.0.total_cmp(&b.0))
+                .map_or(0.0, |best| best.1);
         }
         let mut widening = 1.0;
         for _ in 0..MOST_STEPS {
@@ -139,7 +149,9 @@ impl Ratios {
             let step = pull / precision;
             mode += step;
             // A kernel as wide as a normal peak sees half of its variance.
-            widening = (2.0 * scatter / height).sqrt().clamp(WIDENINGS[0], WIDENINGS[1]);
+            widening = (2.0 * scatter / height)
+                .sqrt()
+                .clamp(WIDENINGS[0], WIDENINGS[1]);
             if step.abs() < TOLERANCE {
                 break;
             }

@@ -38,10 +38,18 @@ impl Moments {
                 *squares += change * (change - step);
             }
         }
-        for (mean, _) in means.iter_mut().zip(&counts).filter(|(_, &count)| count == 0.0) {
+        for (mean, _) in means
+            .iter_mut()
+            .zip(&counts)
+            .filter(|(_, &count)| count == 0.0)
+        {
             *mean = f64::NAN;
         }
-        Self { counts, means, squares }
+        Self {
+            counts,
+            means,
+            squares,
+        }
     }
 
     pub fn df(&self, row: usize) -> f64 {
@@ -63,7 +71,10 @@ pub fn align(
     for _ in 0..MOST_STEPS {
         monitor.check()?;
         let steps = reweighted_steps(columns, weights, &shifts);
-        shifts.iter_mut().zip(&steps).for_each(|(shift, step)| *shift += step);
+        shifts
+            .iter_mut()
+            .zip(&steps)
+            .for_each(|(shift, step)| *shift += step);
         if steps.iter().all(|step| step.abs() < TOLERANCE) {
             break;
         }
@@ -75,7 +86,8 @@ pub fn align(
 
 fn first_guess(columns: &[&[f64]], weights: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
     let guess = |stride: usize| {
-        let thin = |values: &[f64]| -> Vec<f64> { values.iter().step_by(stride).copied().collect() };
+        let thin =
+            |values: &[f64]| -> Vec<f64> { values.iter().step_by(stride).copied().collect() };
         let thinned: Vec<Vec<f64>> = columns.iter().map(|column| thin(column)).collect();
         let profiles: Vec<Profile> = (thinned.iter())
             .map(|values| Profile {
@@ -99,12 +111,21 @@ fn first_guess(columns: &[&[f64]], weights: &[f64], monitor: &Monitor) -> Result
 /// between unnamed groups has next to no say.
 fn reweighted_steps(columns: &[&[f64]], weights: &[f64], shifts: &[f64]) -> Vec<f64> {
     let moments = Moments::new(columns, shifts);
-    let df = |row: usize| if weights[row] > 0.0 { moments.df(row) } else { 0.0 };
-    let rows: Vec<[f64; 2]> = (0..weights.len()).map(|row| [moments.squares[row], df(row)]).collect();
+    let df = |row: usize| {
+        if weights[row] > 0.0 {
+            moments.df(row)
+        } else {
+            0.0
+        }
+    };
+    let rows: Vec<[f64; 2]> = (0..weights.len())
+        .map(|row| [moments.squares[row], df(row)])
+        .collect();
     let (variances, quiet) = moderated_variances(&rows, QUIET_QUANTILE);
     let weights: Vec<f64> = (0..weights.len())
         .map(|row| {
-            let completeness = (moments.counts[row] / columns.len() as f64).powi(COMPLETENESS_POWER);
+            let completeness =
+                (moments.counts[row] / columns.len() as f64).powi(COMPLETENESS_POWER);
             df(row).min(1.0) * weights[row] * completeness * (quiet / variances[row]).powi(2)
         })
         .collect();
@@ -120,7 +141,11 @@ fn reweighted_steps(columns: &[&[f64]], weights: &[f64], shifts: &[f64]) -> Vec<
                 total += weight;
             }
         }
-        if total > 0.0 { pull / total } else { 0.0 }
+        if total > 0.0 {
+            pull / total
+        } else {
+            0.0
+        }
     };
     columns.par_iter().zip(shifts).map(step).collect()
 }

@@ -10,7 +10,11 @@ fn simulate(loads: &[f64], seed: u64) -> Vec<f64> {
     let mut values = vec![f64::NAN; N_ROWS * loads.len()];
     for row in 0..N_ROWS {
         let level = 23.0 + 2.0 * standard_normal(&mut random);
-        let rise = if row % 3 == 0 { 0.7 + 2.0 * random.f64() } else { 0.0 };
+        let rise = if row % 3 == 0 {
+            0.7 + 2.0 * random.f64()
+        } else {
+            0.0
+        };
         for (sample, load) in loads.iter().enumerate() {
             let mean = level + load + if GROUPS[sample] == 0 { rise } else { 0.0 };
             let value = mean + 0.25 * standard_normal(&mut random);
@@ -35,8 +39,9 @@ fn random_loads_are_recovered_with_and_without_groups_on_any_threads() {
         let values = simulate(&loads, seed);
         centre(&mut loads);
         for groups in [GROUPS, [0; 8]] {
-            let [found, other] = [1, 3]
-                .map(|threads| with_threads(threads, || shifts(&values, &groups, Method::Background)));
+            let [found, other] = [1, 3].map(|threads| {
+                with_threads(threads, || shifts(&values, &groups, Method::Background))
+            });
             assert_eq!(found, other);
             for (shift, load) in found.by_sample.iter().zip(loads) {
                 assert_close(shift - load, 0.0, 0.08);
@@ -48,7 +53,12 @@ fn random_loads_are_recovered_with_and_without_groups_on_any_threads() {
 #[test]
 fn samples_are_linked_through_others_or_not_at_all() {
     let nan = f64::NAN;
-    let columns = [[20.0, nan, nan], [nan, 27.0, nan], [21.0, 26.0, nan], [nan, nan, 9.0]];
+    let columns = [
+        [20.0, nan, nan],
+        [nan, 27.0, nan],
+        [21.0, 26.0, nan],
+        [nan, nan, 9.0],
+    ];
     let found = shifts(columns.as_flattened(), &[0; 4], Method::Background).by_sample;
     for (&shift, expected) in found.iter().zip([-1.0, 1.0, 0.0]) {
         assert_close(shift, expected, 1e-9);

@@ -4,12 +4,12 @@ use rayon::prelude::*;
 
 use super::block::Block;
 use super::links::Links;
-use super::shift::{group_indicator, ShiftSums, Variances};
 use super::observed_mean;
-use crate::order_statistics::median;
+use super::shift::{group_indicator, ShiftSums, Variances};
 use crate::error::Result;
 use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
+use crate::order_statistics::median;
 use crate::order_statistics::quantile;
 
 /// With fewer proteins the bins are too small to choose a fudge factor by.

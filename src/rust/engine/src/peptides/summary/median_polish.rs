@@ -1,7 +1,7 @@
 //! Tukey's median polish, with the order of steps and the stopping rule of `stats::medpolish()`.
 
-use crate::peptides::block::Block;
 use crate::order_statistics::median;
+use crate::peptides::block::Block;
 
 const TOLERANCE: f64 = 0.01;
 const MAX_ITERATIONS: usize = 10;

@@ -4,8 +4,8 @@ use super::laplacian::Laplacian;
 use crate::error::Result;
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::monitor::Monitor;
-use crate::peptides::block::Block;
 use crate::order_statistics::median;
+use crate::peptides::block::Block;
 use crate::peptides::{lane_totals, observed_mean};
 
 const HUBER_K: f64 = 1.345;

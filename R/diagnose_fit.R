@@ -1,0 +1,221 @@
+# Fewer rows than these cannot tell a fault from chance.
+fewest_rows_to_diagnose <- 100
+
+#' Look for faults in the data behind a fit
+#'
+#' Looks for the faults that give wrong p-values without an error. Printing a fit mentions any
+#' findings, and the report lists them.
+#'
+#' | `finding` | raised when |
+#' |---|---|
+#' | `swapped` | the groups are clearly apart, and a sample lies with another group than its own |
+#' | `failed_run` | a sample has under half as many values as its replicates |
+#' | `outlier` | a sample's noise is over twice that of its replicates |
+#' | `not_normalized` | the unchanged proteins differ between the groups, or in single samples |
+#' | `imputed` | nothing is missing, and many values are equal or are low regardless of their protein |
+#' | `unequal_noise` | a group is over 1.4 times as noisy as another, and the fit ignores that |
+#' | `unequal_depth` | a group loses more values than another, in a fit of the published model |
+#' | `confounded` | a column of `colData()` named like a batch, date or run order follows the groups |
+#' | `dropout_curves` | missing values hardly depend on intensity, or the curves lie astray |
+#' | `not_converged` | the hyper-parameters did not settle |
+#'
+#' A finding is a reason to look, and no proof: a sample that seems swapped may be a patient who
+#' did not respond. Nor does an empty table prove the data sound. A swap needs three replicates to
+#' show, and gaps that were filled from similar proteins are not recognised. The values are examined
+#' only if at least 100 proteins have any, and in at most 3,000 evenly spaced rows.
+#'
+#' @param fit A [proDAFit-class] of all proteins. A selection of hits would look un-normalised.
+#' @param threads As in [proDA()].
+#' @return A data frame with a row per finding, and none for clean data. Its text columns are
+#'   `finding`, `samples` (their names; empty if all are concerned), `problem` and `advice`.
+#' @examples
+#' simulated <- generate_synthetic_data(1000, n_replicates = 5, frac_changed = 0.3)
+#' y <- simulated$Y
+#' diagnose_fit(proDA(y, simulated$groups, model = "adaptive"))
+#' y[, c(1, 10)] <- y[, c(10, 1)]
+#' diagnose_fit(proDA(y, simulated$groups, model = "adaptive"))
+#' @export
+diagnose_fit <- function(fit, threads = NULL) {
+  check_fit(fit)
+  if (is_selection(fit)) {
+    message("The fit is a selection of proteins, and the findings describe only these.")
+  }
+  groups <- sample_groups(fit)
+  samples <- sample_labels(unpack_data(fit))
+  y <- diagnosed_rows(fit)
+  found <- c(
+    if (nrow(y) >= fewest_rows_to_diagnose) {
+      c(
+        sample_findings(fit, y, groups, samples, threads), imputation_finding(fit, y),
+        depth_finding(fit, groups, samples), curve_finding(fit, y, samples)
+      )
+    },
+    batch_findings(fit, groups),
+    if (!convergence(fit)$successful) {
+      finding("not_converged", NULL, "The fit did not converge.", "Fit again with a larger `max_iter`.")
+    }
+  )
+  columns <- c("finding", "samples", "problem", "advice")
+  list2DF(lapply(stats::setNames(nm = columns), function(name) vapply(found, `[[`, "", name)))
+}
+
+#' @param fit A `proDAFit`.
+#' @noRd
+is_selection <- function(fit) {
+  nrow(fit) < (fit@settings[["n_rows"]] %||% fit@settings$n_subsample)
+}
+
+#' The values that a diagnosis rests on
+#'
+#' @param fit A `proDAFit`.
+#' @return A double `matrix` without names.
+#' @noRd
+diagnosed_rows <- function(fit) {
+  rows <- spaced(which(fit@estimates$n_obs > 0), 3000)
+  unname(load_matrix(stored_abundances(fit)[rows, , drop = FALSE]))
+}
+
+#' A list of one finding, to be joined with `c()`
+#'
+#' @param code `character(1)`.
+#' @param samples `character` or `NULL`.
+#' @param problem,advice `character`, pieces of text.
+#' @noRd
+finding <- function(code, samples, problem, advice) {
+  list(list(
+    finding = code, samples = toString(samples), problem = paste(problem, collapse = ""),
+    advice = paste(advice, collapse = "")
+  ))
+}
+
+#' The line by which a printed fit mentions its findings, or `NULL`
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+findings_line <- function(fit) {
+  # A fit must print even if the file that holds its values is gone.
+  found <- if (!is_selection(fit)) tryCatch(diagnose_fit(fit)$finding, error = function(error) NULL)
+  if (length(found) > 0) {
+    paste0("Findings: ", toString(gsub("_", " ", unique(found))), ". See diagnose_fit().")
+  }
+}
+
+#' Warn, as a fit is made, of what makes its p-values wrong
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+report_model_limits <- function(fit) {
+  if (sum(fit@estimates$n_obs > 0) < fewest_rows_to_diagnose) {
+    return(invisible())
+  }
+  x <- fit@design$matrix
+  if (fit@model == "published" && nrow(x) - ncol(x) <= 3) {
+    message(
+      "With so few replicates the published model finds next to nothing. ",
+      "`model = \"adaptive\"` does not have that limit."
+    )
+  }
+  # These arguments are costly, and only evaluated for a fit that may have the fault.
+  samples <- sample_labels(unpack_data(fit))
+  for (found in c(depth_finding(fit, sample_groups(fit), samples), curve_finding(fit, diagnosed_rows(fit), samples))) {
+    warn(found$problem, " ", found$advice)
+  }
+}
+
+#' The published model takes a group's lack of depth for a fall of its faint proteins
+#'
+#' @param fit A `proDAFit`.
+#' @param groups A `factor`.
+#' @param samples `character`, their labels.
+#' @noRd
+depth_finding <- function(fit, groups, samples) {
+  positions <- fit@hyper_parameters$dropout_curve_position
+  # In simulation, false calls exceed their rate from about this difference in detection limit on.
+  matters <- function(difference, per_group) isTRUE(difference * sqrt(per_group) > 2)
+  if (fit@model != "published" || all(is.na(positions)) ||
+        !matters(diff(range(positions, na.rm = TRUE)), ncol(fit) / 2)) {
+    return(NULL)
+  }
+  limits <- tapply(positions, groups, stats::median, na.rm = TRUE)
+  ends <- c(which.max(limits), which.min(limits))
+  lost <- tapply(colMeans(is.na(diagnosed_rows(fit))), groups, mean)[ends]
+  if (matters(limits[ends[1]] - limits[ends[2]], min(table(groups)[ends])) && -diff(lost) > 0.04) {
+    finding("unequal_depth", samples[as.integer(groups) == ends[1]], c(
+      "The group ", list_names(names(lost)[1]), " lacks ", as_percent(lost[1]), " of its values, and ",
+      list_names(names(lost)[2]), " ", as_percent(lost[2]), ". The published model can take a ",
+      "difference in depth for changes, and can miss true absences."
+    ), "Use `model = \"adaptive\"`, which allows for both.")
+  }
+}
+
+#' Curves that are flat over the whole range of the data, or lie far outside it
+#'
+#' @param fit,samples As in `depth_finding()`.
+#' @param y `matrix` from `diagnosed_rows()`.
+#' @noRd
+curve_finding <- function(fit, y, samples) {
+  if (fit@model != "adaptive") {
+    return(NULL)
+  }
+  curves <- dropout_curves(fit)
+  ends <- stats::quantile(y[spaced(seq_along(y), 1e4)], c(0.01, 0.99), na.rm = TRUE, names = FALSE)
+  span <- max(diff(ends), 4)
+  # Where little is missing, a curve is ill-defined and does no harm.
+  astray <- colMeans(is.na(y)) > 0.05 &
+    (curves$width > span / 2 | abs(curves$position - mean(ends)) > 1.5 * span)
+  if (mean(astray) >= 1 / 3) {
+    finding("dropout_curves", samples[astray], c(
+      "The dropout curves of ", list_names(samples[astray]), " hardly depend on intensity, so a ",
+      "missing value says little, and proteins that are absent from a group may be missed."
+    ), c(
+      "Look at plot_dropout_curves(). Check that the values are log2 intensities, not ratios or ",
+      "scaled rows, and that no batch or filter has removed values regardless of their size."
+    ))
+  }
+}
+
+#' Columns of the sample annotation that are named like technical factors and follow the groups
+#'
+#' @param fit,groups As in `depth_finding()`.
+#' @noRd
+batch_findings <- function(fit, groups) {
+  annotation <- Filter(is_plain_column, as.list(colData(without_estimates(fit))))
+  words <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", names(annotation)))
+  technical <- grepl(paste0(
+    "batch|(^|[^a-z])(plate|date|instrument|machine|operator|lab|laboratory|column|order|",
+    "(run|prep|acquisition).?(day|date|order))([^a-z]|$)"
+  ), words)
+  do.call(c, lapply(names(annotation)[technical], function(name) {
+    if (follows_groups(annotation[[name]], groups, fit@design$matrix)) {
+      finding("confounded", NULL, c(
+        "The groups differ in ", list_names(name), ", so an effect of it would pass for a change."
+      ), c(
+        "If some of its values are shared between groups, add it to the design. Otherwise no ",
+        "analysis can tell the two apart: confirm the hits in runs of mixed order."
+      ))
+    }
+  }))
+}
+
+#' Whether a technical factor that the design lacks all but determines the group
+#'
+#' @param values A vector with an element per sample.
+#' @param groups A `factor`.
+#' @param x The design `matrix`.
+#' @noRd
+follows_groups <- function(values, groups, x) {
+  if (nlevels(groups) < 2 || anyNA(values) || length(unique(values)) < 2) {
+    return(FALSE)
+  }
+  if (length(unique(values)) > length(values) / 2) {
+    # A run order or a time stamp: the groups were measured one after the other.
+    is_ordered <- is.numeric(values) || inherits(values, c("Date", "POSIXct"))
+    return(is_ordered && anyDuplicated(groups) > 0 && sum(diff(as.integer(groups)[order(values)]) != 0) < nlevels(groups))
+  }
+  counts <- table(factor(values), groups)
+  expected <- outer(rowSums(counts), colSums(counts)) / sum(counts)
+  association <- sum((counts - expected)^2 / expected) / sum(counts) / (min(dim(counts)) - 1)
+  in_design <- max(abs(qr.resid(qr(x), indicators(factor(values))))) < 1e-8
+  # Cramer's V squared. A factor that the groups themselves put in the design is still confounded.
+  if (in_design) all(colSums(counts > 0) == 1) else association > 0.45
+}

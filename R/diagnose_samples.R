@@ -1,0 +1,229 @@
+# Findings on single samples and groups: failed, swapped, outlying and un-normalised runs.
+
+#' @param fit A `proDAFit`.
+#' @param y `matrix` from `diagnosed_rows()`.
+#' @param groups A `factor`.
+#' @param samples `character`, their labels.
+#' @param threads `integer(1)` or `NULL`.
+#' @return A `list` of findings.
+#' @noRd
+sample_findings <- function(fit, y, groups, samples, threads) {
+  n_values <- colSums(!is.na(y))
+  usual <- of_replicates(n_values, groups)
+  failed <- n_values < 0.5 * usual & usual - n_values > 4 * sqrt(usual)
+  found <- do.call(c, lapply(which(failed), function(k) {
+    finding("failed_run", samples[k], c(
+      "The run ", list_names(samples[k]), " may have failed: it has ",
+      as_percent(n_values[k] / usual[k]), " as many values as its replicates."
+    ), "Check its chromatogram, and fit again without it if it is faulty.")
+  }))
+  y <- y[, !failed, drop = FALSE]
+  x <- fit@design$matrix[!failed, , drop = FALSE]
+  groups <- droplevels(groups[!failed])
+  shifts <- find_shifts(y, groups, "background", threads = threads)$shifts
+  shifts[is.na(shifts)] <- 0
+  well_seen <- fullest_rows(sweep(y, 2, shifts), groups)
+  if (nrow(well_seen) < fewest_rows_to_diagnose / 2 || qr(x)$rank == nrow(x)) {
+    return(found)
+  }
+  samples <- samples[!failed]
+  noise <- sample_noise(well_seen, x)
+  likely <- likely_groups(well_seen, x, groups)
+  c(
+    found, swap_findings(likely, groups, samples),
+    outlier_findings(noise, groups, samples, likely == groups),
+    shift_finding(fit, shifts, x, samples, sqrt(stats::median(noise, na.rm = TRUE)), nrow(well_seen)),
+    if (all(likely == groups)) noise_finding(fit, noise, !failed, groups, samples)
+  )
+}
+
+#' For each sample, the median of the others of its group; its own value if it is alone
+#'
+#' @param values `numeric`, one per sample.
+#' @param groups A `factor`.
+#' @noRd
+of_replicates <- function(values, groups) {
+  stats::ave(values, groups, FUN = function(own) {
+    if (length(own) == 1) own else vapply(seq_along(own), function(k) stats::median(own[-k]), 1)
+  })
+}
+
+#' The better observed half of the rows that every group has, with the groups' means in the gaps
+#'
+#' @param y A double `matrix`.
+#' @param groups A `factor`.
+#' @return A `matrix`, whose attribute `observed` is a `logical` one.
+#' @noRd
+fullest_rows <- function(y, groups) {
+  members <- indicators(groups)
+  counts <- (!is.na(y)) %*% members
+  means <- replace(y, is.na(y), 0) %*% members / counts
+  n_values <- ifelse(rowSums(counts == 0) > 0, NA, rowSums(counts))
+  rows <- which(n_values >= stats::median(n_values, na.rm = TRUE))
+  y <- y[rows, , drop = FALSE]
+  filled <- ifelse(is.na(y), means[rows, as.integer(groups), drop = FALSE], y)
+  structure(filled, observed = !is.na(y))
+}
+
+#' Each sample's typical residual variance; `NA` where the design fits it all but exactly
+#'
+#' @param y `matrix` from `fullest_rows()`.
+#' @param x The design `matrix`.
+#' @noRd
+sample_noise <- function(y, x) {
+  squares <- replace(qr.resid(qr(x), t(y))^2, !t(attr(y, "observed")), NA)
+  spare <- 1 - stats::hat(x, intercept = FALSE)
+  typical <- apply(squares, 1, stats::median, na.rm = TRUE) / stats::qchisq(0.5, 1)
+  ifelse(spare > 0.2, typical / spare, NA)
+}
+
+#' @param noise `numeric` from `sample_noise()`.
+#' @param groups,samples As in `sample_findings()`.
+#' @param suspects `logical`, the samples that nothing else explains.
+#' @noRd
+outlier_findings <- function(noise, groups, samples, suspects) {
+  ratio <- noise / of_replicates(noise, groups)
+  others <- tabulate(groups)[groups] - 1
+  # A sample of four times the variance also raises its replicates' residuals, and so shows this.
+  limit <- (4 * others^2 + others) / (others^2 + others + 3)
+  do.call(c, lapply(which(others > 1 & ratio > limit & noise > 1e-8 & suspects), function(k) {
+    finding("outlier", samples[k], c(
+      "The sample ", list_names(samples[k]), " is at least twice as noisy as its replicates."
+    ), c(
+      "Look at plot_ordination(), and fit again without it if it is faulty or mislabelled. The ",
+      "adaptive model gives such a sample less weight."
+    ))
+  }))
+}
+
+#' @param fit,groups,samples As in `sample_findings()`.
+#' @param noise `numeric` from `sample_noise()`.
+#' @param kept `logical`, which of the fit's samples these are.
+#' @noRd
+noise_finding <- function(fit, noise, kept, groups, samples) {
+  if (knows_absence(fit) && is.null(fit@settings[["weights"]])) {
+    return(NULL)
+  }
+  by_group <- tapply(noise * sample_weights(fit)[kept], groups, stats::median, na.rm = TRUE)
+  ends <- c(which.max(by_group), which.min(by_group))
+  ratio <- sqrt(by_group[ends[1]] / by_group[ends[2]])
+  if (is.finite(ratio) && ratio > 1.4) {
+    finding("unequal_noise", samples[as.integer(groups) == ends[1]], c(
+      "The group ", list_names(names(ends)[1]), " is ", signif(ratio, 2), " times as noisy as ",
+      list_names(names(ends)[2]), ", and the fit does not allow for that. If it is the smaller ",
+      "group, the p-values are too small."
+    ), "Use `model = \"adaptive\"` without `weights`, which learns each group's noise.")
+  }
+}
+
+#' @param fit,samples As in `sample_findings()`.
+#' @param shifts `numeric`, what a normalisation would subtract.
+#' @param x The design `matrix`.
+#' @param sigma `numeric(1)`, the typical residual standard deviation.
+#' @param n_rows `integer(1)`, how many rows are well observed.
+#' @noRd
+shift_finding <- function(fit, shifts, x, samples, sigma, n_rows) {
+  record <- normalization_of(fit)
+  own <- qr.resid(qr(base::cbind(1, x)), shifts)
+  between <- diff(range(shifts - own))
+  # A shift matters once it is half the error of a comparison; few rows cannot show one so small.
+  error <- sigma * sqrt(2 * ncol(x) / nrow(x))
+  is_chosen <- identical(record$method, "within_groups") || isTRUE(record$n_given_rows > 0)
+  apart <- !is_chosen && between > max(0.15, error * max(0.5, 12 / sqrt(n_rows)))
+  astray <- !isTRUE(record$n_given_rows > 0) & abs(own) > max(0.2, sigma)
+  if (isTRUE(apart) || any(astray, na.rm = TRUE)) {
+    finding("not_normalized", if (!isTRUE(apart)) samples[which(astray)], c(
+      "The data do not look normalised: the bulk of the proteins ", if (isTRUE(apart)) {
+        c("differs by up to ", signif(between, 2), " log2 units between the groups.")
+      } else {
+        c("is off by up to ", signif(max(abs(own)), 2), " log2 units in ", list_names(samples[which(astray)]), ".")
+      }
+    ), c(
+      "Use normalize_abundances() with `groups` before the fit. For a pull-down, where the groups ",
+      "do differ, use its `method = \"within_groups\"`."
+    ))
+  }
+}
+
+#' @param likely A `factor` from `likely_groups()`.
+#' @param groups,samples As in `sample_findings()`.
+#' @noRd
+swap_findings <- function(likely, groups, samples) {
+  moved <- which(likely != groups)
+  pairs <- paste(pmin(as.integer(likely), as.integer(groups)), pmax(as.integer(likely), as.integer(groups)))
+  do.call(c, lapply(unname(split(moved, pairs[moved])), function(k) {
+    quoted <- function(names) encodeString(as.character(names), quote = "\"")
+    finding("swapped", samples[k], c(
+      "Probably swapped or mislabelled: ", paste0(
+        quoted(samples[k]), " is labelled ", quoted(groups[k]), " but resembles ", quoted(likely[k]),
+        collapse = "; "
+      ), "."
+    ), "Check the sample sheet against the lab's records. Relabel only if those confirm it.")
+  }))
+}
+
+#' The group that each sample resembles, where that is beyond doubt, and else its own
+#'
+#' @param y `matrix` from `fullest_rows()`.
+#' @param x The design `matrix`.
+#' @param groups A `factor`.
+#' @noRd
+likely_groups <- function(y, x, groups) {
+  if (nlevels(groups) < 2 || !anyDuplicated(groups)) {
+    return(groups)
+  }
+  # Without what the design's other terms, such as batches or subjects, explain.
+  y <- y - t(qr.resid(qr(indicators(groups)), qr.fitted(qr(x), t(y))))
+  y <- y - rowMeans(y)
+  own <- as.integer(groups)
+  nearest <- max.col(-group_distances(y, own, TRUE)$samples, "first")
+  moved <- nearest != own & tabulate(own)[own] > 1
+  for (pair in unique(Map(range, own[moved], nearest[moved]))) {
+    involved <- which(own %in% pair)
+    confirmed <- confirm_moves(y[, involved, drop = FALSE], match(own[involved], pair), moved[involved])
+    confirmed <- involved[confirmed & nearest[involved] %in% pair]
+    groups[confirmed] <- levels(groups)[nearest[confirmed]]
+  }
+  groups
+}
+
+#' Which suspects lie at the other end of the line between two groups that are well apart
+#'
+#' @param y A complete `matrix`.
+#' @param own `integer`, each sample's group as 1 or 2.
+#' @param suspects `logical`, the samples that are left out of the groups' means.
+#' @noRd
+confirm_moves <- function(y, own, suspects) {
+  if (mean(suspects) > 0.34 || any(tabulate(own[!suspects], 2) < 2)) {
+    return(logical(length(own)))
+  }
+  found <- group_distances(y, own, !suspects)
+  # 0 at the sample's own group, and 1 at the other.
+  travelled <- 0.5 + ifelse(own == 1, 1, -1) * (found$samples %*% c(1, -1)) / (2 * found$first_two)
+  is_clear <- found$first_two > 0.5 * found$within && sqrt(mean(travelled[!suspects]^2)) < 0.15
+  suspects & is_clear & c(travelled) > 0.75
+}
+
+#' Mean squared distances to the groups' means, without what noise adds to these
+#'
+#' @param y A complete `matrix`.
+#' @param own `integer`, each sample's group.
+#' @param counted `logical`, the samples that make up the means. Each is left out of its own.
+#' @return A `list`: `samples`, a matrix of samples by groups; `first_two`, the distance between
+#'   the first two groups; `within`, the variance within groups.
+#' @noRd
+group_distances <- function(y, own, counted) {
+  members <- diag(max(own))[own, , drop = FALSE] * counted
+  sizes <- colSums(members)
+  means <- sweep(y %*% members, 2, sizes, "/")
+  distances <- outer(colMeans(y^2), colMeans(means^2), "+") - 2 * crossprod(y, means) / nrow(y)
+  squares <- colSums(distances * members)
+  within <- sum(squares) / sum(sizes - 1)
+  scatter <- ifelse(sizes > 1, squares / (sizes - 1), within)
+  size <- sizes[col(members)]
+  others <- pmax(size - members, 1)
+  list(
+    samples = distances * (size / others)^2 - scatter[col(members)] / others,
+    first_two = mean((means[, 1] - means[, 2])^2) - sum(scatter[1:2] / sizes[1:2]), within = within
+  )
+}
