@@ -4,8 +4,8 @@
 #'
 #' @param fit A `proDAFit`.
 #' @param weights `numeric`, a contrast; `NULL` compares all groups, as an F test does.
-#' @return A `list`: `lacking`, a `logical` matrix of proteins by the compared groups, and `effects`,
-#'   how much the contrast rises with each of those.
+#' @return A `list`: `lacking`, a `logical` matrix of proteins by the compared groups, and
+#'   `effects`, how much the contrast rises with each of those.
 #' @noRd
 group_gaps <- function(fit, weights) {
   found <- if (is.null(weights)) {

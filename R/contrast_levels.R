@@ -27,13 +27,13 @@ check_contrast_levels <- function(given, contrasts, fit, wants_estimates = FALSE
   if (all(shares == 0) || is_centred(fit)) {
     return(invisible())
   }
-  several <- length(contrasts) > 1
-  parts <- if (is.matrix(given)) contrasts else if (several || is.list(given)) given else list(given)
+  parts <- if (is.list(given) || is.character(given)) given else list(given)
+  if (length(parts) != length(contrasts)) parts <- contrasts
   if (is_list_of_means(parts, contrasts, shares) && !wants_estimates) {
     difference <- spell_contrast(contrasts[[1]] - contrasts[[2]], colnames(x))
     return(warn(
-      "Each element of `contrast` is tested by itself, and each is a mean intensity, so nearly all ",
-      "proteins will differ from 0. For their difference, write \"", difference, "\".",
+      "Each element of `contrast` is tested by itself, and each is a mean intensity, so nearly ",
+      "all proteins will differ from 0. For their difference, write \"", difference, "\".",
       class = "proDArs_level_contrast"
     ))
   }
@@ -78,9 +78,8 @@ report_level <- function(part, weights, share, x, wants_estimates) {
     if (!is.null(likely)) paste0(" Did you mean \"", likely, "\"?")
   )
   if (is_mean) {
-    message(structure(
-      class = c("proDArs_level_contrast", "message", "condition"), list(message = paste0(text, "\n"))
-    ))
+    note <- simpleMessage(paste0(text, "\n"))
+    message(structure(note, class = c("proDArs_level_contrast", class(note))))
   } else {
     warn(text, class = "proDArs_level_contrast")
   }

@@ -153,9 +153,9 @@ check_not_nested <- function(factors, x, name) {
     }, factors)
     if (length(outer) > 0 && anyDuplicated(subjects) > 0 && qr(x)$rank < ncol(x)) {
       abort(
-        "`", name, "` has collinear columns: each level of ", list_names(inner), " lies within one of ",
-        list_names(names(outer)[1]), ", so their effects cannot be told apart. If its levels are ",
-        "subjects or batches, leave it out, and ", advise_block(inner)
+        "`", name, "` has collinear columns: each level of ", list_names(inner), " lies within ",
+        "one of ", list_names(names(outer)[1]), ", so their effects cannot be told apart. If its ",
+        "levels are subjects or batches, leave it out, and ", advise_block(inner)
       )
     }
   }

@@ -12,10 +12,10 @@ fewest_rows_to_diagnose <- 100
 #' | `failed_run` | a sample has under half as many values as its replicates |
 #' | `outlier` | a sample's noise is over twice that of its replicates |
 #' | `not_normalized` | the unchanged proteins differ between the groups, or in single samples |
-#' | `imputed` | nothing is missing, and many values are equal or are low regardless of their protein |
+#' | `imputed` | nothing is missing, and many values are equal, or low whatever their protein |
 #' | `unequal_noise` | a group is over 1.4 times as noisy as another, and the fit ignores that |
 #' | `unequal_depth` | a group loses more values than another, in a fit of the published model |
-#' | `confounded` | a column of `colData()` named like a batch, date or run order follows the groups |
+#' | `confounded` | an annotation named like a batch, date or run order follows the groups |
 #' | `dropout_curves` | missing values hardly depend on intensity, or the curves lie astray |
 #' | `not_converged` | the hyper-parameters did not settle |
 #'
@@ -52,7 +52,7 @@ diagnose_fit <- function(fit, threads = NULL) {
     },
     batch_findings(fit, groups),
     if (!convergence(fit)$successful) {
-      finding("not_converged", NULL, "The fit did not converge.", "Fit again with a larger `max_iter`.")
+      finding("not_converged", NULL, "The fit did not converge.", "Raise `max_iter`.")
     }
   )
   columns <- c("finding", "samples", "problem", "advice")
@@ -115,9 +115,13 @@ report_model_limits <- function(fit) {
       "`model = \"adaptive\"` does not have that limit."
     )
   }
-  # These arguments are costly, and only evaluated for a fit that may have the fault.
-  samples <- sample_labels(unpack_data(fit))
-  for (found in c(depth_finding(fit, sample_groups(fit), samples), curve_finding(fit, diagnosed_rows(fit), samples))) {
+  # R evaluates the costly arguments only for a fit that may have the fault.
+  samples <- colnames(fit) %||% as.character(seq_len(ncol(fit)))
+  findings <- c(
+    depth_finding(fit, sample_groups(fit), samples),
+    curve_finding(fit, diagnosed_rows(fit), samples)
+  )
+  for (found in findings) {
     warn(found$problem, " ", found$advice)
   }
 }
@@ -141,9 +145,9 @@ depth_finding <- function(fit, groups, samples) {
   lost <- tapply(colMeans(is.na(diagnosed_rows(fit))), groups, mean)[ends]
   if (matters(limits[ends[1]] - limits[ends[2]], min(table(groups)[ends])) && -diff(lost) > 0.04) {
     finding("unequal_depth", samples[as.integer(groups) == ends[1]], c(
-      "The group ", list_names(names(lost)[1]), " lacks ", as_percent(lost[1]), " of its values, and ",
-      list_names(names(lost)[2]), " ", as_percent(lost[2]), ". The published model can take a ",
-      "difference in depth for changes, and can miss true absences."
+      "The group ", list_names(names(lost)[1]), " lacks ", as_percent(lost[1]), " of its values, ",
+      "and ", list_names(names(lost)[2]), " ", as_percent(lost[2]), ". The published model can ",
+      "take a difference in depth for changes, and can miss true absences."
     ), "Use `model = \"adaptive\"`, which allows for both.")
   }
 }
@@ -180,13 +184,9 @@ curve_finding <- function(fit, y, samples) {
 #' @noRd
 batch_findings <- function(fit, groups) {
   annotation <- Filter(is_plain_column, as.list(colData(without_estimates(fit))))
-  words <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", names(annotation)))
-  technical <- grepl(paste0(
-    "batch|(^|[^a-z])(plate|date|instrument|machine|operator|lab|laboratory|column|order|",
-    "(run|prep|acquisition).?(day|date|order))([^a-z]|$)"
-  ), words)
-  do.call(c, lapply(names(annotation)[technical], function(name) {
-    if (follows_groups(annotation[[name]], groups, fit@design$matrix)) {
+  technical <- Filter(is_technical_name, setdiff(names(annotation), all.vars(fit@design$formula)))
+  do.call(c, lapply(technical, function(name) {
+    if (nlevels(groups) > 1 && follows_groups(annotation[[name]], groups, fit@design$matrix)) {
       finding("confounded", NULL, c(
         "The groups differ in ", list_names(name), ", so an effect of it would pass for a change."
       ), c(
@@ -204,13 +204,14 @@ batch_findings <- function(fit, groups) {
 #' @param x The design `matrix`.
 #' @noRd
 follows_groups <- function(values, groups, x) {
-  if (nlevels(groups) < 2 || anyNA(values) || length(unique(values)) < 2) {
+  if (anyNA(values) || length(unique(values)) < 2) {
     return(FALSE)
   }
   if (length(unique(values)) > length(values) / 2) {
     # A run order or a time stamp: the groups were measured one after the other.
-    is_ordered <- is.numeric(values) || inherits(values, c("Date", "POSIXct"))
-    return(is_ordered && anyDuplicated(groups) > 0 && sum(diff(as.integer(groups)[order(values)]) != 0) < nlevels(groups))
+    is_ordered <- is.numeric(values) | inherits(values, c("Date", "POSIXct"))
+    n_changes <- sum(diff(as.integer(groups)[order(values)]) != 0)
+    return(is_ordered & n_changes < nlevels(groups))
   }
   counts <- table(factor(values), groups)
   expected <- outer(rowSums(counts), colSums(counts)) / sum(counts)

@@ -1,4 +1,4 @@
-# Findings on single samples and groups: failed, swapped, outlying and un-normalised runs.
+# Findings on single samples and groups: failed, outlying and un-normalised runs.
 
 #' @param fit A `proDAFit`.
 #' @param y `matrix` from `diagnosed_rows()`.
@@ -28,11 +28,12 @@ sample_findings <- function(fit, y, groups, samples, threads) {
   }
   samples <- samples[!failed]
   noise <- sample_noise(well_seen, x)
+  sigma <- sqrt(stats::median(noise, na.rm = TRUE))
   likely <- likely_groups(well_seen, x, groups)
   c(
     found, swap_findings(likely, groups, samples),
     outlier_findings(noise, groups, samples, likely == groups),
-    shift_finding(fit, shifts, x, samples, sqrt(stats::median(noise, na.rm = TRUE)), nrow(well_seen)),
+    shift_finding(fit, shifts, x, samples, sigma, nrow(well_seen)),
     if (all(likely == groups)) noise_finding(fit, noise, !failed, groups, samples)
   )
 }
@@ -136,94 +137,12 @@ shift_finding <- function(fit, shifts, x, samples, sigma, n_rows) {
       "The data do not look normalised: the bulk of the proteins ", if (isTRUE(apart)) {
         c("differs by up to ", signif(between, 2), " log2 units between the groups.")
       } else {
-        c("is off by up to ", signif(max(abs(own)), 2), " log2 units in ", list_names(samples[which(astray)]), ".")
+        size <- signif(max(abs(own)), 2)
+        c("is off by up to ", size, " log2 units in ", list_names(samples[which(astray)]), ".")
       }
     ), c(
       "Use normalize_abundances() with `groups` before the fit. For a pull-down, where the groups ",
       "do differ, use its `method = \"within_groups\"`."
     ))
   }
-}
-
-#' @param likely A `factor` from `likely_groups()`.
-#' @param groups,samples As in `sample_findings()`.
-#' @noRd
-swap_findings <- function(likely, groups, samples) {
-  moved <- which(likely != groups)
-  pairs <- paste(pmin(as.integer(likely), as.integer(groups)), pmax(as.integer(likely), as.integer(groups)))
-  do.call(c, lapply(unname(split(moved, pairs[moved])), function(k) {
-    quoted <- function(names) encodeString(as.character(names), quote = "\"")
-    finding("swapped", samples[k], c(
-      "Probably swapped or mislabelled: ", paste0(
-        quoted(samples[k]), " is labelled ", quoted(groups[k]), " but resembles ", quoted(likely[k]),
-        collapse = "; "
-      ), "."
-    ), "Check the sample sheet against the lab's records. Relabel only if those confirm it.")
-  }))
-}
-
-#' The group that each sample resembles, where that is beyond doubt, and else its own
-#'
-#' @param y `matrix` from `fullest_rows()`.
-#' @param x The design `matrix`.
-#' @param groups A `factor`.
-#' @noRd
-likely_groups <- function(y, x, groups) {
-  if (nlevels(groups) < 2 || !anyDuplicated(groups)) {
-    return(groups)
-  }
-  # Without what the design's other terms, such as batches or subjects, explain.
-  y <- y - t(qr.resid(qr(indicators(groups)), qr.fitted(qr(x), t(y))))
-  y <- y - rowMeans(y)
-  own <- as.integer(groups)
-  nearest <- max.col(-group_distances(y, own, TRUE)$samples, "first")
-  moved <- nearest != own & tabulate(own)[own] > 1
-  for (pair in unique(Map(range, own[moved], nearest[moved]))) {
-    involved <- which(own %in% pair)
-    confirmed <- confirm_moves(y[, involved, drop = FALSE], match(own[involved], pair), moved[involved])
-    confirmed <- involved[confirmed & nearest[involved] %in% pair]
-    groups[confirmed] <- levels(groups)[nearest[confirmed]]
-  }
-  groups
-}
-
-#' Which suspects lie at the other end of the line between two groups that are well apart
-#'
-#' @param y A complete `matrix`.
-#' @param own `integer`, each sample's group as 1 or 2.
-#' @param suspects `logical`, the samples that are left out of the groups' means.
-#' @noRd
-confirm_moves <- function(y, own, suspects) {
-  if (mean(suspects) > 0.34 || any(tabulate(own[!suspects], 2) < 2)) {
-    return(logical(length(own)))
-  }
-  found <- group_distances(y, own, !suspects)
-  # 0 at the sample's own group, and 1 at the other.
-  travelled <- 0.5 + ifelse(own == 1, 1, -1) * (found$samples %*% c(1, -1)) / (2 * found$first_two)
-  is_clear <- found$first_two > 0.5 * found$within && sqrt(mean(travelled[!suspects]^2)) < 0.15
-  suspects & is_clear & c(travelled) > 0.75
-}
-
-#' Mean squared distances to the groups' means, without what noise adds to these
-#'
-#' @param y A complete `matrix`.
-#' @param own `integer`, each sample's group.
-#' @param counted `logical`, the samples that make up the means. Each is left out of its own.
-#' @return A `list`: `samples`, a matrix of samples by groups; `first_two`, the distance between
-#'   the first two groups; `within`, the variance within groups.
-#' @noRd
-group_distances <- function(y, own, counted) {
-  members <- diag(max(own))[own, , drop = FALSE] * counted
-  sizes <- colSums(members)
-  means <- sweep(y %*% members, 2, sizes, "/")
-  distances <- outer(colMeans(y^2), colMeans(means^2), "+") - 2 * crossprod(y, means) / nrow(y)
-  squares <- colSums(distances * members)
-  within <- sum(squares) / sum(sizes - 1)
-  scatter <- ifelse(sizes > 1, squares / (sizes - 1), within)
-  size <- sizes[col(members)]
-  others <- pmax(size - members, 1)
-  list(
-    samples = distances * (size / others)^2 - scatter[col(members)] / others,
-    first_two = mean((means[, 1] - means[, 2])^2) - sum(scatter[1:2] / sizes[1:2]), within = within
-  )
 }

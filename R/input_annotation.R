@@ -36,79 +36,96 @@ align_table <- function(table, wanted, size, name, what) {
       rownames = if (is.character(.row_names_info(table, 0))) rownames(table)
     )
   }
-  columns <- c(list(`row names` = rownames(table)), as.list(table))
-  columns <- lapply(Filter(function(x) is.character(x) || is.factor(x), columns), as.character)
-  chosen <- naming_column(columns, wanted, name, what)
-  rows <- if (!is.null(chosen)) match_names(columns[[chosen]], wanted, name, what)
+  rows <- rows_by_name(table, wanted, name, what)
   if (is.null(rows)) {
     check_size(nrow(table), size, name, "rows", what)
   }
-  if (is.null(rows) || identical(rows, seq_len(nrow(table)))) {
-    return(table)
-  }
-  if (is.unsorted(rows)) {
-    message(
-      "`", name, "` is put in the order of the ", what, " by its ",
-      if (chosen == 1 && !is.null(rownames(table))) "row names" else paste("column", list_names(names(columns)[chosen])), "."
-    )
-  }
-  table[rows, , drop = FALSE]
+  if (is.null(rows) || identical(rows, seq_len(nrow(table)))) table else table[rows, , drop = FALSE]
 }
 
-#' Which of a table's text columns holds the names
+#' Find the wanted names in a table, and say so if they stand in another order
+#'
+#' @param table A `DataFrame`.
+#' @param wanted,name,what As in `align_table()`.
+#' @return `integer`, or `NULL` if position decides.
+#' @noRd
+rows_by_name <- function(table, wanted, name, what) {
+  columns <- c(list(`row names` = rownames(table)), as.list(table))
+  columns <- lapply(Filter(function(x) is.character(x) || is.factor(x), columns), as.character)
+  chosen <- if (length(wanted) > 0) naming_column(columns, wanted, name, what)
+  given <- if (is.null(chosen)) rownames(table) else columns[[chosen]]
+  rows <- match_names(given, wanted, name, what)
+  if (is.unsorted(rows)) {
+    source <- c(names(columns)[chosen], "row names")[1]
+    message(
+      "`", name, "` is put in the order of the ", what, " by its ",
+      if (source == "row names") source else paste("column", list_names(source)), "."
+    )
+  }
+  rows
+}
+
+#' Which of a table's text columns holds all the names
 #'
 #' @param columns Named `list` of `character`, with the row names first if there are any.
 #' @param wanted,name,what As in `align_table()`.
 #' @return Its position, or `NULL` if none does.
 #' @noRd
 naming_column <- function(columns, wanted, name, what) {
-  if (length(wanted) == 0) {
-    return(NULL)
-  }
-  headings <- tolower(gsub("[^[:alnum:]]+", " ", names(columns)))
-  is_plain <- gsub(" ", "", headings) %in% gsub(" ", "", c("row names", "id", "names", sample_headings))
+  headings <- name_keys(as.character(names(columns)))
+  is_plain <- headings %in% name_keys(c("row names", "id", "names", sample_headings))
   # Such a column names each row's counterpart, not the row itself.
-  is_other <- grepl("partner|pair|match|\\bmate|control|ctrl|reference|baseline", headings)
-  has_all <- vapply(columns, function(labels) !anyDuplicated(labels) && all(wanted %in% labels), TRUE)
+  is_other <- grepl("partner|pair|match|^mate$|control|ctrl|reference|baseline", headings)
+  has_all <- vapply(columns, function(x) !anyDuplicated(x) && all(wanted %in% x), TRUE)
   complete <- which(has_all & !is_other)
-  if (any(is_plain[complete])) complete <- complete[is_plain[complete]]
+  is_settled <- any(is_plain[complete])
+  if (is_settled) complete <- complete[is_plain[complete]]
   if (length(unique(lapply(columns[complete], match, x = wanted))) > 1) {
     abort(
-      "`", name, "` is ambiguous: ", list_names(names(columns)[complete]), " all hold the names of the ",
-      what, ", in different orders. Call the right one \"name\", and rename or drop the others."
+      "`", name, "` is ambiguous: ", list_names(names(columns)[complete]), " all hold the names ",
+      "of the ", what, ", in different orders. Call the right one \"name\", and rename or drop ",
+      "the others."
     )
   }
-  if (what == "samples") {
-    check_misspelt_names(columns[!has_all & !is_other & (is_plain | length(complete) == 0) & !any(is_plain[complete])], wanted, name)
+  if (what == "samples" && !is_settled) {
+    for (k in which(!has_all & !is_other & (is_plain | length(complete) == 0))) {
+      check_misspelt_names(columns[[k]], names(columns)[k], wanted, name)
+    }
   }
-  if (length(complete) > 0) complete[[1]] else if (identical(names(columns)[1], "row names")) 1L
+  if (length(complete) > 0) complete[[1]]
+}
+
+#' Names without case, punctuation and the X that R puts before a digit
+#'
+#' @param names `character`.
+#' @noRd
+name_keys <- function(names) {
+  sub("^x([0-9])", "\\1", gsub("[[:punct:][:space:]]", "", tolower(valid_utf8(names))))
 }
 
 #' Refuse a column that holds most of the samples' names, rather than match by position
 #'
-#' @param columns,wanted,name As in `naming_column()`.
+#' @param labels `character`, the column.
+#' @param heading `character(1)`, its name.
+#' @param wanted,name As in `align_table()`.
 #' @noRd
-check_misspelt_names <- function(columns, wanted, name) {
-  # Case, punctuation and the X that R puts before a digit are the usual differences.
-  key <- function(names) sub("^x([0-9])", "\\1", gsub("[^[:alnum:]]", "", tolower(enc2utf8(names))))
-  for (k in seq_along(columns)) {
-    labels <- columns[[k]]
-    alike <- key(wanted) %in% key(labels)
-    in_place <- length(labels) == length(wanted) && isTRUE(all(key(labels)[alike] == key(wanted)[alike]))
-    # Repeated labels in the samples' order are those of subjects or of biological samples.
-    is_harmless <- in_place && (anyDuplicated(labels) > 0 || all(alike))
-    if (mean(alike) > 0.5 && !is_harmless && !identical(names(columns)[k], "row names")) {
-      abort(
-        "The column ", list_names(names(columns)[k]), " of `", name, "` names some of the samples but ",
-        if (all(wanted %in% labels)) {
-          paste("repeats", list_names(unique(labels[duplicated(labels)])))
-        } else {
-          paste("lacks", list_names(setdiff(wanted, labels)))
-        },
-        if (!all(labels %in% wanted)) paste0("; it has ", list_names(setdiff(labels, wanted)), " instead"),
-        ". Make the names agree."
-      )
-    }
+check_misspelt_names <- function(labels, heading, wanted, name) {
+  alike <- name_keys(wanted) %in% name_keys(labels)
+  in_place <- identical(name_keys(labels)[which(alike)], name_keys(wanted)[alike])
+  # Repeated labels in the samples' order are those of subjects or of biological samples.
+  is_harmless <- in_place & (anyDuplicated(labels) > 0 | all(alike))
+  if (mean(alike) > 0.5 && !is_harmless) {
+    extra <- setdiff(labels, wanted)
+    abort(
+      "`", name, "` names some of the samples in ", list_names(heading), " but ",
+      if (all(wanted %in% labels)) {
+        paste("repeats", list_names(unique(labels[duplicated(labels)])))
+      } else {
+        paste("lacks", list_names(setdiff(wanted, labels)))
+      },
+      if (length(extra) > 0) paste0("; it has ", list_names(extra), " instead"),
+      ". Make the names agree."
+    )
   }
 }
 

@@ -7,10 +7,10 @@
 #' [normalize_abundances()].
 #'
 #' @section What it leaves in:
-#' The proteins' means are taken once, before any shift. Where one group was loaded less and has lost
-#' its faint values, part of the difference therefore stays: about 0.8 of 3 log2 units. And where
-#' many proteins change in one direction, the median moves with them, so the unchanged ones seem to
-#' change the other way. Both give false calls.
+#' The proteins' means are taken once, before any shift. Where one group was loaded less and has
+#' lost its faint values, part of the difference therefore stays: about 0.8 of 3 log2 units. And
+#' where many proteins change in one direction, the median moves with them, so the unchanged ones
+#' seem to change the other way. Both give false calls.
 #'
 #' @param X Log2 intensities, proteins in rows: a matrix, a numeric data frame, a `DelayedMatrix`, a
 #'   `SummarizedExperiment`, an `ExpressionSet` or an `MSnSet`. Values that are not finite are

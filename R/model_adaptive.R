@@ -41,27 +41,31 @@ estimation_plan <- function(design, settings) {
   factors <- design_factors(design)
   samples <- seq_len(nrow(design$matrix))
   sets <- do.call(c, c(list(list()), lapply(unname(factors), split, x = samples)))
-  groups <- as.integer(main_factor(factors, design$reference_level) %||% (0 * samples + 1))
-  # A block that spans groups belongs to none of them.
-  block_groups <- if (!is.null(settings$block)) {
-    tapply(groups, settings$block, function(own) if (all(own == own[1])) own[1] else max(groups) + 1)
-  }
+  # Pairs and other tiny groups differ in noise by chance.
+  candidates <- Filter(function(groups) length(samples) >= 3 * nlevels(groups), factors)
+  main <- main_factor(factors, design$reference_level) %||% (0 * samples + 1)
+  groupings <- lapply(unique(c(list(main), candidates)), function(groups) {
+    groups <- as.double(groups)
+    # A block that spans groups belongs to none of them.
+    of_block <- function(own) if (all(own == own[1])) own[1] else max(groups) + 1
+    c(groups, if (!is.null(settings$block)) tapply(groups, settings$block, of_block))
+  })
   weights <- settings[["weights"]]
   c(settings[c("max_iter", "epsilon")], list(
     sets = engine_links(
       rep(seq_along(sets), lengths(sets)), unlist(sets), length(sets), length(samples)
     ),
-    set_names = names(sets), noise_groups = as.double(c(groups, block_groups)),
+    set_names = names(sets), noise_groupings = do.call(base::cbind, groupings),
     sample_weights = as.double(weights),
-    block_weights = rep(1, if (is.null(weights)) 0 else length(block_groups))
+    block_weights = rep(1, if (is.null(weights)) 0 else nlevels(settings$block))
   ))
 }
 
-#' Hyper-parameters as the engine takes them; fits of format 1 weigh all samples alike
+#' Hyper-parameters as the engine takes them; fits of format 1 lack the newer ones
 #'
 #' @param hyper `list` of hyper-parameters.
 #' @noRd
-with_weights <- function(hyper) {
+with_defaults <- function(hyper) {
   hyper$sample_weights <- hyper[["sample_weights"]] %||% rep(1, length(hyper$dropout_curve_scale))
   hyper$anchor_scale <- hyper[["anchor_scale"]] %||% 1
   hyper$block_weights <- hyper[["block_weights"]] %||% rep(1, nlevels(hyper[["block"]]))
@@ -73,7 +77,7 @@ with_weights <- function(hyper) {
 #' @param hyper `list` of hyper-parameters.
 #' @noRd
 adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL) {
-  hyper <- with_weights(hyper)
+  hyper <- with_defaults(hyper)
   blocks <- as.double(hyper[["block"]])
   estimates <- run_engine(function(control) {
     .Call(wrap__adaptive_fit_rows, y, as.double(covariate), x, blocks, hyper, control)
@@ -153,63 +157,9 @@ adaptive_f_test <- function(fit, x_reduced, threads, workers) {
 #' @param x_reduced The reduced design `matrix`.
 #' @noRd
 adaptive_compare <- function(y, x, x_reduced, hyper, threads, covariate = NULL) {
-  hyper <- with_weights(hyper)
+  hyper <- with_defaults(hyper)
   blocks <- as.double(hyper[["block"]])
   run_engine(function(control) {
     .Call(wrap__adaptive_compare, y, as.double(covariate), x, x_reduced, blocks, hyper, control)
   }, threads, "Testing")
-}
-
-#' Keep the estimates of the best-observed proteins with the design
-#'
-#' Tests learn the background variance from these, so a selection of rows keeps its p-values.
-#'
-#' @param design `list` from `build_design()`.
-#' @param estimates `list` from `adaptive_fit_rows()`.
-#' @noRd
-with_background_rows <- function(design, estimates) {
-  if (is.null(design$background)) {
-    rows <- which(estimates$n_obs >= 0.75 * nrow(design$matrix) & !is.na(estimates$s2))
-    # Evenly spaced in variance, so that the order of the table does not matter.
-    rows <- rows[order(estimates$s2[rows])]
-    rows <- rows[unique(round(seq_len(min(2000, length(rows))) * max(1, length(rows) / 2000)))]
-    kept <- c("coefficients", "s2", "df", "n_obs", "prior_s2")
-    design$background <- take_rows(estimates[kept], rows)
-  }
-  design
-}
-
-#' The variance that unchanged proteins show in a comparison beyond that of their replicates
-#'
-#' @param fit,x_reduced,threads As in `adaptive_f_test()`.
-#' @noRd
-background_variance <- function(fit, x_reduced, threads) {
-  rows <- fit@design$background
-  x <- whiten(fit@design$matrix, fit@hyper_parameters)
-  x_reduced <- whiten(x_reduced, fit@hyper_parameters)
-  tested <- crossprod(qr.resid(qr(x_reduced), x))
-  squares <- pmax(rowSums(rows$coefficients %*% tested * rows$coefficients), 0)
-  squares <- squares * rows$n_obs / nrow(x)
-  n_tested <- ncol(x) - ncol(x_reduced)
-  rows$prior_s2 <- if (knows_absence(fit)) rows$prior_s2 else numeric()
-  run_engine(function(control) {
-    .Call(wrap__background_variance, squares, n_tested, rows, control)
-  }, threads, "Testing")
-}
-
-#' Transform a design so that least squares on it is generalised least squares
-#'
-#' @param x A design `matrix`.
-#' @param hyper `list` of hyper-parameters.
-#' @noRd
-whiten <- function(x, hyper) {
-  hyper <- with_weights(hyper)
-  weights <- hyper$sample_weights / (1 - hyper$block_correlation)
-  if (!is.null(hyper[["block"]]) && ncol(x) > 0) {
-    block <- as.integer(hyper[["block"]])
-    total <- rowsum(weights, block)[block]
-    kept <- 1 / sqrt(1 + total * hyper$block_correlation / hyper$block_weights[block])
-    x <- x - (1 - kept) * rowsum(weights * x, block)[block, , drop = FALSE] / total
-  }
-  x * sqrt(weights)
 }

@@ -2,8 +2,8 @@
 #'
 #' @param model `character(1)`, as stored in a fit.
 #' @return A `list` of functions:
-#' * `estimate(y, design, settings, threads, ...)` gives `hyper_parameters`, `fitting_hyper_parameters`,
-#'   `convergence` and `errors`;
+#' * `estimate(y, design, settings, threads, ...)` gives `hyper_parameters`,
+#'   `fitting_hyper_parameters`, `convergence` and `errors`;
 #' * `fit_rows(y, x, hyper, threads, ...)` gives the `estimates` of a fit;
 #' * `complete_design(design, estimates)` adds what the model's tests need to the design;
 #' * `wald(fit, weights, threads, workers)` gives `diff`, `se` and `df` of one contrast;

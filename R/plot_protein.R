@@ -123,7 +123,7 @@ group_estimates <- function(fit, groups, conf_level) {
   estimates$panel <- seq_len(nrow(fit))
   estimates$position <- rep(estimated, each = nrow(fit)) + 0.27
   estimates$absent <- c(n_observed[, estimated]) == 0
-  estimates[is.finite(estimates$conf_low + estimates$conf_high), ]
+  estimates[is.finite(estimates$diff + estimates$se), ]
 }
 
 #' Where the missing values go: a strip below all else in each panel
@@ -134,11 +134,11 @@ group_estimates <- function(fit, groups, conf_level) {
 #' @noRd
 missing_strips <- function(cells, estimates) {
   drawn <- split(
-    c(cells$value, estimates$conf_low, estimates$conf_high),
-    c(cells$panel, estimates$panel, estimates$panel)
+    c(cells$value, estimates$diff, estimates$conf_low, estimates$conf_high),
+    c(cells$panel, rep(estimates$panel, 3))
   )
   limits <- vapply(drawn, function(heights) {
-    if (all(is.na(heights))) c(0, 0) else range(heights, na.rm = TRUE)
+    if (any(is.finite(heights))) range(heights, finite = TRUE) else c(0, 0)
   }, numeric(2))
   step <- 0.06 * pmax(limits[2, ] - limits[1, ], 0.1)
   data.frame(panel = seq_along(drawn), middle = limits[1, ] - 2 * step, top = limits[1, ] - step)

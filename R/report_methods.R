@@ -134,8 +134,8 @@ adaptive_sentences <- function(fit) {
     if (knows_absence(fit)) {
       paste0(
         "The curves were learnt apart from proteins that are absent from a group. Samples had ",
-        if (is.null(fit@settings[["weights"]])) "weights learnt from their noise" else "given weights",
-        " (", describe_values(hyper$sample_weights), ")."
+        if (is.null(fit@settings[["weights"]])) "learnt" else "given",
+        " weights (", describe_values(hyper$sample_weights), ")."
       )
     },
     if (!is.null(hyper[["block"]])) {
@@ -221,7 +221,8 @@ test_sentences <- function(fit, contrasts, options, fdr, wording) {
       ", and proteins with a resulting value of at most ", fdr, " were called significant."
     ),
     if (knows_absence(fit) && any(fit@estimates$n_obs == 0)) {
-      paste0("Rows without any value (", format_count(sum(fit@estimates$n_obs == 0)), ") were not tested.")
+      n_empty <- sum(fit@estimates$n_obs == 0)
+      paste0("Rows without any value (", format_count(n_empty), ") were not tested.")
     }
   )
 }

@@ -36,7 +36,21 @@ sample_groups <- function(data, group = NULL, weights = NULL) {
 main_factor <- function(factors, reference_level) {
   factors <- rev(factors)
   lacks_reference <- vapply(factors, function(groups) !any(reference_level %in% groups), TRUE)
-  if (length(factors) > 0) factors[[order(lacks_reference, vapply(factors, nlevels, 1L))[1]]]
+  if (length(factors) > 0) {
+    is_batch <- is_technical_name(names(factors) %||% character(length(factors)))
+    factors[[order(lacks_reference, is_batch, vapply(factors, nlevels, 1L))[1]]]
+  }
+}
+
+#' Whether columns are named like a batch, a date or the order of the runs
+#'
+#' @param names `character`.
+#' @noRd
+is_technical_name <- function(names) {
+  grepl(paste0(
+    "batch|(^|[^a-z])(plate|date|instrument|machine|operator|lab|laboratory|column|order|",
+    "(run|prep|acquisition).?(day|date|order))([^a-z]|$)"
+  ), tolower(gsub("([a-z])([A-Z])", "\\1 \\2", names)))
 }
 
 #' The groups that a contrast compares
@@ -58,7 +72,8 @@ contrast_groups <- function(fit, weights) {
     effects <- drop(weights %*% qr.coef(decomposition, indicators(groups)))
     compared <- abs(effects) > 1e-8 * max(abs(weights))
     if (any(compared)) {
-      return(list(groups = groups, compared = levels(groups)[compared], effects = effects[compared]))
+      effects <- effects[compared]
+      return(list(groups = groups, compared = levels(groups)[compared], effects = effects))
     }
   }
 }
@@ -109,9 +124,9 @@ refines <- function(fine, coarse) {
 #' @noRd
 finest_factors <- function(factors) {
   kept <- list()
-  for (groups in factors) {
-    if (!any(vapply(kept, refines, TRUE, coarse = groups))) {
-      kept <- c(Filter(function(other) !refines(groups, other), kept), list(groups))
+  for (k in seq_along(factors)) {
+    if (!any(vapply(kept, refines, TRUE, coarse = factors[[k]]))) {
+      kept <- c(Filter(function(other) !refines(factors[[k]], other), kept), factors[k])
     }
   }
   kept

@@ -21,8 +21,8 @@
 #' stacked. P-values are adjusted, and `sort_by` and `n_max` apply, within each contrast.
 #'
 #' A name with an operator in it needs backticks, as in `` "`LPS+IFN` - ctrl" ``. A contrast such as
-#' `A + B - C` or `c("A", "B")` compares intensities with 0 and calls nearly every protein. It gets a
-#' warning with the likely spelling; a single mean gets a message, unless `conf_level` is given.
+#' `A + B - C` or `c("A", "B")` compares intensities with 0 and calls nearly every protein. It gets
+#' a warning with the likely spelling; a single mean gets a message, unless `conf_level` is given.
 #'
 #' @param fit A [proDAFit-class].
 #' @param contrast One contrast or several, see below. Leave it out for the F test.

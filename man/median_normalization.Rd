@@ -2,7 +2,7 @@
 % Please edit documentation in R/median_normalization.R
 \name{median_normalization}
 \alias{median_normalization}
-\title{Remove differences in loading between samples}
+\title{Normalise by the median, as proDA does}
 \usage{
 median_normalization(X, spike_in_rows = NULL, assay = NULL)
 }
@@ -24,8 +24,17 @@ returned, since the estimates no longer apply.
 Subtracts from each sample the median of its differences from the proteins' means. Since each
 protein is compared with itself, a sample that has lost more of its faint proteins is not taken
 for a brighter one, as it is by its plain median. This assumes that most proteins, or those in
-\code{spike_in_rows}, do not change.
+\code{spike_in_rows}, do not change. It gives proDA's numbers; for a new analysis, use
+\code{\link[=normalize_abundances]{normalize_abundances()}}.
 }
+\section{What it leaves in}{
+
+The proteins' means are taken once, before any shift. Where one group was loaded less and has lost
+its faint values, part of the difference therefore stays: about 0.8 of 3 log2 units. And where
+many proteins change in one direction, the median moves with them, so the unchanged ones seem to
+change the other way. Both give false calls.
+}
+
 \examples{
 y <- generate_synthetic_data(200)$Y
 y[, 1] <- y[, 1] + 2

@@ -23,7 +23,8 @@ proDA(
   BPPARAM = NULL,
   model = c("published", "adaptive"),
   block = NULL,
-  variance_covariate = NULL
+  variance_covariate = NULL,
+  weights = NULL
 )
 }
 \arguments{

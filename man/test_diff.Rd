@@ -17,7 +17,8 @@ test_diff(
   lfc = 0,
   conf_level = NULL,
   threads = NULL,
-  BPPARAM = NULL
+  BPPARAM = NULL,
+  mark_absent = FALSE
 )
 }
 \arguments{
@@ -52,6 +53,8 @@ that the change is larger than \code{lfc}.}
 
 \item{threads, BPPARAM}{As in \code{\link[=proDA]{proDA()}}, for the tests that refit every protein: the F test, and
 any test of an adaptive fit.}
+
+\item{mark_absent}{\code{logical(1)}, whether to add the column \code{absent_from}.}
 }
 \value{
 A data frame with a row per protein. A protein without an estimate has \code{NA}.\tabular{lll}{
@@ -64,6 +67,7 @@ A data frame with a row per protein. A protein without an estimate has \code{NA}
    \code{avg_abundance} \tab both \tab the mean of the fitted values \cr
    \code{n_approx}, \code{n_obs} \tab both \tab the effective and the actual number of observations \cr
    \code{conf_low}, \code{conf_high} \tab Wald \tab the interval, only with \code{conf_level} \cr
+   \code{absent_from} \tab both \tab compared groups without a value, or \code{NA}; only with \code{mark_absent} \cr
    \code{contrast} \tab Wald \tab the contrast's name, only for a list or matrix of contrasts \cr
 }
 }
@@ -76,7 +80,8 @@ Without one, an F test asks whether the fit's design explains a protein better t
 For an adaptive fit both are one likelihood ratio test, so a contrast and the equivalent reduced
 model give the same p-value. Each protein then has degrees of freedom of its own, and \code{se} is the
 standard error that reproduces the test. Where a group has no value at all, the data bound \code{diff}
-on one side only: trust the end of its interval that faces 0, not the far one.
+on one side only: the other end of its interval is infinite, and the true change may be far
+larger than \code{diff}. A row without any value is not tested, and changes nothing for the others.
 }
 \section{Contrasts}{
 
@@ -88,6 +93,10 @@ of the same name. A numeric vector gives a weight to each coefficient, or to tho
 Several contrasts are a named list of these, a character vector, or a matrix with a row per
 coefficient and a column per contrast, as from \code{limma::makeContrasts()}. Their tables are
 stacked. P-values are adjusted, and \code{sort_by} and \code{n_max} apply, within each contrast.
+
+A name with an operator in it needs backticks, as in \code{"`LPS+IFN` - ctrl"}. A contrast such as
+\code{A + B - C} or \code{c("A", "B")} compares intensities with 0 and calls nearly every protein. It gets a
+warning with the likely spelling; a single mean gets a message, unless \code{conf_level} is given.
 }
 
 \examples{

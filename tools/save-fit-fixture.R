@@ -11,6 +11,10 @@ fits <- list(
   adaptive = proDA(
     data, ~ group,
     model = "adaptive", block = "subject", variance_covariate = "n_peptides"
+  ),
+  weighted = proDA(
+    normalize_abundances(data, "group"), ~ group,
+    model = "adaptive", weights = rep(1:2, 4)
   )
 )
 saved <- lapply(fits, function(fit) {

@@ -3,6 +3,7 @@
 suppressMessages(library(proDArs))
 source(file.path("tools", "benchmarks", "common.R"))
 source(file.path("tests", "testthat", "helper-simulate.R"))
+source(file.path("tests", "testthat", "helper-situations.R"))
 
 #' @param y `matrix`.
 #' @param group `character`, "A" or "B".
@@ -17,6 +18,35 @@ scoreboard <- function(arguments) {
 }
 
 #' @param arguments `list` from `benchmark_arguments()`.
+raw_tables <- function(arguments) {
+  script <- shared_file("tools", "end_to_end.R")
+  if (has_shared()) system2("Rscript", c(shQuote(script), "proteins"))
+}
+
+#' @param arguments `list` from `benchmark_arguments()`.
+pull_downs <- function(arguments) {
+  grid <- expand.grid(share = c(0.1, 0.4, 0.7), per_group = 3:4)
+  figures <- t(mapply(grid$share, grid$per_group, FUN = function(share, per_group) {
+    100 * rowMeans(replicate(20, {
+      data <- simulate_pull_down(two_groups_of(per_group), share)
+      result <- compare_groups(data$y, two_groups_of(per_group))
+      c(mean(is_called(result)[data$only]), false_share(result, data$gain))
+    }))
+  }))
+  print_table(data.frame(
+    "runs per group" = grid$per_group, "enriched, %" = 100 * grid$share,
+    "bait-only proteins called, %" = figures[, 1], "FDP, %" = figures[, 2], check.names = FALSE
+  ), "Simulated pull-downs", digits = 2)
+}
+
+#' Which proteins have no value in one of the two groups
+#'
+#' @param data `list` from `simulate_comparison()`.
+lacks_group <- function(data) {
+  colSums(rowsum(t(1 * !is.na(data$y)), data$x[, "difference"]) == 0) > 0
+}
+
+#' @param arguments `list` from `benchmark_arguments()`.
 calibration <- function(arguments) {
   grid <- expand.grid(
     missing = c(0.1, 0.3, 0.6), heavy_tails = c(FALSE, TRUE), per_group = c(2, 3, 5, 10, 20),
@@ -27,18 +57,27 @@ calibration <- function(arguments) {
     null <- do.call(simulate_comparison, c(10000, grid[row, ]))
     mixed <- do.call(simulate_comparison, c(10000, grid[row, ], changed = 0.2))
     pval <- test_comparison(null, model = "adaptive")$pval
-    coverage <- mean(covered(test_comparison(mixed, model = "adaptive"), mixed$effect))
-    100 * c(mean(pval < 0.05), mean(pval < 0.005), coverage)
-  }, numeric(3)))
+    result <- test_comparison(mixed, model = "adaptive")
+    called <- result$adj_pval < 0.05 & lacks_group(mixed)
+    c(
+      100 * c(mean(pval < 0.05), mean(pval < 0.005), mean(covered(result, mixed$effect))),
+      sum(lacks_group(null)), sum(pval[lacks_group(null)] < 0.05),
+      sum(pval[lacks_group(null)] < 0.005), sum(called), sum(called & mixed$effect == 0)
+    )
+  }, numeric(8)))
   design <- paste0(grid$layout, ", ", grid$per_group, " v ", grid$per_group)
   design <- factor(design, unique(design))
   span <- function(values, format) {
     tapply(values, design, function(x) paste(sprintf(format, range(x)), collapse = " to "))
   }
+  pooled <- function(part, whole) {
+    sprintf("%.1f", 100 * rowsum(figures[, part], design) / rowsum(figures[, whole], design))
+  }
   print_table(data.frame(
     design = levels(design), "p < 0.05, %" = span(figures[, 1], "%.1f"),
     "p < 0.005, %" = span(figures[, 2], "%.2f"), "coverage, %" = span(figures[, 3], "%.1f"),
-    check.names = FALSE
+    "lacking a group: p < 0.05, %" = pooled(5, 4), "p < 0.005, %" = pooled(6, 4),
+    "FDP, %" = pooled(8, 7), check.names = FALSE
   ), "Calibration in simulation")
 }
 
@@ -49,7 +88,7 @@ splits <- function(arguments) {
     case <- read_case(name)
     shares <- replicate(30, {
       result <- compare_groups(case$y[!case$changed, ], sample(case$samples$group))
-      c(mean(result$pval < 0.05), mean(result$pval < 0.005))
+      c(mean(result$pval < 0.05, na.rm = TRUE), mean(result$pval < 0.005, na.rm = TRUE))
     })
     data.frame(
       case = name, "p < 0.05, %" = 100 * mean(shares[1, ]),
@@ -80,7 +119,7 @@ mouse_blocks <- function() {
   samples <- read.delim(path("mouse_tcell_samples.tsv"))
   ours <- function(...) {
     fit <- proDA(y, col_data = samples, model = "adaptive", ...)
-    calls <- sum(test_diff(fit, "conditionTreg")$adj_pval < 0.05)
+    calls <- sum(test_diff(fit, "conditionTreg")$adj_pval < 0.05, na.rm = TRUE)
     c(calls, hyper_parameters(fit)$block_correlation)
   }
   x <- model.matrix(~ condition, samples)
@@ -116,7 +155,8 @@ cost <- function(arguments) {
 }
 
 sections <- list(
-  scoreboard = scoreboard, calibration = calibration, splits = splits, blocks = blocks, cost = cost
+  scoreboard = scoreboard, raw_tables = raw_tables, pull_downs = pull_downs,
+  calibration = calibration, splits = splits, blocks = blocks, cost = cost
 )
 arguments <- benchmark_arguments(names(sections))
 print_machine()

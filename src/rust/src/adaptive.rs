@@ -42,10 +42,13 @@ fn noise_from_r(list: &Robj) -> Result<Vec<f64>> {
 }
 
 fn plan_from_r(list: &Robj) -> Result<Plan> {
-    let noise = noise_from_r(list)?;
+    let (noise, groupings) = (noise_from_r(list)?, field(list, "noise_groupings")?);
     Ok(Plan {
         sets: links(&field(list, "sets")?)?.sets().to_vec(),
-        noise_groups: indices(&field(list, "noise_groups")?)?,
+        noise_groupings: indices(&groupings)?
+            .chunks(matrix(&groupings)?.n_rows())
+            .map(Vec::from)
+            .collect(),
         noise: (!noise.is_empty()).then_some(noise),
         most_rounds: number_field(list, "max_iter")? as usize,
         tolerance: number_field(list, "epsilon")?,

@@ -168,6 +168,16 @@ impl Group {
     }
 }
 
+/// The members of each group that has any, given each item's group.
+pub fn members_of_groups(groups: &[usize]) -> Vec<Vec<usize>> {
+    let mut members = vec![Vec::new(); groups.iter().max().map_or(0, |last| last + 1)];
+    for (item, &group) in groups.iter().enumerate() {
+        members[group].push(item);
+    }
+    members.retain(|items| !items.is_empty());
+    members
+}
+
 /// The groups, with terms numbered by column, and each sample's group.
 pub fn distinct_rows(x: MatrixView) -> (Vec<Group>, Vec<usize>) {
     let mut groups: Vec<Group> = Vec::new();

@@ -4,24 +4,17 @@ use rayon::prelude::*;
 
 use super::cells::{Cell, Cells};
 use super::dropout::{self, Strides};
-use super::fitter::Fitter;
-use super::likelihood::Likelihood;
-use super::noise::{self, Tally};
+use super::refit::{refit_all, Mode, Residuals};
 use super::rows::Rows;
-use super::strata::{block_parts, Stratum};
+use super::strata::Stratum;
 use super::trend::Evidence;
-use super::{absence, Data, HyperParameters, Layout, Spline, VarianceTrend};
-use crate::batch::{RowOrder, BATCHES_PER_TASK};
+use super::{absence, noise, Data, HyperParameters, Layout, Spline, VarianceTrend};
+use crate::batch::RowOrder;
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
-use crate::lanes::{vectorized, Lanes};
 use crate::monitor::Monitor;
-use crate::newton::Point;
 use crate::variance_prior::Variances;
 
-/// Most proteins do not change. A stiff anchor says so while the curves are learnt; a loose one
-/// would let a cell of high leverage sink, and so explain its own loss.
-const ANCHOR_STIFFENING: f64 = 6.0;
 const DROPOUT_UPDATES_PER_ROUND: usize = 3;
 const FIRST_ABSENT_SHARE: f64 = 0.02;
 /// A protein with fewer residual degrees of freedom says nothing about the variance prior.
@@ -33,8 +26,8 @@ const CORRELATIONS: [f64; 2] = [1e-3, 0.999];
 pub struct Plan {
     /// The sets of samples that the design can lower together, such as the levels of a factor.
     pub sets: Vec<Vec<usize>>,
-    /// For each sample and then each block, a number that those of like noise share.
-    pub noise_groups: Vec<usize>,
+    /// The groupings that noise may follow. Each numbers the samples and then the blocks.
+    pub noise_groupings: Vec<Vec<usize>>,
     /// The factors on their variances, if these are not to be learnt.
     pub noise: Option<Vec<f64>>,
     pub most_rounds: usize,
@@ -49,17 +42,6 @@ pub struct Estimate {
     /// The squared change in each round.
     pub errors: Vec<f64>,
     pub converged: bool,
-}
-
-/// The last mode of eight proteins, and the degrees of freedom their coefficients spent.
-type Mode = Option<(Point, Lanes)>;
-
-/// What a round learns from eight proteins about their residuals.
-struct Residuals {
-    total: Stratum,
-    block_effects: Stratum,
-    between_blocks: Stratum,
-    variance: Lanes,
 }
 
 fn evidence(batch: &Cells, Stratum { squares, df }: Stratum) -> Evidence {
@@ -83,10 +65,15 @@ pub fn estimate_hyper_parameters(
     monitor: &Monitor,
 ) -> Result<Estimate> {
     let n_samples = data.y.n_columns();
+    let n_units = n_samples + layout.block_effects().len();
     data.check(&layout.design)?;
     ensure(
         plan.sets.iter().flatten().all(|&sample| sample < n_samples)
-            && plan.noise_groups.len() == n_samples + layout.block_effects().len(),
+            && !plan.noise_groupings.is_empty()
+            && plan
+                .noise_groupings
+                .iter()
+                .all(|groups| groups.len() == n_units),
         "The groups do not suit the samples.",
     )?;
     let order = RowOrder::new(data.y, &layout.design);
@@ -108,21 +95,31 @@ pub fn estimate_hyper_parameters(
     hyper.check(data, layout)?;
     let mut modes: Vec<Mode> = vec![None; batches.len()];
     let mut absent_shares = vec![FIRST_ABSENT_SHARE; plan.sets.len()];
+    let mut noise_groups = None;
     let mut strides = Strides::new(n_samples);
     let (mut errors, mut converged) = (Vec::new(), false);
 
     monitor.start(plan.most_rounds.saturating_mul(batches.len()));
     while !converged && errors.len() < plan.most_rounds {
         let before = hyper.clone();
-        let (residuals, tallies) =
-            refit_all(&mut batches, &mut modes, layout, plan, &hyper, monitor)?;
+        let (residuals, tallies) = refit_all(
+            &mut batches,
+            &mut modes,
+            layout,
+            &plan.sets,
+            &hyper,
+            monitor,
+        )?;
         update_variances(&mut hyper, &batches, &residuals);
         if plan.noise.is_none() {
-            for units in [0..n_samples, n_samples..tallies.len()] {
+            // Chosen once, while the weights are equal and the residuals show the differences.
+            let groups = *noise_groups
+                .get_or_insert_with(|| noise::likeliest(&plan.noise_groupings, &tallies));
+            for units in [0..n_samples, n_samples..n_units] {
                 noise::update(
                     &mut hyper.noise[units.clone()],
                     &tallies[units.clone()],
-                    &plan.noise_groups[units],
+                    &groups[units],
                 );
             }
         }
@@ -196,7 +193,7 @@ fn first_guess(
         curves: curves.collect(),
         threshold_sd: 1.0,
         anchor_scale: 1.0,
-        noise: (plan.noise.clone()).unwrap_or_else(|| vec![1.0; plan.noise_groups.len()]),
+        noise: (plan.noise.clone()).unwrap_or_else(|| vec![1.0; plan.noise_groupings[0].len()]),
         stratum_priors: None,
         variance: VarianceTrend {
             by_level,
@@ -208,95 +205,6 @@ fn first_guess(
         } else {
             0.5
         },
-    })
-}
-
-/// Refits every protein. Returns their residuals, and the tallies of the samples and blocks.
-fn refit_all(
-    batches: &mut [Cells],
-    modes: &mut [Mode],
-    layout: &Layout,
-    plan: &Plan,
-    hyper: &HyperParameters,
-    monitor: &Monitor,
-) -> Result<(Vec<Residuals>, Vec<Tally>)> {
-    let weights = layout.leverages();
-    let tasks = (batches.par_chunks_mut(BATCHES_PER_TASK))
-        .zip(modes.par_chunks_mut(BATCHES_PER_TASK))
-        .with_max_len(1)
-        .map_init(
-            || Fitter::new(layout, hyper, &weights, monitor),
-            |fitter, (batches, modes)| {
-                let mut tallies = vec![[Lanes::ZERO; 3]; hyper.noise.len()];
-                let mut residuals = Vec::with_capacity(batches.len());
-                for (batch, mode) in batches.iter_mut().zip(modes) {
-                    monitor.advance(1)?;
-                    let in_gap = absence::cells_in_gaps(&batch.gaps, &plan.sets, batch.cells.len());
-                    let anchors: Vec<Lanes> = (in_gap.iter().zip(&weights))
-                        .map(|(gap, &weight)| gap.select(1.0, ANCHOR_STIFFENING) * weight)
-                        .collect();
-                    residuals.push(refit(fitter, batch, mode, &anchors)?);
-                    noise::add_tallies(fitter, batch, &in_gap, &mut tallies);
-                    absence::expect_no_change(&mut batch.cells, &in_gap);
-                }
-                let tallies: Vec<Tally> = tallies.iter().map(|sums| sums.map(Lanes::sum)).collect();
-                Ok((residuals, tallies))
-            },
-        );
-    let (mut residuals, mut tallies) = (Vec::new(), vec![[0.0; 3]; hyper.noise.len()]);
-    for (more_residuals, more_tallies) in tasks.collect::<Result<Vec<_>>>()? {
-        residuals.extend(more_residuals);
-        let more = more_tallies.as_flattened();
-        for (sum, term) in tallies.as_flattened_mut().iter_mut().zip(more) {
-            *sum += term;
-        }
-    }
-    Ok((residuals, tallies))
-}
-
-fn refit(
-    fitter: &mut Fitter,
-    batch: &mut Cells,
-    last: &mut Mode,
-    anchor_weights: &[Lanes],
-) -> Result<Residuals> {
-    let Cells { rows, cells, .. } = batch;
-    let spent = last.as_ref().map_or(fitter.rank().into(), |last| last.1);
-    let likelihood = Likelihood {
-        anchor_weights,
-        ..fitter.likelihood(rows, spent)
-    };
-    match last.take() {
-        Some((point, _)) => fitter.search.point = point,
-        None => fitter.start(&likelihood),
-    }
-    let spent = fitter.climb(&likelihood)?;
-    let [block_effects, between_blocks] = block_parts(fitter);
-    let (layout, point, details) = (
-        fitter.layout,
-        &fitter.search.point,
-        &fitter.search.at.details,
-    );
-    *last = Some((point.clone(), spent));
-    vectorized!({
-        for (group, terms) in layout.groups().iter().zip(&details.groups) {
-            let uncertainty = group.variance(&layout.pattern, &fitter.covariance);
-            for &sample in &group.samples {
-                cells[sample].mean = terms.mean;
-                cells[sample].variance =
-                    point.variance * fitter.hyper.own_variance(sample) + uncertainty;
-            }
-        }
-    });
-    let total = Stratum {
-        squares: details.squares,
-        df: rows.n_observed - spent,
-    };
-    Ok(Residuals {
-        total,
-        block_effects,
-        between_blocks,
-        variance: point.variance,
     })
 }
 

@@ -9,6 +9,7 @@ mod fitter;
 mod layout;
 mod likelihood;
 mod noise;
+mod refit;
 mod rows;
 mod scatter;
 mod strata;

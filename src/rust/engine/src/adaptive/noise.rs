@@ -3,6 +3,7 @@
 use super::cells::Cells;
 use super::fitter::Fitter;
 use super::strata::block_effect;
+use crate::design::members_of_groups;
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::order_statistics::median;
 use crate::special::NormalCdf;
@@ -71,15 +72,34 @@ fn beyond_chance(difference: f64, squared_margin: f64) -> f64 {
     difference * (1.0 - squared_margin / difference.powi(2)).max(0.0)
 }
 
+/// The grouping whose groups differ most in their mean squares.
+pub fn likeliest<'a>(groupings: &'a [Vec<usize>], tallies: &[Tally]) -> &'a [usize] {
+    let sums = |units: &[usize], part: usize| -> f64 {
+        1.0 + units
+            .iter()
+            .map(|&unit| tallies[unit][part])
+            .sum::<f64>()
+            .max(0.0)
+    };
+    let all: Vec<usize> = (0..tallies.len()).collect();
+    let misfit = |units: &[usize]| sums(units, 1) * (sums(units, 0) / sums(units, 1)).ln();
+    // Bartlett's statistic, for each of its degrees of freedom.
+    let evidence = |groups: &[usize]| {
+        let members = members_of_groups(groups);
+        let within: f64 = members.iter().map(|units| misfit(units)).sum();
+        (misfit(&all) - within) / (members.len() - 1).max(1) as f64
+    };
+    let best = groupings
+        .iter()
+        .max_by(|a, b| evidence(a).total_cmp(&evidence(b)));
+    best.expect("at least one grouping")
+}
+
 /// One scoring step of restricted maximum likelihood, for each group and each outlying member.
 ///
 /// `factors` multiply the variances, and keep a geometric mean of 1.
 pub fn update(factors: &mut [f64], tallies: &[Tally], groups: &[usize]) {
-    let mut members = vec![Vec::new(); groups.iter().max().map_or(0, |last| last + 1)];
-    for (unit, &group) in groups.iter().enumerate() {
-        members[group].push(unit);
-    }
-    members.retain(|units| !units.is_empty());
+    let members = members_of_groups(groups);
     let padding = 1.0 + PADDING * tallies.iter().fold(0.0, |most, tally| tally[1].max(most));
     let guesses: Vec<Guess> = (members.iter())
         .map(|units| guess_group(units, factors, tallies, padding))

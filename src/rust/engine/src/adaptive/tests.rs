@@ -15,9 +15,9 @@ fn estimate(data: Data, layout: &Layout) -> Estimate {
         sets: [0, 1]
             .map(|first| (first..n_samples).step_by(2).collect())
             .to_vec(),
-        noise_groups: (0..n_samples + layout.block_effects().len())
+        noise_groupings: vec![(0..n_samples + layout.block_effects().len())
             .map(|unit| unit % 2)
-            .collect(),
+            .collect()],
         noise: None,
         most_rounds: 20,
         tolerance: 1e-3,

@@ -10,6 +10,7 @@ mod tests;
 
 use rayon::prelude::*;
 
+use crate::design::members_of_groups;
 use crate::error::{ensure, Result};
 use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
@@ -55,11 +56,7 @@ pub fn find_shifts(
         groups.len() == y.n_columns(),
         "Each sample needs one group.",
     )?;
-    let mut members = vec![Vec::new(); groups.iter().max().map_or(0, |last| last + 1)];
-    for (sample, &group) in groups.iter().enumerate() {
-        members[group].push(sample);
-    }
-    members.retain(|samples| !samples.is_empty());
+    let members = members_of_groups(groups);
     let table = Table {
         y,
         members: &members,
