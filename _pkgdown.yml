@@ -9,10 +9,12 @@ reference:
     contents:
       - read_abundances
       - filter_features
+      - normalize_abundances
       - median_normalization
   - title: Fit and test
     contents:
       - proDA
+      - diagnose_fit
       - test_diff
       - pd_row_t_test
       - dist_approx

@@ -29,6 +29,8 @@
 #'   curves), `variance_by_level` and `variance_by_covariate` (the log prior scale is the sum of
 #'   these two lines through `knots` and `log_scale`), `block`, `block_correlation`, and
 #'   `stratum_prior_scale` and `stratum_prior_df` (the variance priors between and within blocks).
+#'   `sample_weights` and `block_weights` divide a protein's variance, `absent_share` is the share
+#'   of proteins that are absent from each group, and `anchor_scale` widens the prior on their mean.
 #' * `convergence()`: a list of `successful`, `iterations` and `error`.
 #' * `reference_level()`: the reference level, or `NULL`.
 #' * `result_names()`: the coefficients' names as a contrast needs them, with backticks round those

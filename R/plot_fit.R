@@ -111,6 +111,8 @@ plot_dropout_curves <- function(fit, samples = NULL, panels = NULL, group = NULL
 #' @return A `data.frame` of `sample`, `intensity` and `share`, with the attribute `range`.
 #' @noRd
 missing_shares <- function(fit, samples, pooled) {
+  # The adaptive model's curves are learnt without the rows that have no value.
+  if (fit@model == "adaptive" && any(fit@estimates$n_obs > 0)) fit <- fit[fit@estimates$n_obs > 0, ]
   # Millions of cells would take long and change nothing visible.
   most_rows <- min(nrow(fit), max(2000, 1e6 %/% ncol(fit)))
   completed <- complete_abundances(fit[round(seq(1, nrow(fit), length.out = most_rows)), ], FALSE)

@@ -119,7 +119,7 @@ result_scatter <- function(points, mapping, fdr, guide_line = NULL) {
       NULL, values = c("FALSE" = 19, "TRUE" = 2), breaks = "TRUE", labels = "Absent from a group",
       guide = if (any(points$absent)) "legend" else "none"
     ) +
-    labs(caption = paste(notes, collapse = ". ")) +
+    labs(caption = paste(notes, collapse = ".\n")) +
     plot_theme()
 }
 

@@ -17,14 +17,18 @@
 #' Choose `"adaptive"` for a new analysis: on data with known truth it finds about a third more of
 #' the changed proteins at the same false discovery rate. It lets each protein have a detection
 #' threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
-#' allowing for the small technical differences that groups of samples show. Only it takes `block`
-#' and `variance_covariate`. It assumes log2 values, and that most proteins do not change.
+#' allowing for the small technical differences that groups of samples show. It finds proteins that
+#' are absent from a group, as in a pull-down, and gives noisy groups and samples less weight. Only
+#' it takes `block`, `variance_covariate` and `weights`. It assumes log2 values.
+#'
+#' The published model finds next to nothing with three or fewer residual degrees of freedom, and
+#' can take a group's lack of depth for changes. `proDA()` says so in both cases.
 #'
 #' @section Missing values:
 #' `NA` is missing. So are `-Inf` and `NaN`, with a message, and zeros among raw intensities. Zeros
 #' in log data give a warning: they are missing if the data hold no `NA` and no negative value, and
-#' measured values otherwise. Do not impute first. Do normalise, for instance with
-#' [median_normalization()].
+#' measured values otherwise. Do not impute first. Do normalise, with [normalize_abundances()], and
+#' check the fit with [diagnose_fit()].
 #'
 #' @section Large data:
 #' An assay that is a `DelayedArray`, such as an HDF5 file, is read by blocks of rows, and only the
@@ -42,7 +46,8 @@
 #'   * a vector or factor with each sample's group, which gives one mean per group;
 #'   * a design matrix with a row per sample.
 #' @param col_data A data frame with a row per sample, or `NULL`. If its row names or one of its
-#'   columns hold the samples' names, rows are matched by name; otherwise by position.
+#'   columns hold the samples' names, rows are matched by name; otherwise by position. Of several
+#'   such columns, the row names or one called `name`, `sample`, `run` or the like is used.
 #' @param reference_level `character(1)` or `NULL`, the level that the others are compared with.
 #'   With a vector as design and `"C"`, the coefficients are `Intercept`, `A_vs_C`, `B_vs_C`. In a
 #'   formula it becomes the first level of each covariate that has it.
@@ -72,6 +77,9 @@
 #'   proteins, as in `limma::duplicateCorrelation()`. Do not put the blocks in the design too.
 #' @param variance_covariate A number per protein that its variance may follow, such as its peptide
 #'   count (Zhu et al. 2020): a numeric vector, or the name of a column of the row data.
+#' @param weights A positive number per sample, the inverse of its relative variance: a numeric
+#'   vector, or the name of a column of the column data. By default they are learnt, and are in
+#'   `hyper_parameters(fit)$sample_weights`. Give equal ones to turn that off.
 #' @return A [proDAFit-class]; see [accessors] for its parts.
 #' @references Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for
 #'   Identifying Differentially Abundant Proteins in Label-Free Mass Spectrometry. bioRxiv.
@@ -81,7 +89,7 @@
 #'   expression analysis. Molecular & Cellular Proteomics 19, 1047-1057.
 #' @examples
 #' data(example_proteins)
-#' normalized <- median_normalization(example_proteins)
+#' normalized <- normalize_abundances(example_proteins, groups = "condition")
 #' fit <- proDA(normalized, ~ condition, reference_level = "control")
 #' fit
 #' test_diff(fit, conditiontreated, sort_by = "pval", n_max = 5)

@@ -99,6 +99,8 @@ proteins' prior scales. It adds \code{threshold_sd} (the spread of the proteins'
 curves), \code{variance_by_level} and \code{variance_by_covariate} (the log prior scale is the sum of
 these two lines through \code{knots} and \code{log_scale}), \code{block}, \code{block_correlation}, and
 \code{stratum_prior_scale} and \code{stratum_prior_df} (the variance priors between and within blocks).
+\code{sample_weights} and \code{block_weights} divide a protein's variance, \code{absent_share} is the share
+of proteins that are absent from each group, and \code{anchor_scale} widens the prior on their mean.
 \item \code{convergence()}: a list of \code{successful}, \code{iterations} and \code{error}.
 \item \code{reference_level()}: the reference level, or \code{NULL}.
 \item \code{result_names()}: the coefficients' names as a contrast needs them, with backticks round those

@@ -26,10 +26,10 @@ findings, and the report lists them.
    \code{failed_run} \tab a sample has under half as many values as its replicates \cr
    \code{outlier} \tab a sample's noise is over twice that of its replicates \cr
    \code{not_normalized} \tab the unchanged proteins differ between the groups, or in single samples \cr
-   \code{imputed} \tab nothing is missing, and many values are equal or are low regardless of their protein \cr
+   \code{imputed} \tab nothing is missing, and many values are equal, or low whatever their protein \cr
    \code{unequal_noise} \tab a group is over 1.4 times as noisy as another, and the fit ignores that \cr
    \code{unequal_depth} \tab a group loses more values than another, in a fit of the published model \cr
-   \code{confounded} \tab a column of \code{colData()} named like a batch, date or run order follows the groups \cr
+   \code{confounded} \tab an annotation named like a batch, date or run order follows the groups \cr
    \code{dropout_curves} \tab missing values hardly depend on intensity, or the curves lie astray \cr
    \code{not_converged} \tab the hyper-parameters did not settle \cr
 }

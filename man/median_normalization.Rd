@@ -29,10 +29,10 @@ for a brighter one, as it is by its plain median. This assumes that most protein
 }
 \section{What it leaves in}{
 
-The proteins' means are taken once, before any shift. Where one group was loaded less and has lost
-its faint values, part of the difference therefore stays: about 0.8 of 3 log2 units. And where
-many proteins change in one direction, the median moves with them, so the unchanged ones seem to
-change the other way. Both give false calls.
+The proteins' means are taken once, before any shift. Where one group was loaded less and has
+lost its faint values, part of the difference therefore stays: about 0.8 of 3 log2 units. And
+where many proteins change in one direction, the median moves with them, so the unchanged ones
+seem to change the other way. Both give false calls.
 }
 
 \examples{

@@ -41,7 +41,8 @@ such as \code{~ condition + batch}. \code{(Intercept)} is named \code{Intercept}
 }}
 
 \item{col_data}{A data frame with a row per sample, or \code{NULL}. If its row names or one of its
-columns hold the samples' names, rows are matched by name; otherwise by position.}
+columns hold the samples' names, rows are matched by name; otherwise by position. Of several
+such columns, the row names or one called \code{name}, \code{sample}, \code{run} or the like is used.}
 
 \item{reference_level}{\code{character(1)} or \code{NULL}, the level that the others are compared with.
 With a vector as design and \code{"C"}, the coefficients are \code{Intercept}, \code{A_vs_C}, \code{B_vs_C}. In a
@@ -86,6 +87,10 @@ proteins, as in \code{limma::duplicateCorrelation()}. Do not put the blocks in t
 
 \item{variance_covariate}{A number per protein that its variance may follow, such as its peptide
 count (Zhu et al. 2020): a numeric vector, or the name of a column of the row data.}
+
+\item{weights}{A positive number per sample, the inverse of its relative variance: a numeric
+vector, or the name of a column of the column data. By default they are learnt, and are in
+\code{hyper_parameters(fit)$sample_weights}. Give equal ones to turn that off.}
 }
 \value{
 A \linkS4class{proDAFit}; see \link{accessors} for its parts.
@@ -110,16 +115,20 @@ package. Choose it to reproduce or continue an analysis made with proDA.
 Choose \code{"adaptive"} for a new analysis: on data with known truth it finds about a third more of
 the changed proteins at the same false discovery rate. It lets each protein have a detection
 threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
-allowing for the small technical differences that groups of samples show. Only it takes \code{block}
-and \code{variance_covariate}. It assumes log2 values, and that most proteins do not change.
+allowing for the small technical differences that groups of samples show. It finds proteins that
+are absent from a group, as in a pull-down, and gives noisy groups and samples less weight. Only
+it takes \code{block}, \code{variance_covariate} and \code{weights}. It assumes log2 values.
+
+The published model finds next to nothing with three or fewer residual degrees of freedom, and
+can take a group's lack of depth for changes. \code{proDA()} says so in both cases.
 }
 
 \section{Missing values}{
 
 \code{NA} is missing. So are \code{-Inf} and \code{NaN}, with a message, and zeros among raw intensities. Zeros
 in log data give a warning: they are missing if the data hold no \code{NA} and no negative value, and
-measured values otherwise. Do not impute first. Do normalise, for instance with
-\code{\link[=median_normalization]{median_normalization()}}.
+measured values otherwise. Do not impute first. Do normalise, with \code{\link[=normalize_abundances]{normalize_abundances()}}, and
+check the fit with \code{\link[=diagnose_fit]{diagnose_fit()}}.
 }
 
 \section{Large data}{
@@ -133,7 +142,7 @@ first \code{n_subsample} rows are ever in memory together. If such an assay is l
 
 \examples{
 data(example_proteins)
-normalized <- median_normalization(example_proteins)
+normalized <- normalize_abundances(example_proteins, groups = "condition")
 fit <- proDA(normalized, ~ condition, reference_level = "control")
 fit
 test_diff(fit, conditiontreated, sort_by = "pval", n_max = 5)

@@ -95,8 +95,8 @@ coefficient and a column per contrast, as from \code{limma::makeContrasts()}. Th
 stacked. P-values are adjusted, and \code{sort_by} and \code{n_max} apply, within each contrast.
 
 A name with an operator in it needs backticks, as in \code{"`LPS+IFN` - ctrl"}. A contrast such as
-\code{A + B - C} or \code{c("A", "B")} compares intensities with 0 and calls nearly every protein. It gets a
-warning with the likely spelling; a single mean gets a message, unless \code{conf_level} is given.
+\code{A + B - C} or \code{c("A", "B")} compares intensities with 0 and calls nearly every protein. It gets
+a warning with the likely spelling; a single mean gets a message, unless \code{conf_level} is given.
 }
 
 \examples{

@@ -3,7 +3,8 @@ suppressPackageStartupMessages(library(proDArs))
 
 example_file <- function(name) system.file("extdata", name, package = "proDArs", mustWork = TRUE)
 proteins <- read_abundances(example_file("proteinGroups.txt"), example_file("samples.csv"))
-fit <- proDA(median_normalization(proteins), ~ condition, reference_level = "control")
+proteins <- normalize_abundances(proteins, groups = "condition")
+fit <- proDA(proteins, ~ condition, reference_level = "control", model = "adaptive")
 results <- test_diff(fit, "conditiontreated", sort_by = "pval")
 
 cat(sprintf(

@@ -130,7 +130,7 @@ test_that("odd tables get a fit without warnings", {
 
 test_that("technical replicates hold the level with `block`, and not without", {
   data <- withr::with_seed(6, simulate_comparison(5000, 3, 0.3, "technical"))
-  expect_gt(mean(test_comparison(data, model = "adaptive")$pval < 0.05), 2 * 0.07)
+  expect_gt(mean(test_comparison(data, model = "adaptive")$pval < 0.05), 0.15)
   blocked <- test_comparison(data, model = "adaptive", block = data$block)
   expect_lt(mean(blocked$pval < 0.05), 0.07)
   expect_lt(mean(blocked$pval < 0.005), 0.01)

@@ -15,7 +15,12 @@ const BACKGROUNDS: [f64; 9] = [
     0.0, 0.00025, 0.0005, 0.001, 0.0015, 0.002, 0.003, 0.005, 0.0075,
 ];
 /// The candidates for the part that grows with a protein's noise.
-const SHARES: [f64; 4] = [0.0, 0.15, 0.3, 0.5];
+const SHARES: [f64; 7] = [0.0, 0.08, 0.16, 0.24, 0.32, 0.4, BIOLOGICAL_SHARE];
+/// Where samples truly differ, most proteins change a little, and by this much or more. So the
+/// allowance fades again towards it, or it would cost such a study a third of its discoveries.
+const BIOLOGICAL_SHARE: f64 = 0.48;
+/// Akaike's price of a parameter. In noisy data the likelihood is flat, and chance would decide.
+const PRICE: f64 = 1.0;
 /// The fit follows the bulk, but real background has heavier tails, and the false calls lie there.
 const TAIL_ALLOWANCE: f64 = 2.0;
 /// The variances that changed proteins add. The first is that of the unchanged ones.
@@ -46,7 +51,7 @@ pub struct Scatter<'a> {
     /// The moderated variances, and their degrees of freedom.
     pub s2: &'a [f64],
     pub df: &'a [f64],
-    /// The scales of the variances' priors. Without them the background is a constant.
+    /// The scales of the variances' priors. Fits of format 1 have none, and get a constant.
     pub prior_scales: &'a [f64],
 }
 
@@ -62,20 +67,28 @@ pub fn background_variance(scatter: Scatter) -> Result<Background> {
         constant,
         share: 0.0,
     });
-    let mut found = best(scatter, &constants);
-    if !scatter.prior_scales.is_empty() {
-        found = best(scatter, &SHARES.map(|share| Background { share, ..found }));
+    let is_first_format = scatter.prior_scales.is_empty();
+    let price = if is_first_format { 0.0 } else { PRICE };
+    let mut found = best(scatter, &constants, price);
+    if !is_first_format {
+        found = best(
+            scatter,
+            &SHARES.map(|share| Background { share, ..found }),
+            price,
+        );
+        found.share = found.share.min(BIOLOGICAL_SHARE - found.share);
     }
     found.constant *= TAIL_ALLOWANCE;
     Ok(found)
 }
 
-/// The first of the most likely candidates.
-fn best(scatter: Scatter, candidates: &[Background]) -> Background {
+/// The most likely candidate. All but the first have a `price` in log likelihood.
+fn best(scatter: Scatter, candidates: &[Background], price: f64) -> Background {
     let fits = candidates
         .par_iter()
         .map(|&candidate| log_likelihood(scatter, candidate));
-    let fits: Vec<f64> = fits.collect();
+    let mut fits: Vec<f64> = fits.collect();
+    fits[0] += price;
     let better = |best: usize, next: usize| if fits[next] > fits[best] { next } else { best };
     candidates[(0..fits.len()).fold(0, better)]
 }
