@@ -147,8 +147,8 @@ fn the_background_variance_is_found_among_changed_proteins() {
         });
         let found = found.unwrap();
         // The constant comes back doubled, for the tails.
-        for row in 0..2 {
-            let fitted = s2[row] * (1.0 + found.share) + found.constant / 2.0;
+        for (row, s2) in s2.iter().enumerate().take(2) {
+            let fitted = s2 * (1.0 + found.share) + found.constant / 2.0;
             assert_close(fitted / variance(row), 1.0, 0.12);
         }
     }
