@@ -22,7 +22,9 @@ new_fit <- function(input, design, estimates, model, hyper_parameters, convergen
   )
   curves <- hyper_parameters[c("dropout_curve_position", "dropout_curve_scale")]
   columns <- append_columns(input$col_data, curves, ncol(input$values))
-  assays <- unchecked_object("SimpleList", listData = list(abundances = input$values))
+  assays <- list(abundances = input$values)
+  assays$se <- input[["se"]]
+  assays <- unchecked_object("SimpleList", listData = assays)
   unchecked_object(
     "proDAFit",
     assays = unchecked_object("SimpleAssays", data = assays),

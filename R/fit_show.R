@@ -11,6 +11,7 @@ setMethod("show", "proDAFit", function(object) {
       "proDAFit of %s proteins and %s samples, %.1f%% missing (%s model)",
       format_count(nrow(object)), format_count(ncol(object)), 100 * missing, object@model
     ),
+    if (has_peptides(object)) paste("Fitted from", count_of(n_fitted_peptides(object), "peptide")),
     if (!is.null(formula)) paste("Design:", deparse1(formula)),
     paste("Coefficients:", list_names(colnames(object@design$matrix), 12)),
     if (!is.null(reference_level(object))) paste("Reference level:", reference_level(object)),

@@ -13,6 +13,12 @@ check_model_options <- function(model, settings, options) {
       "Add `model = \"adaptive\"`."
     )
   }
+  if (!is.null(options$proteins) && !is.null(options$variance_covariate)) {
+    abort(
+      "With `proteins`, each protein's variance follows its peptides. Leave `variance_covariate` ",
+      "out."
+    )
+  }
   if (model == "adaptive" && !(settings$moderate_location && settings$moderate_variance)) {
     abort(
       "The adaptive model cannot do without its priors. Leave `moderate_location` and ",
@@ -150,5 +156,5 @@ resolve_variance_covariate <- function(covariate, input) {
 #' @param fit A `proDAFit`.
 #' @noRd
 row_inputs <- function(fit) {
-  fit@estimates[intersect("covariate", names(fit@estimates))]
+  fit@estimates[intersect(c("covariate", "value_weights"), names(fit@estimates))]
 }

@@ -5,17 +5,19 @@
 #' @param settings `list` of the arguments of `proDA()` that steer the estimation.
 #' @param threads `integer(1)` or `NULL`.
 #' @param covariate `numeric` with a value per row, or `NULL`.
+#' @param value_weights A `matrix` like `y` of each value's relative precision, or `NULL`.
 #' @noRd
-adaptive_estimate <- function(y, design, settings, threads, covariate = NULL) {
+adaptive_estimate <- function(y, design, settings, threads, covariate = NULL, value_weights = NULL) {
   # Estimation keeps six numbers per cell, and more rows than these would not change it.
   used <- observed_rows(y, max(5000, 4e6 %/% ncol(y)))
   y <- used$values
   covariate <- covariate[used$rows]
+  input <- engine_input(y, covariate, value_weights[used$rows, , drop = FALSE])
   x <- design$matrix
   blocks <- as.double(settings$block)
   plan <- estimation_plan(design, settings)
   trained <- run_engine(function(control) {
-    .Call(wrap__adaptive_hyper_parameters, y, as.double(covariate), x, blocks, plan, control)
+    .Call(wrap__adaptive_hyper_parameters, input, x, blocks, plan, control)
   }, threads, "Estimating priors and dropout")
   hyper <- trained$hyper_parameters
   hyper$absent_share <- stats::setNames(trained$absent_shares, plan$set_names)
@@ -30,6 +32,12 @@ adaptive_estimate <- function(y, design, settings, threads, covariate = NULL) {
   )
   trained$hyper_parameters <- trained$fitting_hyper_parameters <- hyper
   trained
+}
+
+#' @param y,covariate,value_weights As in `adaptive_estimate()`.
+#' @noRd
+engine_input <- function(y, covariate, value_weights) {
+  list(y = y, covariate = as.double(covariate), weights = value_weights)
 }
 
 #' What the engine must know of the samples to learn absences and noise
@@ -73,17 +81,19 @@ with_defaults <- function(hyper) {
 }
 
 #' @param x The design `matrix`.
-#' @param y,threads,covariate As in `adaptive_estimate()`.
+#' @param y,threads,covariate,value_weights As in `adaptive_estimate()`.
 #' @param hyper `list` of hyper-parameters.
 #' @noRd
-adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL) {
+adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL, value_weights = NULL) {
   hyper <- with_defaults(hyper)
+  input <- engine_input(y, covariate, value_weights)
   blocks <- as.double(hyper[["block"]])
   estimates <- run_engine(function(control) {
-    .Call(wrap__adaptive_fit_rows, y, as.double(covariate), x, blocks, hyper, control)
+    .Call(wrap__adaptive_fit_rows, input, x, blocks, hyper, control)
   }, threads, "Fitting")
   estimates$prior_s2 <- prior_variances(hyper, y, covariate)
   estimates$covariate <- covariate
+  estimates$value_weights <- value_weights
   estimates
 }
 
@@ -150,16 +160,20 @@ adaptive_f_test <- function(fit, x_reduced, threads, workers) {
     stored_abundances(fit), adaptive_compare, list(x = x, x_reduced = x_reduced, hyper = hyper),
     by_row = row_inputs(fit), threads = threads, workers = workers
   )
-  list(f_statistic = test$statistic, df1 = as.numeric(ncol(x) - ncol(x_reduced)), df2 = test$df)
+  df1 <- as.numeric(ncol(x) - ncol(x_reduced))
+  test <- list(f_statistic = test$statistic, df1 = df1, df2 = test$df)
+  if (has_peptides(fit)) allow_for_disagreement(test, fit, x_reduced, threads) else test
 }
 
-#' @param y,x,hyper,threads,covariate As in `adaptive_fit_rows()`.
+#' @param y,x,hyper,threads,covariate,value_weights As in `adaptive_fit_rows()`.
 #' @param x_reduced The reduced design `matrix`.
 #' @noRd
-adaptive_compare <- function(y, x, x_reduced, hyper, threads, covariate = NULL) {
+adaptive_compare <- function(y, x, x_reduced, hyper, threads, covariate = NULL,
+                             value_weights = NULL) {
   hyper <- with_defaults(hyper)
+  input <- engine_input(y, covariate, value_weights)
   blocks <- as.double(hyper[["block"]])
   run_engine(function(control) {
-    .Call(wrap__adaptive_compare, y, as.double(covariate), x, x_reduced, blocks, hyper, control)
+    .Call(wrap__adaptive_compare, input, x, x_reduced, blocks, hyper, control)
   }, threads, "Testing")
 }

@@ -10,6 +10,16 @@
 prepare_peptides <- function(data, proteins, assay, is_log, threads) {
   input <- prepare_input(data, assay, is_log, threads)
   input$values <- load_matrix(input$values)
+  input$parents <- resolve_parents(proteins, input)
+  input
+}
+
+#' Each peptide's parents, as from `parse_parents()`
+#'
+#' @param proteins The argument of `summarize_peptides()`.
+#' @param input `list` from `unpack_data()`.
+#' @noRd
+resolve_parents <- function(proteins, input) {
   # For a single peptide, one string can be its parents rather than the name of a column.
   if (nrow(input$values) == 1 && !any(proteins %in% names(input$row_data))) {
     proteins <- factor(proteins)
@@ -17,8 +27,7 @@ prepare_peptides <- function(data, proteins, assay, is_log, threads) {
   proteins <- vector_or_column(
     proteins, "proteins", input$row_data, input$protein_names, nrow(input$values), "peptides"
   )
-  input$parents <- parse_parents(as.character(proteins))
-  input
+  parse_parents(as.character(proteins))
 }
 
 #' Split lists of parents. Each distinct entry is split once, since most peptides repeat one.

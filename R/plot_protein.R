@@ -15,6 +15,7 @@
 #' @param conf_level `numeric(1)` between 0 and 1, the level of the intervals.
 #' @inheritParams plot_missingness
 #' @inheritParams plot_volcano
+#' @param peptides `logical(1)`: for a fit of peptides, whether to draw them behind the protein.
 #' @return A [ggplot2::ggplot] object.
 #' @family plots
 #' @examples
@@ -23,16 +24,19 @@
 #' best <- test_diff(fit, conditiontreated, sort_by = "pval", n_max = 4)
 #' plot_protein(fit, best$name)
 #' @export
-plot_protein <- function(fit, protein, group = NULL, conf_level = 0.95, label = NULL) {
+plot_protein <- function(fit, protein, group = NULL, conf_level = 0.95, label = NULL,
+                         peptides = TRUE) {
   check_proteins(fit)
   check_level(conf_level, "conf_level")
+  check_flag(peptides, "peptides")
   labels <- protein_labels(fit, label)
   rows <- find_proteins(fit, protein, labels)
   groups <- sample_groups(fit, group)
   fit <- fit[rows, ]
   cells <- protein_cells(load_matrix(stored_abundances(fit)), groups)
   estimates <- group_estimates(fit, groups, conf_level)
-  strips <- missing_strips(cells, estimates)
+  behind <- if (peptides && has_peptides(fit)) peptide_cells(fit, groups)
+  strips <- missing_strips(base::rbind(cells, behind), estimates)
   cells$height <- ifelse(is.na(cells$value), strips$middle[cells$panel], cells$value)
   panel_names <- shorten_proteins(labels[rows], if (length(rows) > 1) 24 else 60)
   names(panel_names) <- seq_along(rows)
@@ -41,6 +45,9 @@ plot_protein <- function(fit, protein, group = NULL, conf_level = 0.95, label = 
       aes(xmin = -Inf, xmax = Inf, ymin = -Inf, ymax = .data$top),
       data = strips[unique(cells$panel[is.na(cells$value)]), ], fill = "grey92"
     ) +
+    list(if (!is.null(behind)) {
+      geom_point(aes(.data$position, .data$value), data = behind, colour = "grey60", size = 0.6)
+    }) +
     geom_point(
       aes(.data$position, .data$height, colour = .data$group, shape = is.na(.data$value)),
       size = if (max(table(groups)) > 20) 1.1 else 1.9, alpha = 0.85
@@ -53,7 +60,10 @@ plot_protein <- function(fit, protein, group = NULL, conf_level = 0.95, label = 
       NULL, values = c("FALSE" = 19, "TRUE" = 4),
       labels = c("FALSE" = "Observed", "TRUE" = "Missing"), guide = guide_legend(order = 1)
     ) +
-    labs(x = NULL, y = "log2 intensity") +
+    labs(
+      x = NULL, y = "log2 intensity",
+      caption = if (!is.null(behind)) "Grey: the peptides, each shifted to its protein's level"
+    ) +
     plot_theme() +
     named_axis(
       "x", levels(groups),
@@ -103,6 +113,18 @@ protein_cells <- function(values, groups) {
     panel = c(row(values)), group = groups[sample], value = c(values),
     position = (as.integer(groups) - 0.1 + 0.5 * offset)[sample]
   )
+}
+
+#' As `protein_cells()`, for the observed values of the peptides behind a fit
+#'
+#' @param fit A `proDAFit` of peptides.
+#' @param groups A `factor`.
+#' @noRd
+peptide_cells <- function(fit, groups) {
+  peptides <- aligned_peptides(fit)
+  cells <- protein_cells(peptides$values, groups)
+  cells$panel <- peptides$protein[cells$panel]
+  cells[!is.na(cells$value), ]
 }
 
 #' Each protein's mean fitted value in each group

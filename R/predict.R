@@ -9,7 +9,8 @@
 #'
 #' @param object A [proDAFit-class].
 #' @param newdata Log2 intensities of other proteins in the same samples, in any form that [proDA()]
-#'   takes. Samples are matched by name where they have the fit's names.
+#'   takes. Samples are matched by name where they have the fit's names. A fit of peptides takes
+#'   none.
 #' @param newdesign Another design for the same samples: a formula, a vector or a matrix.
 #' @param type `character(1)`, what to return.
 #' @param ... Unused.
@@ -76,6 +77,9 @@ fitted_moments <- function(fit, with_variance = TRUE, threads = NULL) {
 #' @param threads,workers As in `map_rows()`.
 #' @noRd
 refit <- function(fit, newdata, newdesign, assay, threads, workers, variance_covariate = NULL) {
+  if (has_peptides(fit) && !is.null(newdata)) {
+    abort("A fit of peptides takes no `newdata`. Fit all peptides together with proDA().")
+  }
   input <- if (is.null(newdata)) {
     unpack_data(fit)
   } else {
@@ -99,6 +103,11 @@ refit <- function(fit, newdata, newdesign, assay, threads, workers, variance_cov
     abort("`variance_covariate` is for `newdata` in a fit that was made with one. Leave it out.")
   }
   estimates <- fit_all_rows(input$values, design$matrix, fit@model, hyper, threads, workers, by_row)
+  if (has_peptides(fit)) {
+    design$peptides <- fit@design$peptides
+    estimates$protein <- fit@estimates$protein
+    input$se <- SummarizedExperiment::assay(fit, "se", withDimnames = FALSE)
+  }
   new_fit(input, design, estimates, fit@model, hyper, fit@convergence, fit@settings)
 }
 

@@ -19,10 +19,21 @@
 #' threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
 #' allowing for the small technical differences that groups of samples show. It finds proteins that
 #' are absent from a group, as in a pull-down, and gives noisy groups and samples less weight. Only
-#' it takes `block`, `variance_covariate` and `weights`. It assumes log2 values.
+#' it takes `block`, `variance_covariate`, `weights` and `proteins`. It assumes log2 values.
 #'
 #' The published model finds next to nothing with three or fewer residual degrees of freedom, and
 #' can take a group's lack of depth for changes. `proDA()` says so in both cases.
+#'
+#' @section From peptides:
+#' With `proteins`, the rows of `data` are peptides or precursors, and the fit has a row per protein
+#' group. This finds more than a summary followed by a fit. A peptide that is lost counts as
+#' evidence, a precise one counts for more, and one that disagrees with the others makes no hit. A
+#' protein with one peptide carries the risk, learnt from the table, that this peptide is wrong.
+#'
+#' `abundances(fit)` holds the proteins' values, the log2 of their peptides' summed intensities, and
+#' `SummarizedExperiment::assay(fit, "se")` their standard errors. Both are `NA` in a sample without
+#' any of the peptides. The peptides are held in memory and in the fit, and `n_subsample` and
+#' `BPPARAM` apply to the proteins.
 #'
 #' @section Missing values:
 #' `NA` is missing. So are `-Inf` and `NaN`, with a message, and zeros among raw intensities. Zeros
@@ -80,6 +91,9 @@
 #' @param weights A positive number per sample, the inverse of its relative variance: a numeric
 #'   vector, or the name of a column of the column data. By default they are learnt, and are in
 #'   `hyper_parameters(fit)$sample_weights`. Give equal ones to turn that off.
+#' @param proteins For a table of peptides: `character`, each one's parent proteins with `;` between
+#'   them, or the name of the row data column that holds them. They are grouped as by default in
+#'   [summarize_peptides()], with a message on those that are left out.
 #' @return A [proDAFit-class]; see [accessors] for its parts.
 #' @references Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for
 #'   Identifying Differentially Abundant Proteins in Label-Free Mass Spectrometry. bioRxiv.
@@ -106,6 +120,11 @@
 #' fit <- proDA(replicated, simulated$groups[runs], model = "adaptive", block = runs)
 #' hyper_parameters(fit)$block_correlation
 #' test_diff(fit, Condition_1 - Condition_2, sort_by = "pval", n_max = 3)
+#'
+#' # From peptides
+#' peptides <- generate_synthetic_peptides(200)
+#' fit <- proDA(peptides$Y, peptides$groups, model = "adaptive", proteins = peptides$proteins)
+#' test_diff(fit, Condition_2 - Condition_1, sort_by = "pval", n_max = 3)
 #' @export
 proDA <- function(data, design = ~ 1, col_data = NULL,
                   reference_level = NULL, data_is_log_transformed = TRUE,
@@ -113,7 +132,7 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
                   n_subsample = nrow(data), max_iter = 20, epsilon = 1e-3, verbose = FALSE, ...,
                   assay = NULL, threads = NULL, BPPARAM = NULL,
                   model = c("published", "adaptive"), block = NULL, variance_covariate = NULL,
-                  weights = NULL) {
+                  weights = NULL, proteins = NULL) {
   model <- match_choice(model, "model", c("published", "adaptive"))
   settings <- list(
     data_is_log_transformed = check_flag(data_is_log_transformed, "data_is_log_transformed"),
@@ -123,9 +142,9 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
     max_iter = as.numeric(check_number(max_iter, "max_iter", min = 1, max = 1e6, whole = TRUE)),
     epsilon = as.numeric(check_number(epsilon, "epsilon", min = 0))
   )
-  check_model_options(
-    model, settings, list(block = block, variance_covariate = variance_covariate, weights = weights)
-  )
+  check_model_options(model, settings, list(
+    block = block, variance_covariate = variance_covariate, weights = weights, proteins = proteins
+  ))
   check_flag(verbose, "verbose")
   check_workers(BPPARAM)
   input <- add_col_data(add_annotation(unpack_data(data, assay), ...), col_data)
@@ -137,11 +156,31 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
   settings$weights <- resolve_weights(weights, input)
   by_row <- resolve_variance_covariate(variance_covariate, input)
   settings$variance_covariate_column <- if (is.character(variance_covariate)) variance_covariate
-  settings$n_rows <- nrow(input$values)
-  settings$n_subsample <- subsample_size(if (!missing(n_subsample)) n_subsample, input$values)
+  if (missing(n_subsample)) n_subsample <- NULL
   input <- clean_input(input, data_is_log_transformed, threads)
   check_samples_observed(input)
+  if (!is.null(proteins)) {
+    if (verbose) message("Fitting ", format_count(nrow(input$values)), " peptides.")
+    level <- fit_peptide_level(input, proteins, design, settings, threads)
+    report_convergence(level, settings, verbose = FALSE)
+    input <- level$input
+    by_row <- level$by_row
+    design$peptides <- level$peptides
+  }
+  settings$n_rows <- nrow(input$values)
+  settings$n_subsample <- subsample_size(n_subsample, input$values)
+  fit <- fit_model(input, design, model, settings, by_row, verbose, threads, BPPARAM)
+  report_model_limits(fit)
+  fit
+}
 
+#' Estimate the hyper-parameters, and fit every row under them
+#'
+#' @param input,design,model,settings As in `new_fit()`.
+#' @param verbose `logical(1)`.
+#' @param by_row,threads,workers As in `map_rows()`.
+#' @noRd
+fit_model <- function(input, design, model, settings, by_row, verbose, threads, workers) {
   if (verbose) {
     message("Estimating the hyper-parameters from ", format_count(settings$n_subsample), " rows.")
   }
@@ -153,13 +192,11 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
   report_convergence(trained, settings, verbose)
   if (verbose) message("Fitting ", format_count(nrow(input$values)), " proteins.")
   estimates <- fit_all_rows(
-    input$values, design$matrix, model, trained$fitting_hyper_parameters, threads, BPPARAM, by_row
+    input$values, design$matrix, model, trained$fitting_hyper_parameters, threads, workers, by_row
   )
-  fit <- new_fit(
-    input, design, estimates, model, trained$hyper_parameters, trained$convergence, settings
-  )
-  report_model_limits(fit)
-  fit
+  # A selection of rows finds its peptides by this number.
+  if (!is.null(design[["peptides"]])) estimates$protein <- seq_len(nrow(input$values))
+  new_fit(input, design, estimates, model, trained$hyper_parameters, trained$convergence, settings)
 }
 
 #' Check a prior's degrees of freedom, and stand in a large number for `Inf`

@@ -116,10 +116,19 @@ model_wording <- function(fit) {
 adaptive_sentences <- function(fit) {
   hyper <- hyper_parameters(fit)
   column <- fit@settings[["variance_covariate_column"]]
-  covariate <- if (!is.null(fit@estimates[["covariate"]])) {
+  covariate <- if (has_peptides(fit)) {
+    " and the values' errors"
+  } else if (!is.null(fit@estimates[["covariate"]])) {
     if (is.null(column)) " and a covariate" else paste(" and the covariate", list_names(column))
   }
   c(
+    if (has_peptides(fit)) {
+      paste0(
+        "The proteins' values and their errors were estimated from ",
+        count_of(n_fitted_peptides(fit), "peptide"), " by a robust fit that models the peptides' ",
+        "dropout, and tests allowed for disagreement between a protein's peptides."
+      )
+    },
     paste0(
       "Each protein was fitted with the package's adaptive model, an extension of the ",
       "probabilistic dropout model (Ahlmann-Eltze and Anders, 2019). In it, each sample loses ",

@@ -7,7 +7,9 @@ most_maxlfq_samples <- 5000
 #' well they are detected, so a plain mean moves whenever one of them goes missing. All three
 #' methods allow for that. Nothing is imputed: a sample with no peptide of a protein stays missing.
 #'
-#' Filter and normalise the peptides first; `vignette("peptides", "proDArs")` shows the steps.
+#' To test the proteins, give the peptides to [proDA()] with its argument `proteins` instead: it
+#' keeps what a summary forgets. Filter and normalise the peptides first;
+#' `vignette("peptides", "proDArs")` shows the steps.
 #'
 #' @section Methods:
 #' * `"robust"` fits `value = sample effect + peptide effect` by Huber's M-estimation, with peptide
@@ -69,10 +71,7 @@ summarize_peptides <- function(data, proteins = "proteins",
     values <- if (is.data.frame(data)) as.data.frame(summary$values) else summary$values
     return(structure(values, n_peptides = summary$n_peptides))
   }
-  row_data <- merge_annotation(
-    common_annotation(input$row_data, groups$links),
-    S4Vectors::DataFrame(proteins = groups$names, n_peptides = summary$n_peptides)
-  )
+  row_data <- protein_annotation(input$row_data, groups, summary$n_peptides)
   protein_experiment(data, summary$values, row_data, input)
 }
 
@@ -90,6 +89,19 @@ check_maxlfq_size <- function(n_samples, threads) {
     8 * n_samples^2 * resolve_threads(threads),
     paste("MaxLFQ on", format_count(n_samples), "samples"),
     "Use fewer `threads`, or `method = \"robust\"`."
+  )
+}
+
+#' The row data of protein groups
+#'
+#' @param row_data `DataFrame` with a row per peptide, or `NULL`.
+#' @param groups `list` from `group_peptides()`.
+#' @param n_peptides `integer`, one per group.
+#' @noRd
+protein_annotation <- function(row_data, groups, n_peptides) {
+  merge_annotation(
+    if (!is.null(row_data)) common_annotation(row_data, groups$links),
+    S4Vectors::DataFrame(proteins = groups$names, n_peptides = n_peptides)
   )
 }
 

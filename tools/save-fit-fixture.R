@@ -6,6 +6,9 @@ set.seed(1)
 data <- generate_synthetic_data(60, n_replicates = 4, return_summarized_experiment = TRUE)
 data$subject <- rep(1:4, 2)
 SummarizedExperiment::rowData(data)$n_peptides <- 1 + rpois(60, 4)
+peptides <- data[rep(1:60, 3), ]
+SummarizedExperiment::assay(peptides) <-
+  SummarizedExperiment::assay(peptides) + rnorm(180) + rnorm(180 * 8, sd = 0.2)
 fits <- list(
   published = proDA(data, ~ group),
   adaptive = proDA(
@@ -15,6 +18,10 @@ fits <- list(
   weighted = proDA(
     normalize_abundances(data, "group"), ~ group,
     model = "adaptive", weights = rep(1:2, 4)
+  ),
+  peptides = proDA(
+    peptides, ~ group,
+    model = "adaptive", proteins = rep(rownames(data), 3)
   )
 )
 saved <- lapply(fits, function(fit) {

@@ -11,7 +11,7 @@ use crate::convert::{field, indices, links, matrix, number, number_field, number
 use crate::fits::{convergence_to_r, curves_from_r, curves_to_r, fits_to_r};
 use crate::session::{respond, run};
 
-fn spline_from_r(list: &Robj) -> Result<Spline> {
+pub fn spline_from_r(list: &Robj) -> Result<Spline> {
     let part = |name| Ok(numbers(&field(list, name)?)?.to_vec());
     let spline = Spline {
         knots: part("knots")?,
@@ -24,7 +24,7 @@ fn spline_from_r(list: &Robj) -> Result<Spline> {
     Ok(spline)
 }
 
-fn spline_to_r(spline: &Spline) -> List {
+pub fn spline_to_r(spline: &Spline) -> List {
     list!(
         knots = r_vector(&spline.knots),
         log_scale = r_vector(&spline.values)
@@ -103,24 +103,39 @@ fn hyper_to_r(hyper: &HyperParameters) -> List {
     )
 }
 
-fn data<'a>(y: &'a Robj, covariate: &'a Robj) -> Result<Data<'a>> {
-    Ok(Data {
-        y: matrix(y)?,
-        covariate: numbers(covariate)?,
-    })
+/// The values, and what R gives by row beside them.
+struct Input([Robj; 3]);
+
+impl Input {
+    fn new(list: &Robj) -> Result<Self> {
+        Ok(Self([
+            field(list, "y")?,
+            field(list, "covariate")?,
+            field(list, "weights")?,
+        ]))
+    }
+
+    fn data(&self) -> Result<Data<'_>> {
+        let [y, covariate, weights] = &self.0;
+        Ok(Data {
+            y: matrix(y)?,
+            covariate: numbers(covariate)?,
+            weights: (!weights.is_null()).then(|| matrix(weights)).transpose()?,
+        })
+    }
 }
 
 #[extendr]
 fn adaptive_hyper_parameters(
-    y: Robj,
-    covariate: Robj,
+    input: Robj,
     x: Robj,
     blocks: Robj,
     plan: Robj,
     control: Robj,
 ) -> List {
     respond(|| {
-        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, indices(&blocks)?);
+        let input = Input::new(&input)?;
+        let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
         let plan = plan_from_r(&plan)?;
         let estimate = run(&control, |monitor| {
             adaptive::estimate_hyper_parameters(data, &Layout::new(x, &blocks)?, &plan, monitor)
@@ -136,16 +151,10 @@ fn adaptive_hyper_parameters(
 }
 
 #[extendr]
-fn adaptive_fit_rows(
-    y: Robj,
-    covariate: Robj,
-    x: Robj,
-    blocks: Robj,
-    hyper: Robj,
-    control: Robj,
-) -> List {
+fn adaptive_fit_rows(input: Robj, x: Robj, blocks: Robj, hyper: Robj, control: Robj) -> List {
     respond(|| {
-        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, indices(&blocks)?);
+        let input = Input::new(&input)?;
+        let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
         let hyper = hyper_from_r(&hyper)?;
         fits_to_r(data.y.n_rows(), x.n_columns(), &control, |monitor| {
             adaptive::fit_rows(data, &Layout::new(x, &blocks)?, &hyper, monitor)
@@ -156,8 +165,7 @@ fn adaptive_fit_rows(
 /// `hyper` also holds the comparison's `background`.
 #[extendr]
 fn adaptive_compare(
-    y: Robj,
-    covariate: Robj,
+    input: Robj,
     x: Robj,
     x_reduced: Robj,
     blocks: Robj,
@@ -165,7 +173,8 @@ fn adaptive_compare(
     control: Robj,
 ) -> List {
     respond(|| {
-        let (data, x, blocks) = (data(&y, &covariate)?, matrix(&x)?, indices(&blocks)?);
+        let input = Input::new(&input)?;
+        let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
         let background = field(&hyper, "background")?;
         let background = Background {
             constant: number_field(&background, "constant")?,

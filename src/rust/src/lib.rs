@@ -7,6 +7,7 @@ mod convert;
 mod fits;
 mod normalize;
 mod output;
+mod peptide_model;
 mod peptides;
 mod published;
 mod reader;
@@ -18,6 +19,7 @@ extendr_module! {
     use adaptive;
     use fits;
     use normalize;
+    use peptide_model;
     use peptides;
     use published;
     use scan;

@@ -15,6 +15,7 @@ mod newton;
 pub mod normalize;
 mod order_statistics;
 mod parallel;
+pub mod peptide_model;
 pub mod peptides;
 pub mod predict;
 pub mod published;

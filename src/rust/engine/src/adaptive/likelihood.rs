@@ -95,7 +95,7 @@ impl Objective for Likelihood<'_> {
                 for &sample in &group.samples {
                     let value = self.rows.values[sample];
                     let residual = value.is_finite().select(value - mean, 0.0);
-                    let weight = self.hyper.own_variance(sample).recip();
+                    let weight = self.rows.weight(sample) * self.hyper.own_variance(sample).recip();
                     total_residual += residual * weight;
                     squares += residual.square() * weight;
                     terms.observed_weight += value.is_finite().select(weight, 0.0);

@@ -23,7 +23,7 @@ pub use fitter::fit_rows;
 pub use layout::Layout;
 pub use rows::Data;
 pub use scatter::{background_variance, Background, Scatter};
-pub use trend::{Spline, VarianceTrend};
+pub use trend::{Evidence, Spline, VarianceTrend};
 
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};

@@ -40,7 +40,9 @@ pub fn add_tallies(fitter: &Fitter, batch: &Cells, in_gap: &[Mask], tallies: &mu
                 point.variance * hyper.own_variance(sample),
             );
             let leverage = cell.variance / own - 1.0;
-            let (mut squares, mut df) = ((value - cell.mean).square() / own, Lanes::ONE - leverage);
+            let weight = batch.rows.weight(sample);
+            let mut squares = (value - cell.mean).square() * weight / own;
+            let mut df = Lanes::ONE - leverage * weight;
             let observed = value.is_finite();
             if !observed.all() {
                 let precision = (own + curve.width.powi(2)).recip();

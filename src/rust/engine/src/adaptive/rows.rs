@@ -11,11 +11,18 @@ pub struct Data<'a> {
     pub y: MatrixView<'a>,
     /// One number per protein that its variance may follow, or empty.
     pub covariate: &'a [f64],
+    /// Each observed value's precision, relative to the others of its protein.
+    pub weights: Option<MatrixView<'a>>,
 }
 
 impl Data<'_> {
     pub fn check(&self, design: &Design) -> Result<()> {
         design.check_data(self.y)?;
+        ensure(
+            self.weights
+                .is_none_or(|weights| weights.values().len() == self.y.values().len()),
+            "Each value needs one weight.",
+        )?;
         ensure(
             [0, self.y.n_rows()].contains(&self.covariate.len())
                 && self.covariate.iter().all(|value| value.is_finite()),
@@ -34,6 +41,8 @@ pub struct Rows {
     /// Their sum of squares about that mean.
     pub squares: Lanes,
     pub covariate: Lanes,
+    /// By sample, or empty.
+    weights: Vec<Lanes>,
 }
 
 impl Rows {
@@ -44,6 +53,11 @@ impl Rows {
         } else {
             gather(data.covariate, rows)
         };
+        let weights = data.weights.map_or(Vec::new(), |weights| {
+            (0..weights.n_columns())
+                .map(|sample| gather(weights.column(sample), rows))
+                .collect()
+        });
         vectorized!({
             let [mut n_observed, mut total, mut squares] = [Lanes::ZERO; 3];
             for (sample, value) in values.iter_mut().enumerate() {
@@ -61,8 +75,15 @@ impl Rows {
                 level,
                 squares,
                 covariate,
+                weights,
             }
         })
+    }
+
+    /// The relative precision of an observed value.
+    #[inline(always)]
+    pub fn weight(&self, sample: usize) -> Lanes {
+        self.weights.get(sample).copied().unwrap_or(Lanes::ONE)
     }
 
     #[inline(always)]

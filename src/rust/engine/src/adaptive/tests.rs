@@ -28,10 +28,14 @@ fn estimate(data: Data, layout: &Layout) -> Estimate {
 #[test]
 fn derivatives_meet_finite_differences_with_blocks_weights_and_a_covariate() {
     let experiment = Experiment::simulate(120, 8, 5);
+    let cell_weights: Vec<f64> = (0..960)
+        .map(|cell| 0.4 + 0.1 * f64::from(cell % 11))
+        .collect();
     let covariate: Vec<f64> = (0..120).map(|row| f64::from(row % 7)).collect();
     let data = Data {
         y: experiment.y(),
         covariate: &covariate,
+        weights: Some(MatrixView::new(&cell_weights, 120, 8)),
     };
     let layout = Layout::new(experiment.x(3), &[0, 0, 1, 1, 2, 2, 3, 3]).unwrap();
     let hyper = HyperParameters {
@@ -62,6 +66,7 @@ fn the_truth_is_recovered_and_unchanged_proteins_have_uniform_p_values() {
     let data = Data {
         y: experiment.y(),
         covariate: &[],
+        weights: None,
     };
     let [full, reduced] = [3, 1].map(|size| Layout::new(experiment.x(size), &[]).unwrap());
     let [(estimate, comparison), other] = [1, 3].map(|threads| {
@@ -99,6 +104,7 @@ fn the_block_correlation_is_recovered() {
     let data = Data {
         y: MatrixView::new(&values, 1000, 12),
         covariate: &[],
+        weights: None,
     };
     let blocks: Vec<usize> = (0..12).map(|sample| sample % 4).collect();
     let layout = Layout::new(MatrixView::new(&[1.0; 12], 12, 1), &blocks).unwrap();
@@ -115,6 +121,7 @@ fn absences_leave_the_curves_as_they_are_and_their_share_is_recovered() {
     let data = Data {
         y: MatrixView::new(&values, 3000, 8),
         covariate: &[],
+        weights: None,
     };
     let found = estimate(data, &Layout::new(experiment.x(2), &[]).unwrap());
     assert!(found.converged && found.hyper.threshold_sd < 0.5);

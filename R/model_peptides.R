@@ -1,0 +1,161 @@
+# The peptide level of the adaptive model, as docs/peptide-model.md describes it.
+
+#' Turn an input of peptides into one of proteins, for the adaptive model to fit
+#'
+#' @param input `list` from `clean_input()`.
+#' @param proteins The argument of `proDA()`.
+#' @param design,settings,threads As in `adaptive_estimate()`.
+#' @return A `list`: the proteins' `input`, with their `se`; `by_row` for `map_rows()`; the
+#'   `peptides` that the fit keeps; and the `convergence` of their curves.
+#' @noRd
+fit_peptide_level <- function(input, proteins, design, settings, threads) {
+  y <- load_matrix(input$values)
+  groups <- group_peptides(resolve_parents(proteins, input), "smallest")
+  settings$block <- NULL
+  trained <- adaptive_estimate(observed_rows(y, 10000)$values, design, settings, threads)
+  hyper <- trained$hyper_parameters[c(
+    "dropout_curve_position", "dropout_curve_scale", "threshold_sd", "sample_weights",
+    "variance_by_level", "variance_prior_df"
+  )]
+  # A first guess, of the size that real tables show.
+  hyper$offset_sd <- 1.5
+  found <- run_engine(function(control) {
+    .Call(wrap__fit_peptides, y, groups$links, hyper, control)
+  }, threads, "Fitting peptides")
+  hyper[names(found$hyper)] <- found$hyper
+  used <- !is.na(found$shares[groups$links$to])
+  n_peptides <- tabulate(groups$links$from[used], groups$links$n_from)
+  list(
+    input = c(input[intersect(c("sample_names", "col_data", "metadata"), names(input))], list(
+      values = found$protein_values, se = found$se, protein_names = groups$names,
+      row_data = protein_annotation(input$row_data, groups, n_peptides),
+      n_missing = colSums(is.na(found$protein_values))
+    )),
+    by_row = value_precisions(found$protein_values, found$se, design$matrix),
+    peptides = c(
+      list(values = y, links = groups$links, hyper = hyper),
+      found[c("protein_values", "offsets", "prior_variances", "variances", "shares")]
+    ),
+    convergence = trained$convergence
+  )
+}
+
+#' What the errors of proteins' values tell the model of the proteins
+#'
+#' @param values,se Matrices, proteins by samples.
+#' @param x The design `matrix`.
+#' @return `list(covariate, value_weights)`: each protein's log error variance, which the prior of
+#'   its variance follows, and each value's precision relative to the protein's others.
+#' @noRd
+value_precisions <- function(values, se, x) {
+  typical <- rowMeans(se^2, na.rm = TRUE)
+  # The errors are estimates too, so they are drawn a little towards their mean.
+  errors <- se^2 + 0.25 * typical
+  covariate <- -log(rowMeans(1 / errors, na.rm = TRUE))
+  precisions <- 1 / (errors + shared_variance(values, typical, x))
+  weights <- precisions / rowMeans(precisions, na.rm = TRUE)
+  list(
+    covariate = replace(covariate, is.na(covariate), max(covariate, na.rm = TRUE)),
+    value_weights = replace(weights, is.na(weights), 1)
+  )
+}
+
+#' The variance that a sample's peptides share, from the complete proteins with the smallest errors
+#'
+#' @param values,x As in `value_precisions()`.
+#' @param errors `numeric`, each protein's mean squared standard error.
+#' @return `numeric(1)`; `Inf`, which makes the weights equal, if too few proteins are complete.
+#' @noRd
+shared_variance <- function(values, errors, x) {
+  rows <- which(!is.na(rowSums(values)))
+  rows <- spaced(rows[errors[rows] <= stats::median(errors[rows])], 1000)
+  if (length(rows) < 10) {
+    return(Inf)
+  }
+  squares <- colSums(qr.resid(qr(x), t(values[rows, ]))^2)
+  max(0, stats::median(squares / stats::qchisq(0.5, nrow(x) - ncol(x)) - errors[rows]))
+}
+
+#' Whether a fit was made from peptides
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+has_peptides <- function(fit) {
+  !is.null(fit@design[["peptides"]])
+}
+
+#' How many peptides with a value lie behind a fit's proteins
+#'
+#' @param fit A `proDAFit` of peptides.
+#' @noRd
+n_fitted_peptides <- function(fit) {
+  peptides <- fit@design$peptides
+  sum(!is.na(peptides$shares[peptides$links$to[peptides$links$from %in% fit@estimates$protein]]))
+}
+
+#' The peptides behind a fit's proteins, shifted onto them
+#'
+#' @param fit A `proDAFit` of peptides.
+#' @return `list(values, protein)`: a matrix of peptides by samples, and each one's row in `fit`.
+#' @noRd
+aligned_peptides <- function(fit) {
+  peptides <- fit@design$peptides
+  protein <- match(peptides$links$from, fit@estimates$protein)
+  rows <- peptides$links$to[!is.na(protein)]
+  list(
+    values = peptides$values[rows, , drop = FALSE] - peptides$offsets[rows],
+    protein = protein[!is.na(protein)]
+  )
+}
+
+#' Lower F statistics by the chance that a protein's peptides mislead
+#'
+#' The p-value is averaged over the variances that their disagreement may have.
+#'
+#' @param test `list(f_statistic, df1, df2)`.
+#' @param fit,x_reduced,threads As in `adaptive_f_test()`.
+#' @return `test`, with the statistics that give those p-values.
+#' @noRd
+allow_for_disagreement <- function(test, fit, x_reduced, threads) {
+  tested <- tested_directions(fit@design$matrix, x_reduced, fit@hyper_parameters[["block"]])
+  peptides <- fit@design$peptides
+  wanted <- as.double(fit@estimates$protein)
+  found <- run_engine(function(control) {
+    .Call(wrap__peptide_disagreement, peptides, tested$units, tested$basis, wanted, control)
+  }, threads, "Testing")
+  mean_square <- rowMeans((fit@estimates$coefficients %*% tested$of_coefficients)^2)
+  inflation <- 1 + t(found$variances) * (test$f_statistic / mean_square)
+  # The added variance is known, so by Satterthwaite's rule the degrees of freedom rise with it.
+  df <- test$df2 * inflation^2
+  tails <- stats::pf(test$f_statistic / inflation, test$df1, df, lower.tail = FALSE)
+  pval <- pmin(pmax(rowSums(t(found$chances) * tails), 1e-300), 1)
+  statistic <- if (test$df1 == 1) {
+    stats::qt(pval / 2, test$df2)^2
+  } else {
+    stats::qf(pval, test$df1, test$df2, lower.tail = FALSE)
+  }
+  # Where the effect is 0, so is the statistic.
+  lowered <- which(statistic < test$f_statistic)
+  test$f_statistic[lowered] <- statistic[lowered]
+  test
+}
+
+#' What a design has beyond a reduced one, as orthonormal directions
+#'
+#' @param x,x_reduced Design matrices.
+#' @param block A `factor` or `NULL`.
+#' @return A `list`: each sample's number among the `units`, which are the blocks if these are what
+#'   is compared; the `basis`, units by directions; and `of_coefficients`, the matrix that takes
+#'   coefficients to those directions.
+#' @noRd
+tested_directions <- function(x, x_reduced, block) {
+  units <- seq_len(nrow(x))
+  if (!is.null(block)) {
+    tested <- qr.resid(qr(x_reduced), x)
+    if (all(abs(tested - tested[match(block, block), ]) < 1e-8)) units <- as.integer(block)
+  }
+  of_units <- function(x) rowsum(x, units) / tabulate(units)
+  tested <- qr.resid(qr(of_units(x_reduced)), of_units(x))
+  basis <- svd(tested, nu = ncol(x) - ncol(x_reduced), nv = 0)$u
+  list(units = as.double(units), basis = basis, of_coefficients = crossprod(tested, basis))
+}

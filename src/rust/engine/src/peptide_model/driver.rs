@@ -1,0 +1,145 @@
+//! Learns the peptides' noise, and fits all proteins.
+
+use rayon::prelude::*;
+
+use super::protein::{Peptide, Protein, Samples};
+use super::{PeptideParameters, Peptides};
+use crate::adaptive::Evidence;
+use crate::error::Result;
+use crate::lanes::{Lanes, WIDTH};
+use crate::monitor::Monitor;
+use crate::variance_prior::Variances;
+
+const ROUNDS: usize = 3;
+/// The noise is learnt from evenly spaced proteins that have about this many peptides together.
+const PEPTIDES_TO_LEARN_FROM: usize = 5000;
+/// A peptide that all but decides its protein's values shows nothing of its noise.
+const SMALLEST_USABLE_DF: f64 = 0.3;
+/// With fewer usable peptides, the first guess is the better one.
+const FEWEST_PEPTIDES: usize = 20;
+
+/// Refines `variance` and `offset_sd`, which come in as first guesses.
+pub fn estimate_noise(
+    peptides: Peptides,
+    mut parameters: PeptideParameters,
+    monitor: &Monitor,
+) -> Result<PeptideParameters> {
+    parameters.check(peptides)?;
+    let several = || peptides.proteins.iter().filter(|rows| rows.len() > 1);
+    let stride = several().map(Vec::len).sum::<usize>() / PEPTIDES_TO_LEARN_FROM + 1;
+    let chosen: Vec<&Vec<usize>> = several().step_by(stride).collect();
+    let samples = Samples::new(&parameters);
+    monitor.start(ROUNDS * chosen.len());
+    for _ in 0..ROUNDS {
+        let fit = |rows: &&Vec<usize>| {
+            monitor.advance(1)?;
+            Ok(Protein::fit(peptides.y, rows, &parameters, &samples).peptides)
+        };
+        let proteins: Vec<Vec<Peptide>> = chosen
+            .par_iter()
+            .with_max_len(16)
+            .map(fit)
+            .collect::<Result<_>>()?;
+        let is_usable =
+            |peptide: &&Peptide| peptide.df > SMALLEST_USABLE_DF && peptide.squares > 1e-12;
+        let usable: Vec<&Peptide> = proteins.iter().flatten().filter(is_usable).collect();
+        if usable.len() < FEWEST_PEPTIDES {
+            break;
+        }
+        parameters
+            .variance
+            .update(&usable.chunks(WIDTH).map(evidence).collect::<Vec<_>>());
+        parameters.offset_sd = offset_sd(&proteins);
+    }
+    Ok(parameters)
+}
+
+fn evidence(peptides: &[&Peptide]) -> Evidence {
+    let gather = |part: fn(&Peptide) -> f64| {
+        Lanes::from_fn(|lane| part(peptides[lane.min(peptides.len() - 1)]))
+    };
+    Evidence {
+        variances: Variances {
+            s2: gather(|peptide| peptide.squares / peptide.df),
+            df: gather(|peptide| peptide.df),
+            usable: Lanes::from_fn(|lane| lane as f64).below(peptides.len() as f64),
+        },
+        level: gather(|peptide| peptide.level),
+        covariate: Lanes::ZERO,
+    }
+}
+
+/// The pooled standard deviation within proteins, with one made-up peptide at a distance of 1.
+fn offset_sd(proteins: &[Vec<Peptide>]) -> f64 {
+    let (mut squares, mut df) = (1.0, 1.0);
+    for peptides in proteins.iter().filter(|peptides| !peptides.is_empty()) {
+        let offsets = || peptides.iter().map(|peptide| peptide.offset);
+        let mean = offsets().sum::<f64>() / peptides.len() as f64;
+        squares += offsets().map(|offset| (offset - mean).powi(2)).sum::<f64>();
+        df += (peptides.len() - 1) as f64;
+    }
+    (squares / df).sqrt()
+}
+
+/// Matrices have a row per protein. Peptides without a value or a protein have NaN.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ProteinFits {
+    pub values: Vec<f64>,
+    pub standard_errors: Vec<f64>,
+    /// By peptide: what it adds to its protein's value.
+    pub offsets: Vec<f64>,
+    pub prior_variances: Vec<f64>,
+    pub variances: Vec<f64>,
+    /// By peptide: its share of its protein's weight.
+    pub shares: Vec<f64>,
+}
+
+pub fn fit_proteins(
+    peptides: Peptides,
+    parameters: &PeptideParameters,
+    monitor: &Monitor,
+) -> Result<ProteinFits> {
+    parameters.check(peptides)?;
+    let (y, n_proteins, samples) = (
+        peptides.y,
+        peptides.proteins.len(),
+        Samples::new(parameters),
+    );
+    monitor.start(n_proteins);
+    let fit = |rows: &Vec<usize>| {
+        monitor.advance(1)?;
+        let protein = Protein::fit(y, rows, parameters, &samples);
+        let values: Vec<[f64; 2]> = (0..y.n_columns())
+            .map(|sample| protein.value(sample))
+            .collect();
+        Ok((values, protein.peptides))
+    };
+    let proteins: Vec<_> = peptides
+        .proteins
+        .par_iter()
+        .with_max_len(16)
+        .map(fit)
+        .collect::<Result<_>>()?;
+    let matrix = |part: usize| {
+        let column = |sample: usize| proteins.iter().map(move |protein| protein.0[sample][part]);
+        (0..y.n_columns()).flat_map(column).collect()
+    };
+    let by_peptide = |part: fn(&Peptide, f64) -> f64| {
+        let mut values = vec![f64::NAN; y.n_rows()];
+        for (_, peptides) in &proteins {
+            let total = peptides.iter().map(|peptide| peptide.weight).sum();
+            peptides
+                .iter()
+                .for_each(|peptide| values[peptide.row] = part(peptide, total));
+        }
+        values
+    };
+    Ok(ProteinFits {
+        values: matrix(0),
+        standard_errors: matrix(1),
+        offsets: by_peptide(|peptide, _| peptide.offset),
+        prior_variances: by_peptide(|peptide, _| peptide.prior_variance),
+        variances: by_peptide(|peptide, _| peptide.variance),
+        shares: by_peptide(|peptide, total| peptide.weight / total),
+    })
+}

@@ -1,0 +1,115 @@
+//! Entry points of the adaptive model's peptide level.
+
+use extendr_api::prelude::*;
+use prodars_engine::adaptive::{Spline, VarianceTrend};
+use prodars_engine::error::Result;
+use prodars_engine::lanes::WIDTH;
+use prodars_engine::peptide_model::{self, Fitted, PeptideParameters, Peptides, Tested};
+
+use crate::adaptive::{spline_from_r, spline_to_r};
+use crate::convert::{field, indices, links, matrix, number_field, numbers, r_matrix, r_vector};
+use crate::fits::curves_from_r;
+use crate::session::{respond, run};
+
+fn noise_from_r(hyper: &Robj) -> Result<Vec<f64>> {
+    let weights = field(hyper, "sample_weights")?;
+    Ok(numbers(&weights)?
+        .iter()
+        .map(|weight| weight.recip())
+        .collect())
+}
+
+/// `hyper` is the adaptive model's for the peptides, whose variances are the first guess.
+#[extendr]
+fn fit_peptides(y: Robj, proteins: Robj, hyper: Robj, control: Robj) -> List {
+    respond(|| {
+        let (y, proteins) = (matrix(&y)?, links(&proteins)?);
+        let peptides = Peptides {
+            y,
+            proteins: proteins.sets(),
+        };
+        let guess = PeptideParameters {
+            curves: curves_from_r(&hyper)?.into_iter().flatten().collect(),
+            threshold_sd: number_field(&hyper, "threshold_sd")?,
+            variance: VarianceTrend {
+                by_level: spline_from_r(&field(&hyper, "variance_by_level")?)?,
+                by_covariate: Spline::default(),
+                df: number_field(&hyper, "variance_prior_df")?,
+            },
+            noise: noise_from_r(&hyper)?,
+            offset_sd: number_field(&hyper, "offset_sd")?,
+        };
+        let (parameters, fits) = run(&control, |monitor| {
+            let parameters = peptide_model::estimate_noise(peptides, guess, monitor)?;
+            peptide_model::fit_proteins(peptides, &parameters, monitor)
+                .map(|fits| (parameters, fits))
+        })?;
+        let by_protein = |values| r_matrix(values, proteins.sets().len(), y.n_columns());
+        Ok(list!(
+            hyper = list!(
+                variance_by_level = spline_to_r(&parameters.variance.by_level),
+                variance_prior_df = parameters.variance.df,
+                offset_sd = parameters.offset_sd
+            ),
+            protein_values = by_protein(&fits.values)?,
+            se = by_protein(&fits.standard_errors)?,
+            offsets = r_vector(&fits.offsets),
+            prior_variances = r_vector(&fits.prior_variances),
+            variances = r_vector(&fits.variances),
+            shares = r_vector(&fits.shares)
+        )
+        .into())
+    })
+}
+
+/// `stored` is what `fit_peptides` gave, with its `values`, `links` and `hyper`.
+#[extendr]
+fn peptide_disagreement(
+    stored: Robj,
+    units: Robj,
+    basis: Robj,
+    wanted: Robj,
+    control: Robj,
+) -> List {
+    respond(|| {
+        let part = |name| field(&stored, name);
+        let (y, values, hyper) = (part("values")?, part("protein_values")?, part("hyper")?);
+        let (offsets, shares) = (part("offsets")?, part("shares")?);
+        let (prior_variances, variances) = (part("prior_variances")?, part("variances")?);
+        let (proteins, noise) = (links(&part("links")?)?, noise_from_r(&hyper)?);
+        let fitted = Fitted {
+            peptides: Peptides {
+                y: matrix(&y)?,
+                proteins: proteins.sets(),
+            },
+            values: matrix(&values)?,
+            offsets: numbers(&offsets)?,
+            prior_variances: numbers(&prior_variances)?,
+            variances: numbers(&variances)?,
+            shares: numbers(&shares)?,
+            noise: &noise,
+            offset_sd: number_field(&hyper, "offset_sd")?,
+        };
+        let (units, wanted) = (indices(&units)?, indices(&wanted)?);
+        let tested = Tested {
+            units: &units,
+            basis: matrix(&basis)?,
+        };
+        let found = run(&control, |monitor| {
+            peptide_model::find_disagreement(fitted, tested, &wanted, monitor)
+        })?;
+        let by_protein =
+            |values: &[[f64; WIDTH]]| r_matrix(values.as_flattened(), WIDTH, wanted.len());
+        Ok(list!(
+            variances = by_protein(&found.variances)?,
+            chances = by_protein(&found.chances)?
+        )
+        .into())
+    })
+}
+
+extendr_module! {
+    mod peptide_model;
+    fn fit_peptides;
+    fn peptide_disagreement;
+}
