@@ -58,8 +58,8 @@ simulate_peptide_study <- function(n_proteins, per_group, missing, layout = "gro
 }
 
 # The tested proteins' results, with their true `effect` and `n_peptides`.
-test_peptide_study <- function(data, ...) {
-  fit <- proDA(data$y, data$x, model = "adaptive", proteins = data$proteins, block = data$block, ...)
+test_peptide_study <- function(data) {
+  fit <- proDA(data$y, data$x, model = "adaptive", proteins = data$proteins, block = data$block)
   result <- test_diff(fit, "difference", conf_level = 0.95, mark_absent = TRUE)
   result$effect <- data$effect
   result$n_peptides <- rowData(fit)$n_peptides

@@ -1,35 +1,26 @@
-# Every route from peptides to calls, on four spike-in studies. From the repository root:
+# Four routes from peptides to calls, on four spike-in studies. From the repository root:
 #   Rscript tools/benchmarks/peptides-spike-in.R
 # nolint start: object_usage_linter. The linter does not follow source().
 
 source(file.path("tools", "benchmarks", "peptides-common.R"))
 
-#' The results of each summary with each protein-level test, and of PEPA
+#' The results of the peptide model, of a summary with two protein-level tests, and of PEPA
 #'
 #' @param data `list` from `read_spike_in()`.
 #' @return A named `list` of data frames with `name`, `pval` and `adj_pval`.
 run_routes <- function(data) {
-  results <- list()
-  for (method in c("robust", "maxlfq", "median_polish")) {
-    values <- suppressMessages(summarize_peptides(data$Y, data$proteins, method))
-    proda_test <- function(...) test_diff(proDA(values, data$groups, ...), c(-1, 1))
-    tests <- list(
-      "published" = proda_test(),
-      "adaptive" = proda_test(model = "adaptive"),
-      "adaptive with counts" = proda_test(
-        model = "adaptive", variance_covariate = attr(values, "n_peptides")
-      ),
-      "limma" = limma_test(values, data$groups)
-    )
-    results[paste(method, "+", names(tests))] <- tests
+  adaptive <- function(y, ...) {
+    test_diff(suppressMessages(proDA(y, data$groups, model = "adaptive", ...)), c(-1, 1))
   }
-  for (method in c("map", "ml")) {
-    result <- pepa_test(data$Y, data$proteins, data$groups, method)
-    # Proteins that cannot be told apart count once, as a protein group does.
-    result$name <- ifelse(is.na(result$indistinguishable), result$name, result$indistinguishable)
-    results[[paste("PEPA", method)]] <- result[!duplicated(result$name), ]
-  }
-  results
+  values <- suppressMessages(summarize_peptides(data$Y, data$proteins, "maxlfq"))
+  pepa <- pepa_test(data$Y, data$proteins, data$groups)
+  # Proteins that cannot be told apart count once, as a protein group does.
+  pepa$name <- ifelse(is.na(pepa$indistinguishable), pepa$name, pepa$indistinguishable)
+  list(
+    "peptide model" = adaptive(data$Y, proteins = data$proteins),
+    "MaxLFQ + adaptive" = adaptive(values), "MaxLFQ + limma" = limma_test(values, data$groups),
+    "PEPA" = pepa[!duplicated(pepa$name), ]
+  )
 }
 
 #' Print the calls and the ranking of every route

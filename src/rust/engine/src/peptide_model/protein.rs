@@ -10,6 +10,8 @@ use crate::special::NormalCdf;
 
 /// The degrees of freedom of the noise: a value that was interfered with gets little weight.
 const NOISE_DF: f64 = 4.0;
+/// A value's Fisher information under that law, as a share of its weight.
+const INFORMATION: f64 = (NOISE_DF + 1.0) / (NOISE_DF + 3.0);
 const MOST_ROUNDS: usize = 30;
 const TOLERANCE: f64 = 2e-3;
 /// Until the offsets are roughly right, residuals say nothing of a peptide's variance.
@@ -110,7 +112,7 @@ impl Protein {
         let value = self.values[chunk].0[sample % WIDTH];
         [
             if precision.is_nan() { f64::NAN } else { value },
-            precision.sqrt().recip(),
+            (precision * INFORMATION).sqrt().recip(),
         ]
     }
 
