@@ -11,7 +11,9 @@
 fit_peptide_level <- function(input, proteins, design, settings, threads) {
   y <- load_matrix(input$values)
   groups <- group_peptides(resolve_parents(proteins, input), "smallest")
+  # The peptides' curves only weigh their lost values, and need no blocks and less precision.
   settings$block <- NULL
+  settings$epsilon <- 10 * settings$epsilon
   trained <- adaptive_estimate(observed_rows(y, 10000)$values, design, settings, threads)
   hyper <- trained$hyper_parameters[c(
     "dropout_curve_position", "dropout_curve_scale", "threshold_sd", "sample_weights",

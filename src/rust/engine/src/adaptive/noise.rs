@@ -112,8 +112,8 @@ pub fn update(factors: &mut [f64], tallies: &[Tally], groups: &[usize]) {
     let centre = weighted(|guess| guess.log_variance) / weighted(|_| 1.0);
     for (units, guess) in members.iter().zip(&guesses) {
         let margin = STANDARD_ERRORS.powi(2) * 2.0 / guess.df;
-        // A group without replicates shows nothing of its noise.
-        let known = f64::from(guess.df > padding);
+        // A group with hardly any residual shows little of its noise.
+        let known = guess.df.powi(2) / (guess.df.powi(2) + (2.0 * padding).powi(2));
         let common = known * beyond_chance(guess.log_variance - centre, margin);
         for (&unit, excess) in units.iter().zip(&guess.excesses) {
             factors[unit] = common + excess;
