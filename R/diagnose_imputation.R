@@ -1,9 +1,10 @@
 # Recognises tables whose gaps were filled before the fit.
 
 #' @param fit A `proDAFit`.
-#' @param y `matrix` from `diagnosed_rows()`.
+#' @param y `matrix` from `diagnosed_rows()`; of a fit of peptides, these are examined instead.
 #' @noRd
 imputation_finding <- function(fit, y = diagnosed_rows(fit)) {
+  if (has_peptides(fit)) y <- unname(observed_rows(fit@design$peptides$values, 3000)$values)
   if (nrow(y) < fewest_rows_to_diagnose || mean(is.na(y)) > 0.01) {
     return(NULL)
   }

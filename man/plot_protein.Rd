@@ -4,7 +4,14 @@
 \alias{plot_protein}
 \title{Plot single proteins}
 \usage{
-plot_protein(fit, protein, group = NULL, conf_level = 0.95, label = NULL)
+plot_protein(
+  fit,
+  protein,
+  group = NULL,
+  conf_level = 0.95,
+  label = NULL,
+  peptides = TRUE
+)
 }
 \arguments{
 \item{fit}{A \linkS4class{proDAFit}.}
@@ -19,6 +26,8 @@ per sample. By default, the groups in a fit's design. More than 20 groups get no
 
 \item{label}{The proteins' names in the plot: the name of a column of \code{rowData()}, or a vector
 with a value per protein. By default the column \code{gene} if there is one, else the row names.}
+
+\item{peptides}{\code{logical(1)}: for a fit of peptides, whether to draw them behind the protein.}
 }
 \value{
 A \link[ggplot2:ggplot]{ggplot2::ggplot} object.

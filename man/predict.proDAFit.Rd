@@ -20,7 +20,8 @@
 \item{object}{A \linkS4class{proDAFit}.}
 
 \item{newdata}{Log2 intensities of other proteins in the same samples, in any form that \code{\link[=proDA]{proDA()}}
-takes. Samples are matched by name where they have the fit's names.}
+takes. Samples are matched by name where they have the fit's names. A fit of peptides takes
+none.}
 
 \item{newdesign}{Another design for the same samples: a formula, a vector or a matrix.}
 

@@ -24,7 +24,8 @@ proDA(
   model = c("published", "adaptive"),
   block = NULL,
   variance_covariate = NULL,
-  weights = NULL
+  weights = NULL,
+  proteins = NULL
 )
 }
 \arguments{
@@ -91,6 +92,10 @@ count (Zhu et al. 2020): a numeric vector, or the name of a column of the row da
 \item{weights}{A positive number per sample, the inverse of its relative variance: a numeric
 vector, or the name of a column of the column data. By default they are learnt, and are in
 \code{hyper_parameters(fit)$sample_weights}. Give equal ones to turn that off.}
+
+\item{proteins}{For a table of peptides: \code{character}, each one's parent proteins with \verb{;} between
+them, or the name of the row data column that holds them. They are grouped as by default in
+\code{\link[=summarize_peptides]{summarize_peptides()}}, with a message on those that are left out.}
 }
 \value{
 A \linkS4class{proDAFit}; see \link{accessors} for its parts.
@@ -117,10 +122,23 @@ the changed proteins at the same false discovery rate. It lets each protein have
 threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
 allowing for the small technical differences that groups of samples show. It finds proteins that
 are absent from a group, as in a pull-down, and gives noisy groups and samples less weight. Only
-it takes \code{block}, \code{variance_covariate} and \code{weights}. It assumes log2 values.
+it takes \code{block}, \code{variance_covariate}, \code{weights} and \code{proteins}. It assumes log2 values.
 
 The published model finds next to nothing with three or fewer residual degrees of freedom, and
 can take a group's lack of depth for changes. \code{proDA()} says so in both cases.
+}
+
+\section{From peptides}{
+
+With \code{proteins}, the rows of \code{data} are peptides or precursors, and the fit has a row per protein
+group. This finds more than a summary followed by a fit. A peptide that is lost counts as
+evidence, a precise one counts for more, and one that disagrees with the others makes no hit. A
+protein with one peptide carries the risk, learnt from the table, that this peptide is wrong.
+
+\code{abundances(fit)} holds the proteins' values, the log2 of their peptides' summed intensities, and
+\code{SummarizedExperiment::assay(fit, "se")} their standard errors. Both are \code{NA} in a sample without
+any of the peptides. The peptides are held in memory and in the fit, and \code{n_subsample} and
+\code{BPPARAM} apply to the proteins.
 }
 
 \section{Missing values}{
@@ -159,6 +177,11 @@ colnames(replicated) <- paste0("run_", 1:12)
 fit <- proDA(replicated, simulated$groups[runs], model = "adaptive", block = runs)
 hyper_parameters(fit)$block_correlation
 test_diff(fit, Condition_1 - Condition_2, sort_by = "pval", n_max = 3)
+
+# From peptides
+peptides <- generate_synthetic_peptides(200)
+fit <- proDA(peptides$Y, peptides$groups, model = "adaptive", proteins = peptides$proteins)
+test_diff(fit, Condition_2 - Condition_1, sort_by = "pval", n_max = 3)
 }
 \references{
 Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for

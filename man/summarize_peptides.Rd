@@ -46,7 +46,9 @@ well they are detected, so a plain mean moves whenever one of them goes missing.
 methods allow for that. Nothing is imputed: a sample with no peptide of a protein stays missing.
 }
 \details{
-Filter and normalise the peptides first; \code{vignette("peptides", "proDArs")} shows the steps.
+To test the proteins, give the peptides to \code{\link[=proDA]{proDA()}} with its argument \code{proteins} instead: it
+keeps what a summary forgets. Filter and normalise the peptides first;
+\code{vignette("peptides", "proDArs")} shows the steps.
 }
 \section{Methods}{
 

@@ -195,3 +195,9 @@ test_that("Francisella's cultures as blocks give hits for the genotype and none 
   adjusted <- stats::p.adjust(limma::eBayes(reference)$p.value[, 2], "BH")
   expect_gt(blocked, sum(adjusted < 0.05, na.rm = TRUE) / 2)
 })
+
+test_that("filled peptides are recognised behind their proteins", {
+  filled <- fit_adaptive(replace(study$y, is.na(study$y), 18), study$x, proteins = study$proteins)
+  expect_true("imputed" %in% diagnose_fit(filled)$finding)
+  expect_identical(nrow(diagnose_fit(study_fit)), 0L)
+})

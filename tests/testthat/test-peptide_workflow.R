@@ -1,4 +1,4 @@
-# The steps of the peptide vignette, from an experiment of peptides to a fit.
+# The route through a summary, from an experiment of peptides to a fit.
 summarised <- function(peptides) {
   suppressMessages(summarize_peptides(median_normalization(filter_features(peptides, 2))))
 }

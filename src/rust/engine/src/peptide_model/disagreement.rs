@@ -18,6 +18,8 @@ use crate::variance_prior::{self, VariancePrior, Variances};
 const VARIANCES: Lanes = Lanes([0.0, 0.001, 0.004, 0.016, 0.064, 0.25, 1.0, 4.0]);
 /// Heavy tails let many peptides that agree outvote one that does not.
 const VOTE_DF: f64 = 4.0;
+/// The squared scale at which that t law best fits normal deviations of variance 1.
+const VOTE_SCALE: f64 = 0.7;
 const LARGEST_NOISE_DF: f64 = 50.0;
 const MIXTURE_ROUNDS: usize = 100;
 /// The least share of each variance, so that a gross disagreement counts also in a tidy table.
@@ -354,7 +356,11 @@ impl Model {
             let mut logs = log_shares;
             if protein.deviations.len() > 1 {
                 for deviation in &protein.deviations {
-                    logs += self.log_densities(deviation, VOTE_DF) * deviation.exposure;
+                    let widened = Deviation {
+                        size: deviation.size / VOTE_SCALE,
+                        ..*deviation
+                    };
+                    logs += self.log_densities(&widened, VOTE_DF) * deviation.exposure;
                 }
             }
             normalised(logs)
