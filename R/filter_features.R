@@ -44,8 +44,9 @@ filter_features <- function(data, min_observed = 2, groups = NULL, within = c("a
       ". Lower `min_observed`."
     )
   }
+  row_sums <- if (is_delayed(input$values)) DelayedArray::rowSums else rowSums
   passes <- lapply(members, function(columns) {
-    BiocGenerics::rowSums(is.finite(input$values[, columns, drop = FALSE])) >= min_observed
+    row_sums(is.finite(input$values[, columns, drop = FALSE])) >= min_observed
   })
   kept <- unname(which(Reduce(if (within == "any") `|` else `&`, passes)))
   message(

@@ -7,7 +7,8 @@
 #' @param covariate `numeric` with a value per row, or `NULL`.
 #' @param value_weights A `matrix` like `y` of each value's relative precision, or `NULL`.
 #' @noRd
-adaptive_estimate <- function(y, design, settings, threads, covariate = NULL, value_weights = NULL) {
+adaptive_estimate <- function(y, design, settings, threads, covariate = NULL,
+                              value_weights = NULL) {
   # Estimation keeps six numbers per cell, and more rows than these would not change it.
   used <- observed_rows(y, max(5000, 4e6 %/% ncol(y)))
   y <- used$values
