@@ -47,7 +47,7 @@ engine_input <- function(y, covariate, value_weights) {
 #' @return A `list` for the engine's `Plan`, with `set_names`.
 #' @noRd
 estimation_plan <- function(design, settings) {
-  factors <- design_factors(design)
+  factors <- replicated_groupings(design)
   samples <- seq_len(nrow(design$matrix))
   sets <- do.call(c, c(list(list()), lapply(unname(factors), split, x = samples)))
   # Pairs and other tiny groups differ in noise by chance.
@@ -68,6 +68,19 @@ estimation_plan <- function(design, settings) {
     sample_weights = as.double(weights),
     block_weights = rep(1, if (is.null(weights)) 0 else nlevels(settings$block))
   ))
+}
+
+#' A design's factors; or, if it has replicated doses or times, the samples of each setting
+#'
+#' @param design `list` from `build_design()`.
+#' @return A `list` of factors.
+#' @noRd
+replicated_groupings <- function(design) {
+  x <- design$matrix
+  factors <- design_factors(design)
+  n_explained <- 1 + sum(vapply(factors, nlevels, 1L) - 1)
+  cells <- if (n_explained < ncol(x)) design_cells(x)
+  if (!is.null(cells) && 2 * nlevels(cells) <= nrow(x)) list(cells) else factors
 }
 
 #' Hyper-parameters as the engine takes them; fits of format 1 lack the newer ones

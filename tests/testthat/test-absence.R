@@ -117,3 +117,16 @@ test_that("real pull-downs have their baits and bait-only proteins called", {
   result <- test_diff(fit_adaptive(data, two_groups_of(3)), "A - B", mark_absent = TRUE)
   expect_gt(mean(is_called(result)[result$absent_from %in% "B" & result$n_obs == 3]), 0.8)
 })
+
+test_that("what several groups or doses lack is called, and sparse groups hold the level", {
+  withr::local_seed(9)
+  data <- simulate_pull_down(two_groups_of(3, 9), 0.4)
+  doses <- data.frame(dose = rep(c(3, 1, 0.5, 0), each = 3))
+  for (design in list(gl(4, 3), ~ dose)) {
+    expect_silent(result <- test_diff(fit_adaptive(data$y, design, doses)))
+    expect_gt(mean(is_called(result)[data$only]), 0.85)
+    expect_lt(false_share(result, data$gain), 0.075)
+  }
+  y <- simulate_runs(gl(8, 3), 3000, limit = 23.5 + stats::rnorm(24, sd = 0.3), sd = 0.3)
+  expect_lt(mean(test_diff(fit_adaptive(y, gl(8, 3)))$pval < 0.05, na.rm = TRUE), 0.06)
+})

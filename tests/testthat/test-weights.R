@@ -75,3 +75,11 @@ test_that("a noisy group is found beside another factor, whichever comes first",
     expect_equal(weights[1] / weights[14], 2.25, tolerance = 0.15)
   }
 })
+
+test_that("a sample that was run twice does not outweigh the others", {
+  withr::local_seed(6)
+  y <- simulate_runs(two_groups_of(3))
+  y[, 2] <- y[, 1] + stats::rnorm(1500, sd = 0.02)
+  weights <- hyper_parameters(fit_adaptive(y, two_groups_of(3)))$sample_weights
+  expect_lt(max(weights) / weights[6], 2)
+})

@@ -139,18 +139,23 @@ impl Gap {
     }
 }
 
-/// Predicts a gap's cells one after the other, starting from what the other cells say.
+/// Predicts a gap's cells one after the other, starting from what the cells outside all gaps say.
+/// Otherwise a protein's several absences would explain each other as a high threshold.
 fn find_chances(batch: &mut Cells, sets: &[Vec<usize>], hyper: &HyperParameters) {
     if batch.gaps.is_empty() {
         return;
     }
+    let in_gap = cells_in_gaps(&batch.gaps, sets, batch.cells.len());
     vectorized!({
-        let all = Belief::from_cells(&batch.cells, hyper.threshold_sd);
+        let mut outside = Belief::from_cells(&[], hyper.threshold_sd);
+        for (cell, gap) in batch.cells.iter().zip(in_gap) {
+            outside = outside.with(Belief {
+                precision: gap.select(0.0, cell.factor.precision),
+                pull: gap.select(0.0, cell.factor.pull),
+            });
+        }
         for gap in &mut batch.gaps {
-            let (mut belief, mut log_chance) = (all, LogSum::ZERO);
-            for &sample in &sets[gap.set] {
-                belief = belief.without(batch.cells[sample].factor);
-            }
+            let (mut belief, mut log_chance) = (outside, LogSum::ZERO);
             for &sample in &sets[gap.set] {
                 let fate = belief.predict(&batch.cells[sample], Lanes::NAN, hyper.curves[sample]);
                 log_chance.add(fate.cdf.log);

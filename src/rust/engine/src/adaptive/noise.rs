@@ -103,9 +103,10 @@ pub fn likeliest<'a>(groupings: &'a [Vec<usize>], tallies: &[Tally]) -> &'a [usi
 pub fn update(factors: &mut [f64], tallies: &[Tally], groups: &[usize]) {
     let members = members_of_groups(groups);
     let padding = 1.0 + PADDING * tallies.iter().fold(0.0, |most, tally| tally[1].max(most));
-    let guesses: Vec<Guess> = (members.iter())
+    let mut guesses: Vec<Guess> = (members.iter())
         .map(|units| guess_group(units, factors, tallies, padding))
         .collect();
+    distrust_close_pairs(&mut guesses);
     let weighted = |part: fn(&Guess) -> f64| -> f64 {
         guesses.iter().map(|guess| part(guess) * guess.df).sum()
     };
@@ -122,6 +123,28 @@ pub fn update(factors: &mut [f64], tallies: &[Tally], groups: &[usize]) {
     let mean = factors.iter().sum::<f64>() / factors.len() as f64;
     for factor in factors {
         *factor = ((*factor - mean).exp()).clamp(LARGEST_FACTOR.recip(), LARGEST_FACTOR);
+    }
+}
+
+/// Two samples that agree, beside one that does not, may be repeats of one sample. So such a group
+/// is no quieter than the others, as far as its outlier allows.
+fn distrust_close_pairs(guesses: &mut [Guess]) {
+    let total_df: f64 = guesses.iter().map(|guess| guess.df).sum();
+    let total: f64 = guesses
+        .iter()
+        .map(|guess| guess.df * guess.log_variance)
+        .sum();
+    let is_small = |guess: &&mut Guess| guess.excesses.len() <= 4 && guess.df < total_df;
+    for guess in guesses.iter_mut().filter(is_small) {
+        let others = (total - guess.df * guess.log_variance) / (total_df - guess.df);
+        let factors = guess.excesses.iter().map(|excess| excess.exp());
+        let pooled = (factors.sum::<f64>() / guess.excesses.len() as f64).ln();
+        let rise = (others - guess.log_variance).min(pooled).max(0.0);
+        guess.log_variance += rise;
+        guess
+            .excesses
+            .iter_mut()
+            .for_each(|excess| *excess = (*excess - rise).max(0.0));
     }
 }
 

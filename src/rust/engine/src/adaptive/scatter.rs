@@ -76,7 +76,7 @@ pub fn background_variance(scatter: Scatter) -> Result<Background> {
             &SHARES.map(|share| Background { share, ..found }),
             price,
         );
-        found.share = found.share.min(BIOLOGICAL_SHARE - found.share);
+        found.share = (found.share * TAIL_ALLOWANCE).min(BIOLOGICAL_SHARE - found.share);
     }
     found.constant *= TAIL_ALLOWANCE;
     Ok(found)

@@ -137,7 +137,7 @@ fn absences_leave_the_curves_as_they_are_and_their_share_is_recovered() {
 fn the_background_variance_is_found_among_changed_proteins() {
     let mut random = fastrand::Rng::with_seed(8);
     let s2: Vec<f64> = (0..4000).map(|row| [0.004, 0.04][row % 2]).collect();
-    for (constant, share) in [(0.0, 0.0), (0.005, 0.0), (0.0, 0.2)] {
+    for (constant, share) in [(0.0, 0.0), (0.005, 0.0), (0.0, 0.16)] {
         let variance = |row: usize| s2[row] * (1.0 + share) + constant;
         let squares: Vec<f64> = (0..4000)
             .map(|row| {
@@ -153,9 +153,9 @@ fn the_background_variance_is_found_among_changed_proteins() {
             prior_scales: &s2,
         });
         let found = found.unwrap();
-        // The constant comes back doubled, for the tails.
+        // Both parts come back doubled, for the tails.
         for (row, s2) in s2.iter().enumerate().take(2) {
-            let fitted = s2 * (1.0 + found.share) + found.constant / 2.0;
+            let fitted = s2 * (1.0 + found.share / 2.0) + found.constant / 2.0;
             assert_close(fitted / variance(row), 1.0, 0.12);
         }
     }
