@@ -116,10 +116,9 @@ report_model_limits <- function(fit) {
     )
   }
   # R evaluates the costly arguments only for a fit that may have the fault.
-  samples <- colnames(fit) %||% as.character(seq_len(ncol(fit)))
   findings <- c(
-    depth_finding(fit, sample_groups(fit), samples),
-    curve_finding(fit, diagnosed_rows(fit), samples)
+    depth_finding(fit, sample_groups(fit), sample_labels(unpack_data(fit))),
+    curve_finding(fit, diagnosed_rows(fit), sample_labels(unpack_data(fit)))
   )
   for (found in findings) {
     warn(found$problem, " ", found$advice)
@@ -216,7 +215,7 @@ follows_groups <- function(values, groups, x) {
   counts <- table(factor(values), groups)
   expected <- outer(rowSums(counts), colSums(counts)) / sum(counts)
   association <- sum((counts - expected)^2 / expected) / sum(counts) / (min(dim(counts)) - 1)
-  in_design <- max(abs(qr.resid(qr(x), indicators(factor(values))))) < 1e-8
+  in_design <- has_own_means(factor(values), qr(x))
   # Cramer's V squared. A factor that the groups themselves put in the design is still confounded.
   if (in_design) all(colSums(counts > 0) == 1) else association > 0.45
 }

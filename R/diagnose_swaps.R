@@ -74,7 +74,7 @@ confirm_moves <- function(y, own, suspects) {
 #'   the first two groups; `within`, the variance within groups.
 #' @noRd
 group_distances <- function(y, own, counted) {
-  members <- diag(max(own))[own, , drop = FALSE] * counted
+  members <- indicators(factor(own)) * counted
   sizes <- colSums(members)
   means <- sweep(y %*% members, 2, sizes, "/")
   distances <- outer(colMeans(y^2), colMeans(means^2), "+") - 2 * crossprod(y, means) / nrow(y)

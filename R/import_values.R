@@ -86,7 +86,7 @@ find_scale <- function(values, table, layout) {
   # A few hundred thousand values show the shape as well as all do.
   some <- values[which(values != 0 & is.finite(values))]
   largest <- max(some, -Inf)
-  some <- some[unique(round(seq(1, length(some), length.out = min(length(some), 2e5))))]
+  some <- spaced(some, 2e5)
   spread <- stats::quantile(some, c(0.25, 0.9), names = FALSE)
   # Logarithms lie close together, or around zero; intensities span orders of magnitude.
   is_like_logs <- spread[2] < largest_log_value &&

@@ -113,8 +113,7 @@ resolve_block <- function(block, input, x) {
       "runs of one subject or one biological sample the same block, or leave `block` out."
     )
   }
-  indicators <- diag(nlevels(block))[as.integer(block), , drop = FALSE]
-  if (all(abs(qr.resid(qr(x), indicators)) < 1e-8)) {
+  if (has_own_means(block, qr(x))) {
     abort(
       "The design already has a mean for every `block`, so no variation between blocks is left. ",
       "Name the blocks in the design or in `block`, not in both; and to compare groups of ",

@@ -110,7 +110,7 @@ beyond_log_scale <- function(values, extreme) {
   if (abs(extreme) > 1000 * largest_log_value) {
     return(TRUE)
   }
-  rows <- unique(round(seq(1, nrow(values), length.out = 1000)))
+  rows <- spaced(seq_len(nrow(values)), 1000)
   spread <- sign(extreme) * load_matrix(values[rows, , drop = FALSE])
   isTRUE(mean(spread[is.finite(spread) & spread != 0] > largest_log_value) > 0.02)
 }

@@ -114,8 +114,8 @@ missing_shares <- function(fit, samples, pooled) {
   # The adaptive model's curves are learnt without the rows that have no value.
   if (fit@model == "adaptive" && any(fit@estimates$n_obs > 0)) fit <- fit[fit@estimates$n_obs > 0, ]
   # Millions of cells would take long and change nothing visible.
-  most_rows <- min(nrow(fit), max(2000, 1e6 %/% ncol(fit)))
-  completed <- complete_abundances(fit[round(seq(1, nrow(fit), length.out = most_rows)), ], FALSE)
+  rows <- spaced(seq_len(nrow(fit)), max(2000, 1e6 %/% ncol(fit)))
+  completed <- complete_abundances(fit[rows, ], FALSE)
   limits <- stats::quantile(completed$abundances, c(0.001, 0.99), na.rm = TRUE, names = FALSE)
   if (anyNA(limits)) {
     abort("No protein of this fit has a value. Check the selection in fit[rows, ].")

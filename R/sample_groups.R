@@ -97,7 +97,7 @@ design_factors <- function(design, annotation = list()) {
   decomposition <- qr(x)
   in_design <- function(groups) {
     !anyNA(groups) && nlevels(groups) > 1 && nlevels(groups) <= ncol(x) &&
-      max(abs(qr.resid(decomposition, indicators(groups)))) < 1e-8
+      has_own_means(groups, decomposition)
   }
   named <- c(
     list(design$groups), design$factors,
@@ -108,6 +108,15 @@ design_factors <- function(design, annotation = list()) {
   crossed <- if (length(named) > 1) utils::combn(named, 2, cross, simplify = FALSE)
   unnamed <- c(indicator_factors(x), two_valued_columns(x), list(design_cells(x)))
   finest_factors(c(named, Filter(in_design, c(crossed, unnamed))))
+}
+
+#' Whether a design gives each group a mean of its own
+#'
+#' @param groups A `factor`.
+#' @param decomposition The design's, from `qr()`.
+#' @noRd
+has_own_means <- function(groups, decomposition) {
+  max(abs(qr.resid(decomposition, indicators(groups)))) < 1e-8
 }
 
 #' Whether each level of one factor lies within one level of another

@@ -31,14 +31,22 @@ pub fn spline_to_r(spline: &Spline) -> List {
     )
 }
 
-/// The factors on the variances, from the weights of the samples and the blocks.
+/// The factors on the variances, from the weights of that name.
+pub fn variance_factors(list: &Robj, name: &str) -> Result<Vec<f64>> {
+    let weights = field(list, name)?;
+    Ok(numbers(&weights)?
+        .iter()
+        .map(|weight| weight.recip())
+        .collect())
+}
+
+/// Those of the samples, and then of the blocks.
 fn noise_from_r(list: &Robj) -> Result<Vec<f64>> {
-    let (samples, blocks) = (
-        field(list, "sample_weights")?,
-        field(list, "block_weights")?,
-    );
-    let weights = numbers(&samples)?.iter().chain(numbers(&blocks)?);
-    Ok(weights.map(|weight| weight.recip()).collect())
+    Ok([
+        variance_factors(list, "sample_weights")?,
+        variance_factors(list, "block_weights")?,
+    ]
+    .concat())
 }
 
 fn plan_from_r(list: &Robj) -> Result<Plan> {

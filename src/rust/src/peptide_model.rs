@@ -2,22 +2,13 @@
 
 use extendr_api::prelude::*;
 use prodars_engine::adaptive::{Spline, VarianceTrend};
-use prodars_engine::error::Result;
 use prodars_engine::lanes::WIDTH;
 use prodars_engine::peptide_model::{self, Fitted, PeptideParameters, Peptides, Tested};
 
-use crate::adaptive::{spline_from_r, spline_to_r};
+use crate::adaptive::{spline_from_r, spline_to_r, variance_factors};
 use crate::convert::{field, indices, links, matrix, number_field, numbers, r_matrix, r_vector};
 use crate::fits::curves_from_r;
 use crate::session::{respond, run};
-
-fn noise_from_r(hyper: &Robj) -> Result<Vec<f64>> {
-    let weights = field(hyper, "sample_weights")?;
-    Ok(numbers(&weights)?
-        .iter()
-        .map(|weight| weight.recip())
-        .collect())
-}
 
 /// `hyper` is the adaptive model's for the peptides, whose variances are the first guess.
 #[extendr]
@@ -36,7 +27,7 @@ fn fit_peptides(y: Robj, proteins: Robj, hyper: Robj, control: Robj) -> List {
                 by_covariate: Spline::default(),
                 df: number_field(&hyper, "variance_prior_df")?,
             },
-            noise: noise_from_r(&hyper)?,
+            noise: variance_factors(&hyper, "sample_weights")?,
             offset_sd: number_field(&hyper, "offset_sd")?,
         };
         let (parameters, fits) = run(&control, |monitor| {
@@ -76,7 +67,10 @@ fn peptide_disagreement(
         let (y, values, hyper) = (part("values")?, part("protein_values")?, part("hyper")?);
         let (offsets, shares) = (part("offsets")?, part("shares")?);
         let (prior_variances, variances) = (part("prior_variances")?, part("variances")?);
-        let (proteins, noise) = (links(&part("links")?)?, noise_from_r(&hyper)?);
+        let (proteins, noise) = (
+            links(&part("links")?)?,
+            variance_factors(&hyper, "sample_weights")?,
+        );
         let fitted = Fitted {
             peptides: Peptides {
                 y: matrix(&y)?,
