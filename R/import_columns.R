@@ -1,4 +1,7 @@
 # Finds a layout's columns in a header.
+#
+# Column names match in any letter case and punctuation, and the first one found wins. In a
+# template, `*` stands for a sample's name.
 
 #' A column name without letter case, punctuation or the X that `make.names()` puts first
 #'
@@ -13,7 +16,9 @@ column_key <- function(names) {
 #' @param header,names `character`.
 #' @noRd
 find_columns <- function(header, names) {
-  positions <- match(column_key(names), column_key(header))
+  positions <- data.table::fcoalesce(
+    match(names, header), match(column_key(names), column_key(header))
+  )
   unique(positions[!is.na(positions)])
 }
 
@@ -62,20 +67,20 @@ template_samples <- function(header, template) {
 #' @noRd
 is_long <- function(layout) !is.null(layout[["run"]])
 
-#' Whether a header has the columns by which a layout is known
+#' The positions of the columns that fit any of some names, templates or `^` patterns
 #'
-#' @param header `character`.
-#' @param layout `list`.
-#' @param needs_mark `logical(1)`; if not, its identifiers are enough.
+#' @param header,marks `character`.
 #' @noRd
-fits_layout <- function(header, layout, needs_mark = TRUE) {
-  has <- function(names) length(find_columns(header, names)) > 0
-  has_template <- function(template) any(!is.na(template_samples(header, template)))
-  is_template <- grepl("*", layout$marks, fixed = TRUE)
-  has(unlist(lapply(layout$levels, `[[`, "id"))) &&
-    (!is_long(layout) || has(layout[["run"]])) &&
-    (!needs_mark || has(layout$marks[!is_template]) ||
-       any(vapply(layout$marks[is_template], has_template, NA)))
+find_marked_columns <- function(header, marks) {
+  unique(unlist(lapply(marks, function(mark) {
+    if (startsWith(mark, "^")) {
+      grep(mark, header, ignore.case = TRUE)
+    } else if (grepl("*", mark, fixed = TRUE)) {
+      which(!is.na(template_samples(header, mark)))
+    } else {
+      find_column(header, mark)
+    }
+  })))
 }
 
 #' The columns that identify and describe the rows at one level
@@ -87,41 +92,28 @@ fits_layout <- function(header, layout, needs_mark = TRUE) {
 find_roles <- function(header, level) {
   wanted <- c(level, flag_columns)
   roles <- Map(function(role, names) {
-    (if (role %in% c("proteins", "id_suffixes")) find_columns else find_column)(header, names)
+    switch(role, proteins = , id_suffixes = find_columns, localization = find_marked_columns,
+           find_column)(header, names)
   }, names(wanted), wanted)
   # Spectronaut's precursor identifiers end in the charge already.
   if (identical(column_key(header[roles$id]), "egprecursorid")) {
     roles$id_suffixes <- setdiff(roles$id_suffixes, find_column(header, "FG.Charge"))
   }
+  # A position holds in one protein, so the two columns must be a pair.
+  for (protein in rev(setdiff(names(level$position), ""))) {
+    pair <- find_columns(header, c(protein, level$position[[protein]]))
+    if (length(pair) == 2) roles[c("protein", "position")] <- as.list(pair)
+  }
   roles[lengths(roles) > 0]
 }
 
-# Words that make a column a count, a score or a ratio wherever they stand in its name.
-statistic_words <- paste0(
-  "counts?|scores?|ratios?|[pq] ?val(ues?)?|p ?adj|adj ?p|fdr|log ?(2|10)? ?fc|fold ?change|",
-  "difference|peptides|precursors|sequences|psms?|spectra|spectral|coverage|probability|length|",
-  "kda|aas|proteotypic|significant|statistic|stdev|variance|variability|missed cleavages"
-)
-
-# Words that do so unless a replicate number follows: "Total_1" and "SD_2" are samples.
-doubtful_words <- paste0(
-  "total|sum|summed|summarized|combined|mean|average|avg|ave ?expr|median|max|min|sd|se|cv|fc|",
-  "pep|mw|mass|weight|pi|rt|m ?z|charge|rank|index|number|num|ids?|entrez|taxid|position|start|end"
-)
-
-#' Whether names are those of counts, scores, ratios or totals
+#' A header without the names from a layout's `ends_before` on
 #'
-#' @param names `character`.
+#' @param header `character`.
+#' @param layout `list`.
 #' @noRd
-names_statistic <- function(names) {
-  words <- gsub("(?<=\\p{Ll})(?=\\p{Lu})", " ", names, perl = TRUE)
-  words <- tolower(trimws(gsub("[^\\p{L}\\p{N}]+", " ", words, perl = TRUE)))
-  has <- function(choices) grepl(paste0("(^| )(", choices, ")( |$)"), words, perl = TRUE)
-  # After a number, "min" is a time.
-  words <- sub("([0-9]) min\\b", "\\1min", words)
-  is_doubtful <- has(doubtful_words) | grepl("^(N\\.|n_)[A-Za-z]{3}", names)
-  has(statistic_words) | is_doubtful & !grepl("[0-9]$", words) | startsWith(names, "#") |
-    words %in% c("intensity", "ibaq", "lfq intensity", "top3")
+sample_part <- function(header, layout) {
+  replace(header, seq_along(header) >= min(find_column(header, layout$ends_before), Inf), "")
 }
 
 #' Which samples are another sample's name with words that all of them share
@@ -158,7 +150,7 @@ extends_other_samples <- function(samples, template, spares_numbers) {
 #' @param header `character`.
 #' @param templates `character`.
 #' @param witnesses `character`, templates of other columns that vouch for a sample's name.
-#' @return `list` by template of `list(columns, labels, left_out)`.
+#' @return `list` by template of `list(columns, labels, left_out, is_certain)`.
 #' @noRd
 find_template_columns <- function(header, templates, witnesses = character()) {
   vouched <- unlist(lapply(witnesses, template_samples, header = header))
@@ -168,12 +160,13 @@ find_template_columns <- function(header, templates, witnesses = character()) {
   Map(function(template, samples) {
     columns <- which(nchar(samples) == shortest)
     labels <- samples[columns]
-    is_other <- grepl("___[0-9]$", labels) |
+    is_other <- grepl("___[0-9]$", header[columns]) | names_quantity(labels) |
       grepl(paste0("(?i)^((", statistic_words, ")([ .:]|$)|(", doubtful_words, ")$)"), labels,
             perl = TRUE)
     is_other[!is_other] <- extends_other_samples(labels[!is_other], template, all(is.na(vouched)))
     is_other <- is_other & !labels %in% vouched
-    list(columns = columns[!is_other], labels = labels[!is_other], left_out = columns[is_other])
+    list(columns = columns[!is_other], labels = labels[!is_other], left_out = columns[is_other],
+         is_certain = labels[!is_other] %in% vouched)
   }, templates, samples)
 }
 
@@ -196,10 +189,10 @@ find_quantities <- function(table, layout, quantity) {
   found <- if (is_long(layout)) {
     lapply(templates, function(name) list(columns = find_column(table$header, name)))
   } else if (length(templates) > 0) {
-    find_template_columns(table$header, templates, layout$witnesses)
+    find_template_columns(sample_part(table$header, layout), templates, layout$witnesses)
   }
   offers <- Map(function(name, level, offer) c(list(name = name, level = level), offer),
-                quantity_name(templates), levels, found)
+                quantity_name(as.character(templates)), levels, found)
   offers <- Filter(function(offer) {
     ids <- layout$levels[[offer$level]]$id
     length(offer$columns) > 0 && (is.null(ids) || length(find_column(table$header, ids)) > 0)

@@ -3,12 +3,13 @@
 # Names of row data that have a meaning, which a table's own columns must not take.
 reserved_roles <- c(
   "id", "id_suffixes", "gene", "proteins", "protein_group", "peptides", "n_peptides", "result_type",
-  "decoy", "contaminant", "only_by_site", "protein_details"
+  "decoy", "contaminant", "only_by_site", "protein_details", "poorly_localized", "high_q_value"
 )
 
 flag_nouns <- c(
   decoy = "decoy", contaminant = "contaminant", only_by_site = "only-by-site row",
-  protein_details = "protein_details row"
+  protein_details = "protein_details row", high_q_value = "high-q-value row",
+  poorly_localized = "poorly localised site"
 )
 
 #' Whether cells of a flag column are set
@@ -26,7 +27,8 @@ is_marked <- function(cells) {
 #' @noRd
 join_parts <- function(parts) {
   parts <- lapply(parts, function(cells) {
-    ifelse(is_missing_code(cells) | cells %in% c("0", "L", "Unmodified"), "", paste0("_", cells))
+    is_idle <- is_missing_code(cells) | cells %in% c("0", "-1", "L", "light", "Unmodified")
+    ifelse(is_idle, "", paste0("_", sub("^([0-9]+)\\.0$", "\\1", cells)))
   })
   if (length(parts) > 0) do.call(paste0, unname(parts)) else ""
 }
@@ -59,16 +61,21 @@ count_sequences <- function(lists) {
 #'
 #' @param reading `list`.
 #' @param layout `list`.
+#' @param options `list` of the arguments of `read_abundances()`.
 #' @return `data.frame`.
 #' @noRd
-describe_features <- function(reading, layout) {
+describe_features <- function(reading, layout, options) {
   features <- reading$features
   rows <- lapply(features[setdiff(names(features), c("id_suffixes", "peptides"))], `[[`, 1)
-  rows$id <- paste0(rows$id, join_parts(features$id_suffixes))
-  if (!is.null(features[["proteins"]])) {
-    rows$proteins <- unite_lists(features$proteins, layout$list_separator %||% ";")
+  is_site <- reading$level == "site"
+  if (!is_site || !is.null(options$id_column)) {
+    rows$id <- ifelse(nzchar(rows$id), paste0(rows$id, join_parts(features$id_suffixes)), "")
   }
+  rows$proteins <- find_parents(features, layout, reading$level)
   rows <- lapply(rows, function(cells) replace(cells, cells %in% c("", "NA"), NA))
+  if (is_site) {
+    rows <- describe_sites(rows, keeps_ids = !is.null(options$id_column))
+  }
   counts <- intersect(grep("^n_", names(rows), value = TRUE), names(layout$levels[[reading$level]]))
   rows[counts] <- lapply(rows[counts], function(cells) as.integer(as_numbers(cells)))
   unknown <- rep(NA, length(rows$id))
@@ -81,9 +88,40 @@ describe_features <- function(reading, layout) {
     peptides <- features[["peptides"]][[1]]
     rows$n_peptides <- if (is.null(peptides)) as.integer(unknown) else count_sequences(peptides)
   }
-  rows <- with_flags(rows)
+  rows <- with_flags(with_certainty(rows, reading, layout, options))
   leading <- intersect(c("id", "gene", "proteins", "n_peptides"), names(rows))
   list2DF(rows[union(leading, names(rows))])
+}
+
+#' The proteins that each row comes from, or `NULL`
+#'
+#' @param features `list` of columns by role.
+#' @param layout `list`.
+#' @param level `character(1)`.
+#' @noRd
+find_parents <- function(features, layout, level) {
+  parents <- features[["proteins"]] %||% if (level == "precursor") features[["protein_group"]]
+  if (!is.null(layout$list_noise)) {
+    parents <- lapply(parents, sub, pattern = layout$list_noise, replacement = "")
+  }
+  if (length(parents) > 0) unite_lists(parents, layout$list_separator %||% ";")
+}
+
+#' Add how sure the program was of each row, and flags for those it was not sure enough of
+#'
+#' @param rows `list` of columns.
+#' @param reading,layout,options As in `describe_features()`.
+#' @noRd
+with_certainty <- function(rows, reading, layout, options) {
+  if (reading$level == "site" && !is.null(rows[["localization"]])) {
+    rows$localization <- best_localization(reading$features$localization)
+    rows$poorly_localized <- (rows$localization < options$localization) %in% TRUE
+  }
+  if (!is.null(layout$q_values) && !is.null(rows[["q_value"]])) {
+    rows$q_value <- as_numbers(rows$q_value)
+    rows$high_q_value <- (rows$q_value > min(options$q_value %||% layout$q_values)) %in% TRUE
+  }
+  rows
 }
 
 #' Turn flag columns and the prefixes of identifiers into logical columns
@@ -94,7 +132,7 @@ describe_features <- function(reading, layout) {
 #' @noRd
 with_flags <- function(rows) {
   leading <- rows[["protein_group"]] %||% rows[["proteins"]] %||% rows$id
-  flags <- lapply(rows[intersect(names(flag_columns), names(rows))], is_marked)
+  flags <- lapply(rows[intersect(names(flag_nouns), names(rows))], is_marked)
   for (flag in names(flag_prefixes)) {
     pattern <- paste0("^((sp|tr)\\|)?(", flag_prefixes[[flag]], ")")
     flags[[flag]] <- grepl(pattern, leading, perl = TRUE) | flags[[flag]] %||% FALSE

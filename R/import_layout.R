@@ -3,19 +3,66 @@
 # A header further down than this is not looked for.
 most_title_rows <- 40
 
+# The layouts that the header alone gives away, in the order in which they are tried.
+tool_layouts <- c(
+  diann_layouts[1], spectronaut_layouts, list(msstats_layout), msstats_output_layouts,
+  maxquant_layouts, fragpipe_layouts, diann_layouts[-1], progenesis_layouts, peaks_layouts,
+  list(openswath_layout, flashlfq_layout, sage_layout, alphadia_layout), alphapept_layouts,
+  skyline_layouts, discoverer_layouts
+)
+
+format_names <- c(
+  unique(vapply(tool_layouts, function(layout) layout$format, "")), "mztab", "perseus", "table"
+)
+
 #' Find a table's layout and header
 #'
 #' @param table `list`, a table with `preview`.
 #' @param format `character(1)`, `"auto"` or one of `format_names`.
+#' @param options `list` of the arguments of `read_abundances()`.
 #' @return `list(table, layout)`.
 #' @noRd
-recognise <- function(table, format) {
-  rows <- utils::head(table$preview$rows, most_title_rows)
+recognise <- function(table, format, options) {
+  found <- recognise_program(table, format)
+  layout <- found$layout
+  if (!is.null(layout$refusal) && is.null(options$sample_columns)) {
+    abort_reading(table, layout$refusal)
+  }
+  if (is_long(layout) && !is.null(options$run_column)) {
+    runs <- found$table$header[named_columns(found$table, options$run_column, "run_column")]
+    found$layout[c("run", "run_suffixes", "run_label")] <- list(runs[1], runs[-1], character())
+  } else if (may_be_long(found$table, layout, options)) {
+    found$layout <- find_long_layout(found$table, options) %||% layout
+  }
+  found
+}
+
+#' Whether a table that has no long layout may yet be long
+#'
+#' @param table,layout `list` each.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @noRd
+may_be_long <- function(table, layout, options) {
+  if (is_long(layout) || layout$format == "mztab" || !is.null(options$sample_columns)) {
+    return(FALSE)
+  }
+  !is.null(c(options$run_column, options$value_column)) || layout$format == "table" ||
+    layout$format != "perseus" && length(find_quantities(table, layout, NULL)) == 0 &&
+    is.null(options$quantity)
+}
+
+#' Find the program that wrote a table, and the header
+#'
+#' @param table,format As in `recognise()`.
+#' @return `list(table, layout)`, with the layout of a plain table if none is known.
+#' @noRd
+recognise_program <- function(table, format) {
+  rows <- utils::head(table$preview$rows, if (is_parquet(table)) 1 else most_title_rows)
   allows <- function(name) format %in% c("auto", name)
   if (allows("mztab") && any(vapply(rows, `[`, "", 1) == "MTD")) {
     return(list(table = table, layout = mztab_layout))
   }
-  by_shape <- set_header(table, find_header_row(table$preview$rows))
+  by_shape <- with_block_names(with_header(table))
   if (is_sdrf(by_shape$header)) {
     abort_reading(table, "it is an SDRF sample sheet and has no quantities. Pass it as `samples`.")
   }
@@ -24,10 +71,7 @@ recognise <- function(table, format) {
     return(list(table = perseus, layout = perseus_layout))
   }
   layouts <- Filter(function(layout) allows(layout$format), tool_layouts)
-  found <- find_tool_header(table, rows, layouts, needs_mark = TRUE)
-  if (format != "auto") {
-    found <- found %||% find_tool_header(table, rows, layouts, needs_mark = FALSE)
-  }
+  found <- find_tool_header(table, rows, layouts, is_asked = format != "auto")
   if (is.null(found) && !allows("table")) {
     abort_reading(
       table, "it does not have the columns of the format \"", format, "\". Its columns are ",
@@ -42,77 +86,57 @@ recognise <- function(table, format) {
 #' @param table `list`, a table with `preview`.
 #' @param rows `list` of `character`, its first rows.
 #' @param layouts `list`.
-#' @param needs_mark `logical(1)`, see `fits_layout()`.
+#' @param is_asked `logical(1)`, whether the user has named the program.
 #' @return `list(table, layout)`, or `NULL`.
 #' @noRd
-find_tool_header <- function(table, rows, layouts, needs_mark) {
+find_tool_header <- function(table, rows, layouts, is_asked) {
   ids <- unlist(lapply(layouts, function(layout) lapply(layout$levels, `[[`, "id")))
   for (row in seq_along(rows)) {
-    if (length(find_columns(rows[[row]], ids)) == 0) next
-    fitting <- Filter(function(layout) fits_layout(rows[[row]], layout, needs_mark), layouts)
-    if (length(fitting) > 0) {
-      table <- set_header(table, row)
-      # Programs share many names of columns; their quantities tell them apart.
-      has_quantities <- function(layout) {
-        !is.null(layout$bare_quantity) || length(find_quantities(table, layout, NULL)) > 0
-      }
-      is_open <- length(fitting) > 1 && !is_long(fitting[[1]])
-      layout <- (if (is_open) Find(has_quantities, fitting)) %||% fitting[[1]]
-      if (isTRUE(layout$nested_rows)) {
-        table <- without_nested_rows(table)
-      }
-      return(list(table = table, layout = layout))
+    if (row > 1 && length(find_columns(rows[[row]], setdiff(ids, ""))) == 0) next
+    marks <- vapply(layouts, count_marks, 0, header = rows[[row]])
+    is_fitting <- marks >= !is_asked
+    if (!any(is_fitting)) next
+    headed <- with_block_names(set_header(table, row))
+    by_marks <- which(is_fitting)[order(marks[is_fitting] == 0)]
+    layout <- best_layout(headed, layouts[by_marks], marks[by_marks] > 1 | is_asked)
+    if (!is.null(layout)) {
+      if (isTRUE(layout$nested_rows)) headed <- without_nested_rows(headed)
+      return(list(table = headed, layout = layout))
     }
   }
 }
 
-#' Skip the indented tables that Proteome Discoverer can put under each row
+#' How many of a layout's marks a header has; -1 if it lacks what the layout cannot do without
+#'
+#' @param layout `list`.
+#' @param header `character`.
+#' @noRd
+count_marks <- function(layout, header) {
+  has <- function(names) length(find_columns(header, names)) > 0
+  is_possible <- has(unlist(lapply(layout$levels, `[[`, "id"))) &&
+    (!is_long(layout) || has(layout[["run"]])) && all(vapply(layout$needs, has, NA)) &&
+    (is.null(layout$confirms) || layout$confirms(header))
+  if (!is_possible) {
+    return(-1)
+  }
+  sum(lengths(lapply(layout$marks, find_marked_columns, header = header)) > 0)
+}
+
+#' Of the layouts whose marks a table has, the one that it bears out
+#'
+#' Programs share many names of columns, so one mark is not enough without the quantities.
 #'
 #' @param table `list`, a table.
+#' @param layouts `list`.
+#' @param is_sure `logical`, by layout whether the evidence is enough as it is.
+#' @return A layout, or `NULL`.
 #' @noRd
-without_nested_rows <- function(table) {
-  is_indented <- !nzchar(table$head[, 1])
-  if (column_key(table$header[1]) == "checked" && any(table$head[is_indented, 2] == "Checked")) {
-    table$tags <- c("TRUE", "FALSE", "True", "False", "true", "false")
-    table$head <- table$head[!is_indented, , drop = FALSE]
+best_layout <- function(table, layouts, is_sure) {
+  is_surely_long <- any(vapply(layouts, is_long, NA) & is_sure)
+  has_quantities <- function(layout) {
+    !is.null(layout$bare_quantity) && !is_surely_long ||
+      length(find_quantities(table, layout, NULL)) > 0
   }
-  table
-}
-
-#' A table as a Perseus matrix, if it is one
-#'
-#' Perseus gives each column's type in a row `#!{Type}`, or as a prefix of its name.
-#'
-#' @param table `list`, a table with `preview`.
-#' @return The table with `is_main` and `column_details`, or `NULL`.
-#' @noRd
-as_perseus <- function(table) {
-  first_cells <- vapply(table$preview$rows, `[`, "", 1)
-  first_annotation <- match(TRUE, startsWith(first_cells, "#!{"))
-  header_row <- if (isTRUE(first_annotation > 1)) {
-    max(1, which(!startsWith(first_cells[seq_len(first_annotation - 1)], "#")))
-  }
-  table <- set_header(table, header_row %||% find_header_row(table$preview$rows))
-  prefix <- "^[ECNTMecntm](: |\\.\\.)(?=[^\\\\/])"
-  has_prefix <- grepl(prefix, table$header, perl = TRUE) & !is_raw_file(table$header)
-  types <- ifelse(has_prefix, toupper(substr(table$header, 1, 1)), "E")
-  if (is.null(header_row) && !"T" %in% types) {
-    return(NULL)
-  }
-  table$header[has_prefix] <- sub(prefix, "", table$header[has_prefix], perl = TRUE)
-  n_comments <- sum(cumprod(startsWith(table$head[, 1], "#") & !is_missing_code(table$head[, 1])))
-  tags <- table$head[seq_len(n_comments), 1]
-  table$column_details <- list()
-  for (row in which(startsWith(tags, "#!{"))) {
-    tag <- sub("^#!\\{([^}]*)\\}.*", "\\1", tags[row])
-    cells <- c(sub("^[^}]*\\}", "", tags[row]), table$head[row, -1])
-    if (tolower(tag) == "type") {
-      types <- toupper(cells)
-    } else if (grepl("^[CN]:", tag)) {
-      cells <- if (startsWith(tag, "N")) as_numbers(cells) else replace(cells, cells == "", NA)
-      table$column_details[[substring(tag, 3)]] <- cells
-    }
-  }
-  table$is_main <- types == "E"
-  skip_rows(table, n_comments)
+  Find(has_quantities, layouts) %||% Find(function(layout) !is.null(layout$refusal), layouts) %||%
+    Find(is.list, layouts[is_sure])
 }

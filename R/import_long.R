@@ -32,17 +32,19 @@ pivot <- function(table, layout, offer, options) {
   sample_roles <- lapply(layout$run_details, find_column, header = header)
   label <- find_column(header, layout$run_label)
   sample_details <- c(unlist(sample_roles), label)
-  q_values <- if (options$filter) find_columns(header, layout$q_values)
+  limits <- if (options$filter) find_q_limits(table, layout, options$q_value)
+  q_values <- match(names(limits), header)
+  rank <- find_column(header, layout[["rank"]])
   request <- list(
     feature_keys = keys, feature_details = details, sample_keys = sample_keys,
     sample_details = sample_details, quantity = offer$columns, q_values = q_values,
-    q_value_limit = options$q_value
+    limits = limits, rank = rank, sums = identical(layout$merge, "sum")
   )
-  notation <- find_notation(table, c(offer$columns, q_values), options$decimal)
+  notation <- find_notation(table, c(offer$columns, q_values, rank), options$decimal)
   request <- c(lapply(request, as.numeric), notation)
   read <- run_reader(table, function(control) .Call(wrap__read_long_table, table, request, control))
   if (read$n_rows > 0 && read$n_rows_over_limit == read$n_rows) {
-    abort_reading(table, "none of its rows has q-values of at most ", options$q_value,
+    abort_reading(table, "none of its rows has q-values of at most ", describe_limits(limits),
                   ". Raise `q_value`, or set `filter = FALSE`.")
   }
   dim(read$values) <- c(length(read$conflicts), length(read$samples[[1]]))
@@ -62,10 +64,39 @@ pivot <- function(table, layout, offer, options) {
     ends_in_quantity = length(header) == offer$columns,
     notes = if (read$n_rows_over_limit > 0) {
       paste0("Dropped ", format_count(read$n_rows_over_limit), " of ",
-             count_of(read$n_rows, "line"), " with a q-value above ", options$q_value, ".")
+             count_of(read$n_rows, "line"), " with a q-value above ", describe_limits(limits), ".")
     }
   )
   settle_conflicts(reading, read$conflicts, table, layout, offer$name, options$filter)
+}
+
+#' The cut-off of each column of q-values
+#'
+#' @param table,layout As in `read_long()`.
+#' @param asked `numeric`: one for all, or some by column; `NULL` for the layout's.
+#' @return `numeric`, named as the columns are in the header.
+#' @noRd
+find_q_limits <- function(table, layout, asked) {
+  columns <- lapply(names(layout$q_values), find_column, header = table$header)
+  limits <- stats::setNames(c(numeric(), layout$q_values)[lengths(columns) > 0],
+                            table$header[unlist(columns)])
+  if (!is.null(names(asked))) {
+    limits[table$header[named_columns(table, names(asked), "q_value")]] <- asked
+  } else if (!is.null(asked)) {
+    limits[] <- asked
+  }
+  limits[limits < 1]
+}
+
+#' Cut-offs in words, such as "0.01 (PG.Q.Value: 0.05)"
+#'
+#' @param limits Named `numeric`.
+#' @noRd
+describe_limits <- function(limits) {
+  others <- limits[limits != limits[1]]
+  paste0(limits[1], if (length(others) > 0) {
+    paste0(" (", toString(paste0(names(others), ": ", others)), ")")
+  })
 }
 
 #' Take out the "runs" that only a row of totals or units has
@@ -113,16 +144,21 @@ settle_conflicts <- function(reading, conflicts, table, layout, quantity, filter
   ids <- reading$features$id[[1]]
   is_decoy <- is_marked(reading$features$decoy[[1]] %||% "")
   doubled <- which(conflicts > 0 & nzchar(ids) & !is_decoy)
-  if (length(doubled) > 0 && !isTRUE(layout$keeps_largest)) {
+  if (length(doubled) > 0 && is.null(layout$merge)) {
     abort_reading(
       table, "it is ambiguous: ", list_names(ids[doubled[1]]), " has different values of ",
-      quantity, " in the run ", list_names(reading$labels[conflicts[doubled[1]]]), ". If it ",
-      "joins several searches, read each by itself; else choose another `quantity`."
+      quantity, " in the run ", list_names(reading$labels[conflicts[doubled[1]]]), ". ",
+      if (layout$format == "table") {
+        "Name all columns that tell its lines apart, in `id_column` and `run_column`."
+      } else {
+        "If it joins several searches, read each by itself; else choose another `quantity`."
+      }
     )
   }
   if (length(doubled) > 0) {
+    done <- c(largest = "Kept the largest of", best = "Kept the best of", sum = "Summed")
     reading$notes <- c(reading$notes, paste0(
-      "Kept the largest of several values in one run for ", count_of(length(doubled), "row"), "."
+      done[[layout$merge]], " several values in one run for ", count_of(length(doubled), "row"), "."
     ))
   }
   # Lines without identifier make one row, which is of use only if they agree on its values.

@@ -29,7 +29,7 @@ read_mztab <- function(table, layout, options) {
       items <- paste0(unit, sub(".*\\[", "[", header[columns]))
       offers[[name]] <- if (length(columns) > 0) {
         list(name = name, level = level, columns = columns, items = items,
-             labels = mztab_labels(items, metadata))
+             labels = mztab_labels(items, metadata), is_certain = TRUE)
       }
     }
   }

@@ -13,32 +13,50 @@ find_plain_offers <- function(table, layout, options) {
   level <- find_plain_level(table, layout)
   roles <- find_plain_roles(table, layout, level, is_numeric, options$id_column)
   known <- c(unlist(roles), find_columns(header, layout$other_columns))
-  candidates <- setdiff(which((table$is_main %||% is_numeric) & nzchar(header)), known)
+  is_candidate <- (table$is_main %||% is_numeric) & nzchar(sample_part(header, layout))
+  candidates <- setdiff(which(is_candidate), known)
   check_plain_shape(table, roles, if (is.null(options$sample_columns)) candidates)
-  # Hidden, the other columns cannot fit a template.
-  masked <- utils::modifyList(table, list(header = replace(header, -c(0, candidates), "")))
-  offers <- if (length(candidates) > 0) {
-    find_quantities(masked, layout[names(layout) != "levels"], options$quantity)
-  }
-  if (!is.null(options$sample_columns)) {
-    offers <- list(named_offer(table, options$sample_columns))
-  } else if (is.null(options$quantity)) {
-    offers <- Filter(function(offer) length(offer$columns) > 1, offers)
-    if (length(offers) == 0) {
-      offers <- list(bare_offer(table, layout, candidates, options))
-    }
-  }
-  if (length(offers) == 0 || length(offers[[1]]$columns) == 0) {
-    abort_reading(
-      table, "it has no quantities: none of its columns (", list_names(header), ") holds the ",
-      "abundances of a sample. If some do, name them in `sample_columns`."
-    )
+  offers <- if (!is.null(options$sample_columns)) {
+    list(named_offer(table, options$sample_columns))
+  } else {
+    plain_template_offers(table, layout, candidates, options) %||%
+      list(bare_offer(table, layout, candidates, options))
   }
   lapply(offers, function(offer) {
     offer$left_out <- setdiff(candidates, offer$columns)
     offer[c("level", "roles")] <- list(level, roles)
     offer
   })
+}
+
+#' The quantities whose name several columns share
+#'
+#' @param candidates `integer`, the numeric columns.
+#' @param table,layout,options As in `find_plain_offers()`.
+#' @return `list` of offers, or `NULL` if the samples go by their own names.
+#' @noRd
+plain_template_offers <- function(table, layout, candidates, options) {
+  names <- table$header[candidates]
+  # Hidden, the other columns cannot fit a template.
+  table$header[-c(0, candidates)] <- ""
+  offers <- if (length(candidates) > 0) {
+    find_quantities(table, layout[names(layout) != "levels"], options$quantity)
+  }
+  if (!is.null(options$quantity)) {
+    return(offers)
+  }
+  is_bare <- !candidates %in% unlist(lapply(offers, `[[`, "columns")) & !names_statistic(names)
+  n_listed <- sum(listed_in_sheet(names[is_bare], options))
+  n_in_series <- sum(is_in_series(names[is_bare]))
+  offers <- Filter(function(offer) {
+    # "ctrl Abundance" and "drug Abundance" may be the means of "ctrl_1" to "drug_3".
+    is_of_groups <- n_in_series > length(offer$columns) &&
+      all(group_stems(paste(offer$labels, 1)) %in% group_stems(names[is_bare]))
+    is_unlisted <- n_listed > 1 && !any(listed_in_sheet(offer$labels, options)) &&
+      !any(listed_in_sheet(table$header[offer$columns], options))
+    sum(!has_word(offer$labels, statistic_words)) > 1 && !is_of_groups && !is_unlisted
+  }, offers)
+  if (length(offers) > 0) offers
 }
 
 #' Which columns hold numbers, or nothing, in the previewed rows
@@ -56,7 +74,7 @@ previews_numbers <- function(table) {
   }, NA)
 }
 
-#' Whether the rows are peptides or proteins
+#' Whether the rows are sites, peptides or proteins
 #'
 #' @param table `list`, a table.
 #' @param layout `list`, its layout.
@@ -64,6 +82,9 @@ previews_numbers <- function(table) {
 find_plain_level <- function(table, layout) {
   if (length(layout$levels) == 1) {
     return(names(layout$levels))
+  }
+  if (all(c("id", "residue", "position") %in% names(find_roles(table$header, layout$levels$site)))) {
+    return("site")
   }
   cells <- table$head[, find_column(table$header, layout$levels$peptide$id)]
   # Tables of proteins can have a column "Sequence" too, or count peptides under "Peptide".
@@ -81,8 +102,9 @@ find_plain_level <- function(table, layout) {
 #' @noRd
 find_plain_roles <- function(table, layout, level, is_numeric, id_column) {
   roles <- find_roles(table$header, layout$levels[[level]])
+  roles$q_value <- c(find_column(table$header, names(layout$q_values)), NULL)
   if (!isTRUE(layout$keeps_other_text)) {
-    return(roles)
+    return(roles[lengths(roles) > 0])
   }
   is_text <- !is_numeric & !table$is_main %||% FALSE
   texts <- setdiff(which(is_text), unlist(roles[names(flag_columns)]))
@@ -109,11 +131,7 @@ find_plain_roles <- function(table, layout, level, is_numeric, id_column) {
 #' @noRd
 check_plain_shape <- function(table, roles, candidates) {
   if (nrow(table$head) == 0) {
-    abort_reading(table, if (length(table$separator) == 0) {
-      "this parquet file is not a report of a known format. Save it as text."
-    } else {
-      "it has a header but no rows. Export it again."
-    })
+    abort_reading(table, "it has a header but no rows. Export it again.")
   }
   if (length(roles[["id"]]) == 0) {
     abort_reading(table, "no column holds identifiers. If one does, name it in `id_column`.")
@@ -126,55 +144,54 @@ check_plain_shape <- function(table, roles, candidates) {
     abort_reading(table, "line ", table$skip_lines, " holds numbers where the samples' names ",
                   "should be. Add a header line.")
   }
-  run <- find_column(table$header, c("Sample", "Sample name", "Run", "Raw file", "File name"))
-  if (length(candidates) > 0 && length(run) > 0 && !run %in% candidates) {
-    abort_reading(
-      table, "it has no quantities by sample: its column ", list_names(table$header[run]),
-      " suggests that samples are in rows. Give a table with one column per sample."
-    )
+}
+
+#' Which of some columns the sample sheet names, in its column that names most of them
+#'
+#' @param names `character`.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @return `logical`, with the attribute `is_complete`: whether that column names nothing else.
+#' @noRd
+listed_in_sheet <- function(names, options) {
+  listed <- lapply(options$sheet_cells, function(cells) !is.na(match_samples(list(names), cells)))
+  best <- which.max(vapply(listed, sum, 0))
+  if (length(best) == 0) {
+    return(logical(length(names)))
   }
+  n_names <- data.table::uniqueN(options$sheet_cells[[best]])
+  structure(listed[[best]], is_complete = sum(listed[[best]]) >= n_names)
 }
 
 #' The numeric columns that may be samples under their own names
 #'
-#' @param table `list`, a table.
-#' @param layout `list`, its layout.
 #' @param candidates `integer`, the numeric columns.
-#' @param options `list` of the arguments of `read_abundances()`.
+#' @param table,layout,options As in `find_plain_offers()`.
 #' @noRd
 bare_offer <- function(table, layout, candidates, options) {
   names <- table$header[candidates]
-  listed <- lapply(options$sheet_cells, function(cells) !is.na(match_samples(list(names), cells)))
-  is_listed <- c(listed[which.max(vapply(listed, sum, 0))], list(logical(length(names))))[[1]]
+  is_listed <- listed_in_sheet(names, options)
   is_run <- is_raw_file(names)
   is_sample <- is_listed | is_run | !any(is_run) & !names_statistic(names)
+  if (!any(is_sample)) {
+    refuse_no_samples(table)
+  }
+  is_one_quantity <- !anyDuplicated(run_words(names[is_run]))
   list(
     name = layout$bare_quantity, columns = candidates[is_sample], labels = names[is_sample],
-    is_guess = TRUE, is_certain = (is_listed | is_run)[is_sample]
+    is_bare = TRUE, is_certain = (is_listed | is_run & is_one_quantity)[is_sample],
+    sheet_is_complete = if (any(is_listed)) attr(is_listed, "is_complete")
   )
 }
 
-#' Which columns hold values like those of the other samples
+#' Stop at a table in which no column is a sample
 #'
-#' @param read `list` from `read_columns()`.
-#' @param head `matrix` of the columns' previewed cells.
+#' @param table `list`, a table.
 #' @noRd
-looks_like_samples <- function(read, head) {
-  facts <- as.data.frame(t(vapply(seq_len(ncol(read$values)), function(column) {
-    values <- read$values[, column]
-    sizes <- abs(values[which(values != 0)])
-    c(n = sum(!is.na(values)), n_sizes = length(sizes), typical = stats::median(sizes),
-      most = max(sizes, 0), is_whole = all(sizes == trunc(sizes)))
-  }, c(n = 0, n_sizes = 0, typical = 0, most = 0, is_whole = 0))))
-  filled <- facts[facts$n_sizes > 0, ]
-  # Statistics are smaller than abundances, and may be half of the columns.
-  typical <- stats::quantile(filled$typical, 0.6, names = FALSE)
-  is_count <- facts$is_whole & facts$most < 1e4 & facts$n_sizes >= 10 & mean(filled$is_whole) <= 0.5
-  is_off_scale <- if (isTRUE(stats::median(filled$most) < largest_log_value)) {
-    facts$typical > largest_log_value | typical > 5 & facts$typical < typical / 3
-  } else {
-    facts$most < typical / 1000 | facts$most <= 1
-  }
-  is_blank <- facts$n == 0 & (colSums(head != "") == 0 | read$n_texts > 0)
-  !(is_count | is_off_scale & facts$n_sizes >= 3 | is_blank) %in% TRUE
+refuse_no_samples <- function(table) {
+  abort_reading(
+    table, "it has no quantities: none of its columns (", list_names(table$header), ") holds the ",
+    "abundances of a sample. ",
+    if (any(has_word(table$header, test_words))) "It looks like a table of test results. ",
+    "If some do, name them in `sample_columns`."
+  )
 }

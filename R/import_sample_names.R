@@ -66,12 +66,26 @@ clean_sample_names <- function(labels, noise = NULL, suffixes = "") {
   make.unique(names, sep = "_")
 }
 
+#' Texts as the cells of a file are read: trimmed, and with accents composed
+#'
+#' macOS writes an accent as a character of its own, which looks the same and compares as another.
+#'
+#' @param texts `character`.
+#' @noRd
+clean_texts <- function(texts) {
+  known <- !is.na(texts)
+  texts[known] <- engine_value(.Call(wrap__clean_texts, valid_utf8(texts[known])))
+  texts
+}
+
 #' Match names exactly or, where that leaves no doubt, in another letter case or punctuation
 #'
 #' @param names,choices `character`.
 #' @return `integer`, positions in `choices` or `NA`.
 #' @noRd
 match_spellings <- function(names, choices) {
+  names <- clean_texts(names)
+  choices <- clean_texts(choices)
   key <- function(text) {
     text <- tolower(gsub("^X(?=[.0-9])", "", text, perl = TRUE))
     gsub("[^\\p{L}\\p{N}]+", ".", text, perl = TRUE)
@@ -96,8 +110,8 @@ match_spellings <- function(names, choices) {
 #' @return `integer`, by sample its row or `NA`. No row serves two samples.
 #' @noRd
 match_samples <- function(spellings, cells) {
-  cells <- if (is.double(cells)) vapply(cells, format_cell, "") else trimws(as.character(cells))
-  cells[is.na(cells)] <- ""
+  cells <- if (is.double(cells)) vapply(cells, format_cell, "") else as.character(cells)
+  cells <- clean_texts(replace(cells, is.na(cells), ""))
   rows <- rep(NA_integer_, length(spellings[[1]]))
   attempts <- c(
     lapply(spellings, function(names) list(names, cells)),

@@ -1,7 +1,7 @@
 # Opens a file as a table: its container, separator and header, and a preview of its first rows.
 #
 # A table is a list of what the Rust reader needs (`path`, `separator`, `skip_lines`,
-# `tags`, `header`), the file's `name` for messages, and `head`, a character matrix of the first
+# `tags`, `header`), the `file` and its `name` for messages, and `head`, a character matrix of the first
 # rows after the header.
 
 #' Stop because of a file's content
@@ -30,7 +30,7 @@ run_reader <- function(table, entry) {
 #'
 #' @param table `list`, a table.
 #' @param most_rows,most_cells `numeric(1)`, limits.
-#' @return `list(rows, lines, guessed_text)`.
+#' @return `list(rows, lines, guessed_text, passed_over)`.
 #' @noRd
 preview_rows <- function(table, most_rows = 1000, most_cells = 2e5) {
   run_reader(table, function(control) .Call(wrap__preview_table, table, most_rows, most_cells))
@@ -47,10 +47,10 @@ preview_rows <- function(table, most_rows = 1000, most_cells = 2e5) {
 #' @noRd
 open_table <- function(file, scratch, encoding = NULL, sheet = NULL, is_sample_sheet = FALSE) {
   table <- list(
-    name = basename(file), path = path.expand(file), separator = character(),
+    file = file, name = basename(file), path = normalizePath(file, mustWork = FALSE), separator = character(),
     skip_lines = 0, tags = character(), header = character()
   )
-  if (!utils::file_test("-f", file) || file.access(file, 4) != 0) {
+  if (!can_open(file, "rb")) {
     abort(list_names(file), " is not a file that can be read. Check the path; the working ",
           "directory is ", list_names(getwd()), ".")
   }
@@ -68,11 +68,32 @@ open_table <- function(file, scratch, encoding = NULL, sheet = NULL, is_sample_s
     table$separator <- find_separator(table)
   }
   table$preview <- preview_rows(table)
-  if (length(table$preview$rows) == 0) {
+  if (length(unlist(utils::head(table$preview$rows, 1))) == 0) {
     abort_reading(table, "it is empty. Export it again.")
   }
   table
 }
+
+#' Whether a file can be opened
+#'
+#' It is tried, because `file.access()` gives wrong answers on Windows shares.
+#'
+#' @param path `character(1)`.
+#' @param mode `character(1)`, as in `file()`.
+#' @noRd
+can_open <- function(path, mode) {
+  # file() would take an address, "stdin" or "clipboard" for something else.
+  utils::file_test("-f", path) && tryCatch(error = function(error) FALSE, {
+    close(suppressWarnings(file(normalizePath(path), mode)))
+    TRUE
+  })
+}
+
+#' Whether a table is a parquet file
+#'
+#' @param table `list`, a table.
+#' @noRd
+is_parquet <- function(table) length(table$separator) == 0
 
 #' A file's first bytes in hexadecimal, looking through gzip
 #'
@@ -260,68 +281,6 @@ find_separator <- function(table) {
     }
   }
   c("\t", ";", ",")[which.max(vapply(c("\t", ";", ","), evenness, 0))]
-}
-
-#' Which previewed row is the header, judging by shape alone
-#'
-#' @param rows `list` of `character`.
-#' @noRd
-find_header_row <- function(rows) {
-  filled <- vapply(rows, function(row) sum(nzchar(row)), 0)
-  # Details such as "Date:" can fill as many cells as a narrow table's header.
-  filled[endsWith(vapply(rows, `[`, "", 1), ":") & filled <= 2] <- 0
-  row <- which.max(filled > max(filled) / 2)
-  n_names <- function(cells) length(unique(cells[-1][nzchar(cells[-1])]))
-  # A title or a row of group names has fewer different cells than the names below it.
-  while (row < length(rows) && n_names(rows[[row]]) < n_names(rows[[row + 1]]) &&
-           could_be_header(rows[[row + 1]], rows[-seq_len(row + 1)])) {
-    row <- row + 1
-  }
-  row
-}
-
-#' Whether a row holds names where the rows below it hold numbers or repeat themselves
-#'
-#' @param cells `character`, the row.
-#' @param below `list` of `character`.
-#' @noRd
-could_be_header <- function(cells, below) {
-  cells <- cells[-1]
-  !any(looks_numeric(cells) | is_missing_code(cells) & nzchar(cells)) && length(below) > 0 &&
-    !any(nzchar(cells) & cells %in% unlist(below))
-}
-
-#' Fix a table's header and the preview of its data
-#'
-#' @param table `list`, a table with `preview`.
-#' @param row `integer(1)`, the previewed row that is the header.
-#' @noRd
-set_header <- function(table, row) {
-  header <- table$preview$rows[[row]]
-  rows <- table$preview$rows[-seq_len(row)]
-  # write.table() gives row names no heading.
-  if (length(rows) > 0 && all(lengths(rows) == length(header) + 1) &&
-        any(nzchar(vapply(rows, utils::tail, "", 1)))) {
-    header <- c("", header)
-  }
-  head <- t(vapply(rows, `[`, character(length(header)), seq_along(header)))
-  head <- matrix(replace(head, is.na(head), ""), length(rows), length(header))
-  table[c("header", "head", "head_lines", "skip_lines")] <-
-    list(header, head, table$preview$lines[-seq_len(row)], table$preview$lines[row])
-  table
-}
-
-#' Take the first previewed rows out of a table's data
-#'
-#' @param table `list`, a table.
-#' @param n `integer(1)`.
-#' @noRd
-skip_rows <- function(table, n) {
-  kept <- seq_len(nrow(table$head)) > n
-  table$skip_lines <- c(table$skip_lines, table$head_lines)[n + 1]
-  table$head <- table$head[kept, , drop = FALSE]
-  table$head_lines <- table$head_lines[kept]
-  table
 }
 
 #' Read whole columns

@@ -77,34 +77,79 @@ as_numbers <- function(cells, separator = ";") {
 
 #' Whether values are on a linear or a log scale
 #'
-#' @param values `matrix`, with at least one value other than zero.
+#' The format decides where it fixes the scale, unless the values cannot be on that scale.
+#'
+#' @param reading `list`, with at least one value other than zero.
 #' @param table `list`, a table.
 #' @param layout `list`, its layout.
-#' @return `"linear"` or `"log2"`.
+#' @return `character(1)`, one of the choices of `scale`.
 #' @noRd
-find_scale <- function(values, table, layout) {
+find_scale <- function(reading, table, layout) {
+  shape <- value_shape(reading$values)
+  named <- named_scale(reading, layout)
+  if (!is.na(named) && shape$largest <= largest_log_value) {
+    return(named)
+  }
+  scale <- if (is.na(named)) scale_by_shape(shape, layout)
+  if (is.null(scale)) {
+    abort_reading(
+      table, "its scale is ambiguous: ", if (shape$largest > largest_log_value) {
+        paste("the values look like logarithms, but the largest is", signif(shape$largest, 3))
+      } else {
+        paste0("the values end at ", signif(shape$largest, 3), " but may not be logarithms")
+      }, ". Check them, or set `scale` to \"linear\" or \"log2\"."
+    )
+  }
+  scale
+}
+
+#' What the spread of values says of their scale
+#'
+#' @param values `matrix`.
+#' @noRd
+value_shape <- function(values) {
   # A few hundred thousand values show the shape as well as all do.
   some <- values[which(values != 0 & is.finite(values))]
   largest <- max(some, -Inf)
   some <- spaced(some, 2e5)
   spread <- stats::quantile(some, c(0.25, 0.9), names = FALSE)
+  is_signed <- mean(some < 0) > 0.05
   # Logarithms lie close together, or around zero; intensities span orders of magnitude.
   is_like_logs <- spread[2] < largest_log_value &&
-    (mean(some < 0) > 0.05 || spread[2] < 8 * spread[1] && any(some != round(some)))
-  is_plain <- layout$format %in% c("table", "perseus")
-  if (is_like_logs && largest <= largest_log_value) {
-    return("log2")
-  }
-  if (!is_like_logs && (largest > largest_log_value || !is_plain)) {
-    return("linear")
-  }
-  abort_reading(
-    table, "its scale is ambiguous: ", if (is_like_logs) {
-      paste("most values look like logarithms, but the largest is", signif(largest, 3))
-    } else {
-      paste0("the values end at ", signif(largest, 3), " but look like counts or shares")
-    }, ". Check them, or set `scale` to \"linear\" or \"log2\"."
+    (is_signed || spread[2] < 8 * spread[1] && any(some != round(some)))
+  list(
+    largest = largest, is_like_logs = is_like_logs,
+    # A few faint proteins can lie close together too, but not a proteome.
+    is_excerpt = !is_signed && nrow(values) < fewest_telling_rows,
+    is_surely_logs = is_signed || spread[2] < 3 * spread[1]
   )
+}
+
+#' The log scale that a quantity's name gives, or `NA`
+#'
+#' @param reading,layout `list` each.
+#' @noRd
+named_scale <- function(reading, layout) {
+  names_base <- function(base) {
+    pattern <- paste0("(^|[^a-z])log[ _.]?", base, "([^0-9]|$)")
+    grepl(pattern, tolower(reading$quantity)) || all(grepl(pattern, tolower(reading$labels)))
+  }
+  is_log2 <- reading$quantity %in% layout$log2_quantities || names_base(2)
+  c("log2", "log10", NA)[which.max(c(is_log2, names_base(10), TRUE))]
+}
+
+#' The scale of values whose name gives none, or `NULL` if in doubt
+#'
+#' @param shape `list` from `value_shape()`.
+#' @param layout `list`. Every program's quantities are linear unless they are named otherwise.
+#' @noRd
+scale_by_shape <- function(shape, layout) {
+  is_plain <- layout$format %in% c("table", "perseus")
+  is_small <- shape$largest <= largest_log_value
+  can_be_small <- !is_plain & (is_long(layout) | isTRUE(layout$has_small_values))
+  is_linear <- !shape$is_like_logs & !(is_plain & is_small) | can_be_small & shape$is_excerpt
+  is_log <- shape$is_like_logs & is_small & (shape$is_surely_logs | !can_be_small)
+  if (is_linear) "linear" else if (is_log) "log2"
 }
 
 #' Convert values to log2, with `NA` for every code for missing

@@ -15,15 +15,29 @@ read_wide <- function(table, layout, options) {
   if (is_bare && identical(column_key(options$quantity), column_key(layout$bare_quantity))) {
     options$quantity <- NULL
   }
-  offers <- if (is_bare) {
-    find_plain_offers(table, layout, options)
-  } else if (!is.null(options$sample_columns)) {
-    level <- c(lapply(find_quantities(table, layout, NULL), `[[`, "level"), names(layout$levels))
-    list(c(named_offer(table, options$sample_columns), list(level = level[[1]])))
-  } else {
-    find_quantities(table, layout, options$quantity)
-  }
+  offers <- (if (is_bare) find_plain_offers else find_tool_offers)(table, layout, options)
   read_first_offer(table, layout, offers, function(offer) read_offer(table, layout, offer, options))
+}
+
+#' The quantities of a table whose program names its columns
+#'
+#' @param table,layout,options As in `read_wide()`.
+#' @return `list` of offers, see `read_offer()`.
+#' @noRd
+find_tool_offers <- function(table, layout, options) {
+  offers <- find_quantities(table, layout, options$quantity)
+  named <- options$sample_columns
+  if (is.null(named) && length(offers) == 0) {
+    # The columns may have been renamed, as in the sample sheet.
+    named <- which(listed_in_sheet(table$header, options))
+  }
+  if (length(named) == 0) {
+    return(offers)
+  }
+  level <- c(lapply(offers, `[[`, "level"), Filter(function(level) {
+    length(find_column(table$header, layout$levels[[level]]$id)) > 0
+  }, names(layout$levels)))
+  list(c(named_offer(table, named), list(level = level[[1]])))
 }
 
 #' Read quantities in turn until one has values
@@ -64,7 +78,8 @@ read_first_offer <- function(table, layout, offers, read) {
 #'
 #' @param table `list`, a table.
 #' @param layout `list`, its layout.
-#' @param offer `list(name, level, columns, labels)`, and optionally `roles` and `left_out`.
+#' @param offer `list(name, level, columns, labels)`, optionally `roles` and `left_out`, and what
+#'   `choose_samples()` needs.
 #' @param options `list` of the arguments of `read_abundances()`.
 #' @noRd
 read_offer <- function(table, layout, offer, options) {
@@ -72,9 +87,11 @@ read_offer <- function(table, layout, offer, options) {
   roles <- with_id_column(roles, table, options$id_column)
   texts <- unique(c(1, unlist(roles)))
   read <- read_columns(table, texts, offer$columns, options$decimal)
-  if (isTRUE(offer$is_guess)) {
-    head <- table$head[, offer$columns, drop = FALSE]
-    is_sample <- offer$is_certain | looks_like_samples(read, head)
+  is_sample <- choose_samples(offer, read, table)
+  if (!any(is_sample)) {
+    refuse_no_samples(table)
+  }
+  if (!all(is_sample)) {
     offer$left_out <- c(offer$left_out, offer$columns[!is_sample])
     offer[c("columns", "labels")] <- list(offer$columns[is_sample], offer$labels[is_sample])
     read$values <- read$values[, is_sample, drop = FALSE]
@@ -100,39 +117,44 @@ read_offer <- function(table, layout, offer, options) {
 #' The columns that the user has named as samples, without a quantity's name that all share
 #'
 #' @param table `list`, a table.
-#' @param sample_columns `character`.
+#' @param sample_columns `character` or `numeric`.
 #' @noRd
 named_offer <- function(table, sample_columns) {
   columns <- named_columns(table, sample_columns, "sample_columns")
   names <- table$header[columns]
   labels <- lapply(table_layout$quantities$any, template_samples, header = names)
   labels <- Find(Negate(anyNA), labels) %||% names
-  list(name = "the named columns", columns = columns, labels = labels)
+  list(name = "the named columns", columns = columns, labels = labels, is_certain = TRUE)
 }
 
 #' Let the user's choice of identifiers replace the layout's
 #'
 #' @param roles `list` of positions.
 #' @param table `list`, a table.
-#' @param id_column `character(1)` or `NULL`.
+#' @param id_column `character` or `NULL`.
 #' @noRd
 with_id_column <- function(roles, table, id_column) {
   if (is.null(id_column)) {
     return(roles)
   }
-  roles$id_suffixes <- NULL
-  roles$id <- named_columns(table, id_column, "id_column")
+  columns <- named_columns(table, id_column, "id_column")
+  roles$id <- columns[1]
+  roles$id_suffixes <- if (length(columns) > 1) columns[-1]
   roles
 }
 
 #' The positions of columns that an argument names
 #'
 #' @param table `list`, a table.
-#' @param names `character`.
+#' @param names `character`, or `numeric` positions.
 #' @param argument `character(1)`, the argument's name.
 #' @noRd
 named_columns <- function(table, names, argument) {
-  positions <- match_spellings(names, table$header)
+  positions <- if (is.numeric(names)) {
+    match(names, seq_along(table$header))
+  } else {
+    match_spellings(names, table$header)
+  }
   if (anyNA(positions)) {
     abort_reading(
       table, "`", argument, "` names ", list_names(names[is.na(positions)]), ", but its columns ",

@@ -18,7 +18,11 @@ read_abundances(
   sample_columns = NULL,
   decimal = NULL,
   encoding = NULL,
-  sheet = NULL
+  sheet = NULL,
+  run_column = NULL,
+  value_column = NULL,
+  localization = 0.75,
+  sum_fractions = FALSE
 )
 }
 \arguments{
@@ -31,23 +35,28 @@ or SDRF file. \code{NULL} for none.}
 
 \item{quantity}{\code{character(1)}, the quantity to read, such as \code{"iBAQ"}. \code{NULL} for the default.}
 
-\item{filter}{\code{logical(1)}. Drop decoys, contaminants and rows only identified by site, and in
-long reports the lines with a q-value above \code{q_value}? If \code{FALSE}, every row stays, and the
+\item{filter}{\code{logical(1)}. Drop decoys, contaminants, rows only identified by site, poorly
+localised sites, and what has a q-value above \code{q_value}? If \code{FALSE}, every row stays, and the
 row data say which would have gone.}
 
 \item{...}{Must be empty: the arguments after it are given by name.}
 
-\item{q_value}{\code{numeric(1)}, the cut-off for the q-values of long reports.}
+\item{q_value}{\code{numeric}, the cut-off for q-values. If left out it is 0.01, but DIA-NN's reports
+are cut as its own matrices are: PG.Q.Value at 0.05, and the Lib columns not at all. One number
+applies to every column; named numbers, such as \code{c(PG.Q.Value = 0.01)}, to those columns.}
 
 \item{drop_unlisted}{\code{logical(1)}. Drop samples that the sheet lacks, such as blanks? If \code{FALSE}
 they are an error.}
 
 \item{scale}{\code{character(1)}, the scale of the values in the file: \code{"linear"}, \code{"log2"},
-\code{"log10"} or \code{"ln"}. With \code{"auto"}, values that all stay below 100 are taken for log2.}
+\code{"log10"} or \code{"ln"}. With \code{"auto"} the format decides; in a plain table, values that all
+stay below 100 are taken for log2.}
 
-\item{id_column}{\code{character(1)}, the column of identifiers. \code{NULL} to find it.}
+\item{id_column}{\code{character} or \code{numeric}, the column of identifiers, or several that are joined.
+\code{NULL} to find it.}
 
-\item{sample_columns}{\code{character}, the columns that are samples. \code{NULL} to find them.}
+\item{sample_columns}{\code{character} or \code{numeric}, the columns that are samples. \code{NULL} to find
+them.}
 
 \item{decimal}{\code{character(1)}, the decimal mark, \code{"."} or \code{","}. \code{NULL} to find it.}
 
@@ -56,20 +65,34 @@ such as \code{"windows-1251"} or \code{"gbk"}.}
 
 \item{sheet}{\code{character(1)} or \code{numeric(1)}, the sheet of an Excel \code{file}. \code{NULL} for the first
 that holds a large table.}
+
+\item{run_column}{\code{character} or \code{numeric}, the column of a long table that names the run, or
+several that do so together. \code{NULL} to find it.}
+
+\item{value_column}{\code{character(1)}, the column of a long table that holds the quantity. \code{NULL} to
+find it.}
+
+\item{localization}{\code{numeric(1)}. A modification site stays if its best localisation probability
+in any run is at least this.}
+
+\item{sum_fractions}{\code{logical(1)}. Sum the columns that are fractions of one sample? They are
+known by the sample sheet or the file. As \code{character}, the columns of the sheet that name the
+sample of each fraction.}
 }
 \value{
 A \link[SummarizedExperiment:RangedSummarizedExperiment-class]{SummarizedExperiment::SummarizedExperiment} with the assay \code{abundances}: log2 values,
 and \code{NA} where a value is missing.
 \itemize{
 \item The row data have \code{id} and \code{gene}; for proteins \code{n_peptides}; for peptides and precursors
-\code{proteins}, all parents with \verb{;} between them; and what else the format offers.
+\code{proteins}, all parents with \verb{;} between them; for sites \code{protein}, \code{residue} and
+\code{position}; and what else the format offers.
 \item The column data have the sample sheet's columns, and any annotation in the file.
 \item \code{metadata()$import} has the \code{format}, the \code{quantity}, the \code{level} of the rows and the
 \code{scale} that the file was on.
 }
 }
 \description{
-Reads a table of protein, peptide or precursor quantities and a sample sheet into a
+Reads a table of protein, peptide, precursor or site quantities and a sample sheet into a
 \code{SummarizedExperiment} of log2 values, ready for \code{\link[=proDA]{proDA()}}. One message tells what was
 recognised, which quantity was used and what was dropped.
 }
@@ -78,32 +101,43 @@ recognised, which quantity was used and what was dropped.
 The format is recognised from the content, also if the file is gzipped.\tabular{lll}{
    \code{format} \tab files \tab default quantity \cr
    \code{"maxquant"} \tab proteinGroups.txt \tab LFQ intensity, else Intensity \cr
-    \tab peptides.txt \tab Intensity \cr
+    \tab peptides.txt, evidence.txt, sites \tab Intensity \cr
    \code{"diann"} \tab report.tsv, report.parquet \tab PG.MaxLFQ, else PG.Normalised \cr
-    \tab pg_matrix, pr_matrix \tab the one they hold \cr
+    \tab pg_matrix, pr_matrix, site matrices \tab the one they hold \cr
    \code{"fragpipe"} \tab combined_protein.tsv \tab MaxLFQ Intensity, else (Razor) Intensity \cr
-    \tab combined_peptide.tsv \tab Intensity \cr
-   \code{"spectronaut"} \tab long and pivot reports \tab PG.Quantity \cr
+    \tab combined_peptide.tsv, combined_site \tab Intensity \cr
+   \code{"spectronaut"} \tab long and pivot reports \tab PTM.Quantity, else PG.Quantity \cr
    \code{"proteome_discoverer"} \tab text, xlsx \tab Abundances (Normalized), else Abundance \cr
+   \code{"skyline"} \tab long and pivoted reports \tab Area \cr
+   \code{"progenesis"} \tab proteins, peptide ions \tab Normalized abundance \cr
+   \code{"peaks"} \tab proteins, peptides, features \tab Normalized Area, else Area \cr
+   \code{"openswath"} \tab exported peak groups \tab Intensity \cr
+   \code{"alphapept"} \tab proteins, peptides \tab LFQ, ms1_int_sum_apex_dn \cr
+   \code{"alphadia"}, \code{"sage"} \tab precursor matrix, lfq.tsv \tab the one they hold \cr
+   \code{"flashlfq"} \tab peaks \tab Peak intensity \cr
    \code{"perseus"} \tab matrices \tab the main columns \cr
    \code{"mztab"} \tab mzTab 1.0 \tab protein_abundance_assay \cr
-   \code{"msstats"} \tab MSstats input \tab Intensity \cr
-   \code{"table"} \tab csv, tsv, xlsx of identifiers by samples \tab the numeric columns \cr
+   \code{"msstats"} \tab input, feature and protein level data \tab Intensity, ABUNDANCE, LogIntensities \cr
+   \code{"table"} \tab wide or long, as csv, tsv, xlsx or parquet \tab see below \cr
 }
 
 
 In a long report the quantity decides what a row is: \code{quantity = "Precursor.Normalised"} gives
 DIA-NN's precursors, and \code{quantity = "PEP.Quantity"} Spectronaut's peptides.
 
-In a plain table, columns that are named or look like counts, scores, ratios or totals are not
-taken for samples. The message lists them, and \code{sample_columns} overrules the choice.
+In any other table a column is a sample only on evidence: the sample sheet or \code{sample_columns}
+names it, or it belongs with the others by name and by values. Counts, scores, totals and
+means are left out, and the message lists them. If doubt remains, the error gives the call
+that settles it. A table with a line for each protein and run is pivoted; \code{run_column} and
+\code{value_column} name its columns if their headings do not.
 }
 
 \section{Sample sheet}{
 
 The sheet has one row per sample, and the samples' names in any column or in its row names.
 Folders, raw-file endings, letter case and punctuation may differ from the file's. Rows are
-never matched by position. The headings of an SDRF file become names for formulas:
+never matched by position. Rows that differ only by file or fraction are one sample, so the
+sheets of FragPipe, MaxQuant and OpenMS will do as they are. The headings of an SDRF file become names for formulas:
 \verb{characteristics[cell type]} becomes \code{cell_type}, and \verb{factor value[cell type]}
 \code{factor_cell_type}.
 }

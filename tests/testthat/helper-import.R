@@ -72,3 +72,32 @@ diann_export <- local({
     Precursor.Normalised = quantity * at$precursor, RT = 12.5
   )
 })
+
+# Sixty proteins in two groups of three, with the correlations and gaps of real ones.
+study_values <- withr::with_seed(12, {
+  logs <- stats::rnorm(60, 22, 2.5) + matrix(stats::rnorm(360, 0, 0.3), 60)
+  logs[sample(360, 25)] <- NA
+  dimnames(logs) <- list(paste0("P", 1:60), paste0(rep(c("ctrl_", "drug_"), each = 3), 1:3))
+  round(2^logs, 1)
+})
+
+study_table <- function(..., values = study_values) {
+  export_table(Accession = rownames(study_values), values, ...)
+}
+
+# A row for each value; `feature` and `sample` are positions in `study_values`.
+study_lines <- data.frame(
+  feature = c(row(study_values)), sample = c(col(study_values)),
+  protein = rownames(study_values), run = rep(colnames(study_values), each = 60),
+  value = c(study_values)
+)[!is.na(study_values), ]
+
+expect_study <- function(experiment, values = study_values) {
+  expect_equal(2^values_of(experiment)[rownames(values), , drop = FALSE], values)
+}
+
+# Runs the call that an error message offers.
+follow_advice <- function(code) {
+  lines <- strsplit(tryCatch(code, proDArs_error = conditionMessage), "\n")[[1]]
+  suppressMessages(eval(str2lang(grep("^  read_abundances", lines, value = TRUE))))
+}

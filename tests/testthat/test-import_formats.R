@@ -126,12 +126,34 @@ test_that("long reports are cut at the q-value, line by line", {
   export <- diann_export
   export$PG.Q.Value[export$Protein.Group == "P3" & export$Run == "b_1"] <- 0.04
   export$Q.Value[export$Precursor.Id == "DCR2"] <- 0.011
-  expect_message(proteins <- read_abundances(export_file(export)), "Dropped 6 of 33 lines")
+  expect_message(
+    proteins <- read_abundances(export_file(export), q_value = 0.01), "Dropped 6 of 33 lines"
+  )
   expect_export(proteins, "diann", expected = replace(export_log2, cbind(3, 3), NA))
   expect_identical(rows_of(proteins)$n_peptides, c(2L, 2L, 2L, 1L))
   expect_export(read_export(export, q_value = 0.05), "diann")
   expect_export(read_export(export, filter = FALSE), "diann")
   expect_error(read_export(export, q_value = 0), "none of its rows")
+})
+
+test_that("each of DIA-NN's q-values has its own cut-off", {
+  columns <- c(
+    "Q.Value", "Global.Q.Value", "Global.PG.Q.Value", "PG.Q.Value", "Lib.Q.Value", "Lib.PG.Q.Value"
+  )
+  drops <- function(q, ...) {
+    unname(vapply(columns, function(column) {
+      export <- diann_export
+      export[[column]] <- ifelse(export$Protein.Group == "P3", q, 0)
+      !"P3" %in% rownames(read_export(export, ...))
+    }, NA))
+  }
+  expect_equal(drops(0.04), rep(c(TRUE, FALSE), c(3, 3)))
+  expect_equal(drops(0.06), rep(c(TRUE, FALSE), c(4, 2)))
+  expect_equal(drops(0.04, q_value = 0.01), rep(TRUE, 6))
+  expect_equal(drops(0.04, q_value = c(Q.Value = 0.05, PG.Q.Value = 0.01)),
+               c(FALSE, TRUE, TRUE, TRUE, FALSE, FALSE))
+  expect_error(read_export(diann_export, q_value = c(QValues = 0.05)), "`q_value` names")
+  expect_error(read_export(diann_export, q_value = c(0.01, 0.05)), "one number")
 })
 
 test_that("a long report with two values for one cell is refused", {
@@ -273,6 +295,38 @@ test_that("the scale is recognised, or asked for", {
   expect_error(read_export(with_typo), "the largest is 2340")
 })
 
+test_that("a format or a name fixes the scale, unless the values cannot be on it", {
+  faint <- 60 + export_log2 / 4
+  pivot <- function(quantity, values) {
+    export_table(PG.ProteinGroups = ids, by_sample(paste0("*.", quantity), values))
+  }
+  expect_export(read_export(pivot("PG.Quantity", faint)), "spectronaut", expected = log2(faint))
+  whole <- round(export_log2)
+  expect_export(read_export(pivot("PG.Log2Quantity", whole)), "spectronaut", expected = whole)
+  expect_error(read_export(pivot("PG.Log2Quantity", export_values)), "scale is ambiguous")
+  logged <- export_table("Protein IDs" = ids, by_sample("LFQ intensity *", export_log2))
+  expect_export(read_export(logged), "maxquant")
+  proteome <- pivot("PG.Quantity", export_log2 / 4 + 10)[rep(1:4, 10), ]
+  proteome[[1]] <- paste0("P", 1:40)
+  expect_equal(S4Vectors::metadata(read_export(proteome))$import$scale, "log2")
+  tens <- read_export(export_table(id = ids, by_sample("log10 *", log10(export_values))))
+  expect_equal(values_of(tens), export_log2, ignore_attr = TRUE)
+})
+
+test_that("a program is not named for one common column", {
+  format_of <- function(...) S4Vectors::metadata(read_export(export_table(...)))$import$format
+  expect_equal(format_of(sequence = sequences, all_spectral_count = 3, by_sample("*")), "table")
+  expect_equal(format_of(Accession = ids, by_sample("abundance_*")), "table")
+  expect_equal(format_of(Accession = ids, Master = "x", by_sample("*")), "table")
+  expect_equal(format_of(Accession = ids, by_sample("Abundance: F1: *")), "proteome_discoverer")
+  single <- export_table(
+    Protein = ids, "Protein ID" = ids, "Entry Name" = "X", "Top Peptide Probability" = 1,
+    by_sample("* Intensity"), "Indistinguishable Proteins" = ""
+  )
+  names(single)[5:7] <- paste(c("Total", "Unique", "Razor"), "Intensity")
+  expect_error(read_export(single), "table of a single experiment")
+})
+
 test_that("arguments are checked", {
   file <- export_file(plain_export)
   expect_error(read_abundances("absent.txt"), "is not a file")
@@ -282,6 +336,10 @@ test_that("arguments are checked", {
   expect_error(read_abundances(file, qvalue = 1), "Unknown argument \"qvalue\"")
   expect_error(read_abundances(file, samples = 1:3), "must be a data frame")
   expect_error(read_abundances(file, id_column = "nope"), "names \"nope\"")
+  expect_error(read_abundances(tempdir()), "is not a file")
+  expect_error(read_abundances(file, sample_columns = 3:9), "names \"6\"")
+  expect_error(read_abundances(file, sample_columns = "a_1", run_column = "gene"), "not both")
+  expect_error(read_abundances(file, localization = 75), "at most 1")
   expect_error(read_abundances(file, encoding = "klingon"), "is unknown")
 })
 

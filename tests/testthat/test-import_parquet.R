@@ -3,7 +3,7 @@ fixture <- function(name) test_path("fixtures", paste0("report-", name, ".parque
 
 test_that("parquet files give the values that were written", {
   line <- matrix(0:239, ncol = 3, byrow = TRUE)
-  for (file in fixture(c("zstd", "snappy-v2", "plain"))) {
+  for (file in fixture(c("zstd", "snappy-v2", "plain", "delta"))) {
     read <- function(quantity) {
       unname(2^values_of(read_quietly(file, quantity = quantity, filter = FALSE)))
     }
@@ -19,8 +19,17 @@ test_that("parquet files give the values that were written", {
   }
 })
 
-test_that("unsupported, truncated and damaged parquet files get errors of their own", {
-  expect_error(read_quietly(fixture("delta")), "uses a delta")
+test_that("a matrix is read past its nested columns, with whole hashes and fixed-point numbers", {
+  expect_message(
+    matrix <- read_abundances(test_path("fixtures", "matrix.parquet")),
+    "neither text nor numbers: \"place\", \"tags\""
+  )
+  expected <- cbind(a_1 = 1000.5 * c(NA, 1:29), a_2 = 1000.25 * 1:30, b_1 = 1200.125 * 1:30)
+  rownames(expected) <- paste0("18446744073709551", 615:586)
+  expect_equal(2^values_of(matrix), expected)
+})
+
+test_that("truncated and damaged parquet files get errors of their own", {
   bytes <- readBin(fixture("zstd"), "raw", 1e5)
   expect_error(read_export(utils::head(bytes, -100)), "truncated")
   withr::local_seed(1)

@@ -95,3 +95,57 @@ test_that("SDRF files match by data file or source, with names for formulas", {
   expect_equal(columns_of(read_export(plain_export, export_file(fractions))), columns[-3])
   expect_error(read_export(sdrf), "SDRF sample sheet")
 })
+
+test_that("SDRF values mean what the specification says", {
+  sdrf <- export_table(
+    "source name" = c("b_1", "a_1", "a_2"), "characteristics[age]" = c("Anonymized", 2, 1),
+    "factor value[disease]" = c("NT=Gout;AC=EFO:1", "Normal", "AC=PATO:2; nt=normal")
+  )
+  expect_equal(columns_of(read_export(plain_export, export_file(sdrf)))[-1],
+               list(age = c(2, 1, NA), factor_disease = c("Normal", "Normal", "Gout")))
+})
+
+test_that("the search engines' sheets are read, with a sample's files as one row", {
+  files <- paste0("D:\\ms\\run", 1:6, ".raw")
+  group <- rep(c("b", "a", "a"), each = 2)
+  replicate <- rep(c(1, 1, 2), each = 2)
+  sample <- paste0(group, "_", replicate)
+  sheets <- list(
+    manifest = paste(files, group, replicate, "DDA", sep = "\t"),
+    annotation = export_lines(data.frame(file = files, sample, experiment = group)),
+    maxquant = export_lines(data.frame(Name = 1:6, Fraction = 1:2, Experiment = sample, group)),
+    openms = c(
+      export_lines(data.frame(Fraction_Group = rep(1:3, each = 2), Fraction = 1:2,
+                              Spectra_Filepath = files, Label = 1, Sample = sample)),
+      "", "Sample\tMSstats_Condition", "a_2\ta", "a_1\ta", "b_1\tb"
+    ),
+    trailing_tab = c("sample\tgroup\t", "b_1\tb", "a_1\ta\t", "a_2\ta")
+  )
+  for (lines in sheets) {
+    columns <- columns_of(read_export(plain_export, export_file(lines)))
+    group_column <- intersect(c("experiment", "group", "MSstats_Condition"), names(columns))
+    expect_equal(columns[[group_column]], c("a", "a", "b"))
+  }
+  expect_error(read_export(plain_export, export_file(utils::head(sheets$openms, -1))),
+               "table of samples lacks \"b_1\"")
+  mixed <- data.frame(file = files, sample, dose = 1:6)
+  expect_error(read_export(plain_export, mixed), "different \"dose\"")
+})
+
+test_that("a spreadsheet's errors leave a column of numbers", {
+  spoilt <- data.frame(sample = sheet$sample, bmi = c("#DIV/0!", "21.5", "#REF!"))
+  for (samples in list(spoilt, export_file(spoilt))) {
+    expect_message(table <- read_abundances(export_file(plain_export), samples), "errors became NA")
+    expect_equal(table$bmi, c(21.5, NA, NA))
+  }
+})
+
+test_that("names with decomposed accents match", {
+  composed <- paste0("M\u00fcller_", 1:3)
+  decomposed <- paste0("Mu\u0308ller_", 1:3)
+  for (names in list(composed, decomposed)) {
+    expect_equal(read_export(with_names(names), data.frame(id = rev(decomposed), k = 3:1))$k, 1:3)
+    expect_equal(colnames(read_export(with_names(names), sample_columns = decomposed[2:3])),
+                 composed[2:3])
+  }
+})

@@ -121,7 +121,7 @@ test_that("tables without quantities by sample are refused", {
   expect_error(read_export(plain_export[1:2]), "no quantities")
   expect_error(read_export(export_table(id = "P", Score = 500, Peptides = 3)), "no quantities")
   expect_error(read_export(export_table(id = 1:4, by_sample("*", 0))), "no quantities")
-  long <- export_table(protein = "P", sample = c("a", "b"), value = c(1000, 2000))
+  long <- export_table(protein = "P", sample = c("a", "b"), scan = c(1000, 2000))
   expect_error(read_export(long), "samples are in rows")
 })
 
@@ -135,4 +135,28 @@ test_that("workbooks are read, with the sheet found or named", {
   expect_equal(values_of(read_export(gzipped(bytes), sheet = "proteins")), export_log2)
   expect_error(read_quietly(workbook, sheet = "other"), "\"notes\", \"samples\", \"proteins\"")
   expect_error(read_export(utils::head(bytes, 900)), "truncated")
+})
+
+test_that("damaged headers give errors of the package's own", {
+  expect_error(read_export(as.raw(c(0x61, 0xc8, 0, 0x35, 1, 0x0a))), "not text")
+  lines <- export_lines(spectronaut_export)
+  expect_error(read_export(c("x", lines[-1])), class = "proDArs_error")
+})
+
+test_that("R's failure to allocate is an error that leaves the reader working", {
+  skip_on_cran()
+  skip_if_not_installed("callr")
+  file <- export_file(c("id\ta\tb", paste0(strrep("x", 2000), 1:20000, "\t1000\t2000")))
+  outcome <- callr::r(args = list(file), function(file) {
+    loadNamespace("proDArs")
+    # The limit cannot go below the heap's present size, so the heap is filled instead.
+    used <- gc()["Vcells", c(2, 4)]
+    mem.maxVSize(used[2] + 1)
+    filler <- raw((used[2] - used[1] - 25) * 2^20)
+    failure <- tryCatch(proDArs::read_abundances(file), error = conditionMessage)
+    mem.maxVSize(Inf)
+    list(failure, nrow(proDArs::read_abundances(file)), length(filler))
+  })
+  expect_match(outcome[[1]], "no memory for a result")
+  expect_equal(outcome[[2]], 20000)
 })

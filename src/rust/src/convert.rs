@@ -5,6 +5,8 @@ use prodars_engine::error::{Error, Result};
 use prodars_engine::matrix::MatrixView;
 use prodars_engine::peptides::links::Links;
 
+use crate::allocate;
+
 fn unexpected(expected: &str) -> Error {
     Error::Input(format!("The engine expected {expected}."))
 }
@@ -72,10 +74,14 @@ pub fn links(list: &Robj) -> Result<Links> {
     ))
 }
 
-/// A double vector, with NaN as `NA`.
-pub fn r_vector(values: &[f64]) -> Robj {
+/// A double vector of `length` values, with NaN as `NA`.
+pub fn r_doubles(length: usize, values: impl Iterator<Item = f64>) -> Robj {
     let missing = f64::na();
-    Doubles::from_values(values.iter().map(|&x| if x.is_nan() { missing } else { x })).into()
+    allocate::doubles(length, values.map(|x| if x.is_nan() { missing } else { x }))
+}
+
+pub fn r_vector(values: &[f64]) -> Robj {
+    r_doubles(values.len(), values.iter().copied())
 }
 
 /// A double matrix from column-major values, with NaN as `NA`.

@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 
 mod adaptive;
+mod allocate;
 mod convert;
 mod fits;
 mod normalize;

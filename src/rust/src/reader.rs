@@ -2,9 +2,13 @@
 
 use extendr_api::prelude::*;
 use prodars_engine::error::{Error, Result};
-use prodars_reader::{self as reader, long, wide, Dialect, Notation, Observed, Progress, Source};
+use prodars_reader::long::{self, Merge};
+use prodars_reader::{
+    self as reader, wide, Dialect, Notation, Observed, Progress, Source, TextDecoder,
+};
 
-use crate::convert::{field, number_field, numbers};
+use crate::allocate;
+use crate::convert::{field, number_field, numbers, r_doubles};
 use crate::session::{respond, run};
 
 /// Steps in which the progress of a file is told.
@@ -70,21 +74,18 @@ fn watch<T: Send>(
     })
 }
 
+/// Each column is freed once it is copied.
 fn r_texts(columns: Vec<Vec<String>>) -> List {
-    List::from_values(columns.into_iter().map(Strings::from_values))
+    let copied: Vec<Robj> = (columns.into_iter())
+        .map(|column| allocate::strings(&column))
+        .collect();
+    List::from_values(copied)
 }
 
-/// The columns end to end, with NaN as `NA`. Each is freed once it is copied.
-fn r_values(columns: Vec<Vec<f64>>) -> Doubles {
-    let mut result = Doubles::new(columns.iter().map(Vec::len).sum());
-    for (slot, value) in result.iter_mut().zip(columns.into_iter().flatten()) {
-        *slot = if value.is_nan() {
-            Rfloat::na()
-        } else {
-            value.into()
-        };
-    }
-    result
+/// The columns end to end. Each is freed once it is copied.
+fn r_values(columns: Vec<Vec<f64>>) -> Robj {
+    let length = columns.iter().map(Vec::len).sum();
+    r_doubles(length, columns.into_iter().flatten())
 }
 
 fn r_observed(observed: Observed) -> List {
@@ -94,22 +95,17 @@ fn r_observed(observed: Observed) -> List {
     )
 }
 
-/// The first rows of a text file, or the column names of a parquet file as its one row.
+/// The first rows of a file.
 #[extendr]
 fn preview_table(table: Robj, most_rows: f64, most_cells: f64) -> List {
     respond(|| {
-        let source = source(&table)?;
-        let Some(dialect) = &source.dialect else {
-            let names = reader::column_names(&source.path).map_err(engine_error)?;
-            return Ok(list!(rows = r_texts(vec![names]), lines = 0).into());
-        };
-        let (most_rows, most_cells) = (most_rows as usize, most_cells as usize);
-        let preview =
-            reader::preview(&source.path, dialect, most_rows, most_cells).map_err(engine_error)?;
+        let preview = source(&table)?.preview(most_rows as usize, most_cells as usize);
+        let preview = preview.map_err(engine_error)?;
         Ok(list!(
             rows = r_texts(preview.rows),
             lines = Vec::from_iter(preview.lines.iter().map(|&line| line as f64)),
-            guessed_text = Vec::from_iter(preview.guessed_text)
+            guessed_text = Vec::from_iter(preview.guessed_text),
+            passed_over = preview.passed_over
         )
         .into())
     })
@@ -151,21 +147,31 @@ fn read_long_table(table: Robj, request: Robj, control: Robj) -> List {
             })
         };
         let source = source(&table)?;
+        let q_values = columns_field(&request, "q_values")?;
+        let limits = numbers(&field(&request, "limits")?)?.to_vec();
+        let merge = match columns_field(&request, "rank")?.first() {
+            Some(&column) => Merge::Best(column),
+            None if number_field(&request, "sums")? == 1.0 => Merge::Sum,
+            None => Merge::Largest,
+        };
         let request = long::Request {
             features: axis("feature_keys", "feature_details")?,
             samples: axis("sample_keys", "sample_details")?,
             quantity: columns_field(&request, "quantity")?[0],
-            q_values: columns_field(&request, "q_values")?,
-            q_value_limit: number_field(&request, "q_value_limit")?,
+            merge,
+            limits: q_values.into_iter().zip(limits).collect(),
             notation: notation(&request)?,
         };
         let pivot = watch(&control, |progress| long::read(&source, &request, progress))?;
-        let sample_number = |sample: &Option<usize>| sample.map_or(0, |sample| sample as i32 + 1);
+        let sample_number = |sample: &Option<usize>| sample.map_or(0.0, |at| at as f64 + 1.0);
         Ok(list!(
             features = r_texts(pivot.features),
             samples = r_texts(pivot.samples),
             values = r_values(pivot.values),
-            conflicts = Vec::from_iter(pivot.conflicts.iter().map(sample_number)),
+            conflicts = r_doubles(
+                pivot.conflicts.len(),
+                pivot.conflicts.iter().map(sample_number)
+            ),
             n_rows = pivot.n_rows as f64,
             n_rows_over_limit = pivot.n_rows_over_limit as f64,
             observed = r_observed(pivot.observed)
@@ -180,7 +186,16 @@ fn parse_numbers(cells: Vec<String>, request: Robj) -> List {
     respond(|| {
         let notation = notation(&request)?;
         let number = |cell: &String| notation.parse(cell).unwrap_or(f64::NAN);
-        Ok(r_values(vec![cells.iter().map(number).collect()]).into())
+        Ok(r_doubles(cells.len(), cells.iter().map(number)))
+    })
+}
+
+/// Texts as a file's cells are read: trimmed, and with accents composed.
+#[extendr]
+fn clean_texts(texts: Vec<String>) -> List {
+    respond(|| {
+        let clean = |text: &String| TextDecoder::default().text(text.as_bytes());
+        Ok(allocate::strings(&Vec::from_iter(texts.iter().map(clean))))
     })
 }
 
@@ -192,6 +207,7 @@ fn missing_codes() -> Strings {
 
 extendr_module! {
     mod reader;
+    fn clean_texts;
     fn missing_codes;
     fn parse_numbers;
     fn preview_table;

@@ -10,6 +10,7 @@ use extendr_api::prelude::*;
 use prodars_engine::error::{Error, Result};
 use prodars_engine::monitor::Monitor;
 
+use crate::allocate::NoMemory;
 use crate::convert::{field, number_field};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
@@ -29,6 +30,12 @@ pub fn respond(entry_point: impl FnOnce() -> Result<Robj>) -> List {
 }
 
 fn describe_panic(payload: &(dyn Any + Send)) -> String {
+    if let Some(NoMemory(bytes)) = payload.downcast_ref() {
+        let gigabytes = *bytes as f64 * 1e-9;
+        return format!(
+            "There is no memory for a result of {gigabytes:.1} GB. Free some, or use fewer rows."
+        );
+    }
     let cause = payload
         .downcast_ref::<String>()
         .map(String::as_str)

@@ -1,4 +1,5 @@
-//! One small DIA-NN report in several of parquet's forms. test-import_parquet.R has its formulas.
+//! One small DIA-NN report in several of parquet's forms, and a matrix. test-import_parquet.R has
+//! their formulas.
 
 use std::fs::File;
 use std::ops::Range;
@@ -6,7 +7,8 @@ use std::sync::Arc;
 
 use parquet::basic::{Compression, Encoding};
 use parquet::data_type::{
-    BoolType, ByteArray, ByteArrayType, DataType, DoubleType, FloatType, Int32Type, Int64Type,
+    BoolType, ByteArray, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType,
+    Int32Type, Int64Type,
 };
 use parquet::errors::Result;
 use parquet::file::properties::{
@@ -66,6 +68,41 @@ fn write(name: &str, properties: WriterPropertiesBuilder) -> Result<()> {
     writer.close().map(drop)
 }
 
+/// Nested columns before the flat ones, hashes past a double's digits, and fixed-point numbers.
+const MATRIX_SCHEMA: &str = "message matrix {
+    required group place { required int32 x; required int32 y; }
+    optional group tags (LIST) { repeated group list { optional int32 element; } }
+    required int64 mod_seq_charge_hash (UINT_64);
+    optional double a_1; required int32 a_2 (DECIMAL(9, 2));
+    required fixed_len_byte_array(9) b_1 (DECIMAL(20, 3));
+}";
+
+fn write_matrix() -> Result<()> {
+    let gzip = WriterProperties::builder().set_compression(Compression::GZIP(Default::default()));
+    let mut writer = SerializedFileWriter::new(
+        File::create("tests/testthat/fixtures/matrix.parquet")?,
+        Arc::new(parse_message_type(MATRIX_SCHEMA)?),
+        Arc::new(gzip.build()),
+    )?;
+    let mut group = writer.next_row_group()?;
+    let (g, rows) = (&mut group, &(0..30));
+    write_column::<Int32Type>(g, rows, |i| Some(i as i32))?;
+    write_column::<Int32Type>(g, rows, |_| Some(7))?;
+    let mut tags = g.next_column()?.expect("the schema has the column");
+    let starts: Vec<i16> = (0..60).map(|i| i % 2).collect();
+    (tags.typed::<Int32Type>()).write_batch(&[5; 60], Some(&[3; 60]), Some(&starts))?;
+    tags.close()?;
+    write_column::<Int64Type>(g, rows, |i| Some((u64::MAX - i as u64) as i64))?;
+    write_column::<DoubleType>(g, rows, |i| (i > 0).then_some(1000.5 * i as f64))?;
+    write_column::<Int32Type>(g, rows, |i| Some(100_025 * (i as i32 + 1)))?;
+    write_column::<FixedLenByteArrayType>(g, rows, |i| {
+        let thousandths = 1_200_125 * (i as i128 + 1);
+        Some(thousandths.to_be_bytes()[7..].to_vec().into())
+    })?;
+    group.close()?;
+    writer.close().map(drop)
+}
+
 fn main() -> Result<()> {
     let with = |compression| WriterProperties::builder().set_compression(compression);
     let zstd = Compression::ZSTD(Default::default());
@@ -75,13 +112,20 @@ fn main() -> Result<()> {
         "snappy-v2",
         with(Compression::SNAPPY).set_writer_version(WriterVersion::PARQUET_2_0),
     )?;
-    write(
-        "plain",
-        with(Compression::UNCOMPRESSED).set_dictionary_enabled(false),
-    )?;
-    let delta = with(zstd).set_dictionary_enabled(false);
-    write(
-        "delta",
-        delta.set_column_encoding("Run".into(), Encoding::DELTA_BYTE_ARRAY),
-    )
+    let plain = || with(Compression::UNCOMPRESSED).set_dictionary_enabled(false);
+    write("plain", plain())?;
+    let encodings = [
+        ("Run", Encoding::DELTA_BYTE_ARRAY),
+        ("Protein.Group", Encoding::DELTA_LENGTH_BYTE_ARRAY),
+        ("Genes", Encoding::DELTA_BYTE_ARRAY),
+        ("PG.MaxLFQ", Encoding::BYTE_STREAM_SPLIT),
+        ("Precursor.Normalised", Encoding::BYTE_STREAM_SPLIT),
+        ("Precursor.Quantity", Encoding::DELTA_BINARY_PACKED),
+        ("Ms1.Area", Encoding::DELTA_BINARY_PACKED),
+    ];
+    let delta = (encodings.into_iter()).fold(plain(), |properties, (name, encoding)| {
+        properties.set_column_encoding(name.into(), encoding)
+    });
+    write("delta", delta)?;
+    write_matrix()
 }

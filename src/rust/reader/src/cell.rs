@@ -39,6 +39,7 @@ const GROUPING_MARKS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 #[derive(Debug, Clone, Copy)]
 pub enum Cell<'a> {
     Text(&'a [u8]),
+    Integer(i128),
     /// NaN where a typed file has no value.
     Number(f64),
 }
@@ -57,6 +58,7 @@ impl<'a> Cell<'a> {
     pub fn bytes(self) -> Cow<'a, [u8]> {
         match self {
             Self::Text(bytes) => bytes.trim_ascii().into(),
+            Self::Integer(integer) => integer.to_string().into_bytes().into(),
             Self::Number(number) if number.is_nan() => Cow::default(),
             Self::Number(number) => number.to_string().into_bytes().into(),
         }
@@ -69,6 +71,7 @@ impl<'a> Cell<'a> {
                 Ok(text) => notation.parse(text),
                 Err(_) => notation.parse(&crate::decode::windows_text(bytes)),
             },
+            Self::Integer(integer) => Some(integer as f64),
             Self::Number(number) => (number != f64::INFINITY).then_some(number),
         }
     }

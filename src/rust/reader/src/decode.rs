@@ -105,7 +105,7 @@ impl TextDecoder {
     pub fn text(&mut self, bytes: &[u8]) -> String {
         let text = windows_text(bytes);
         if text.as_bytes() != bytes {
-            self.first_guess.get_or_insert_with(|| text.clone());
+            self.first_guess.get_or_insert_with(|| text.replace('\0', ""));
         }
         let trimmed = text.trim_matches(|c: char| c.is_whitespace() || c == '\0');
         if trimmed.is_ascii() {
@@ -150,7 +150,7 @@ mod tests {
         let mut decoder = TextDecoder::default();
         assert_eq!(decoder.text(" Mu\u{308}ller\0".as_bytes()), "Müller");
         assert_eq!(decoder.first_guess, None);
-        assert_eq!(decoder.text(b"5 \xb5g \x80"), "5 µg €");
+        assert_eq!(decoder.text(b"5 \xb5g\0 \x80"), "5 µg €");
         assert_eq!(decoder.first_guess.as_deref(), Some("5 µg €"));
     }
 }

@@ -10,7 +10,7 @@ use csv::{ByteRecord, Reader, ReaderBuilder};
 use crate::cell::Cell;
 use crate::decode::{Lines, TextDecoder};
 use crate::error::{Error, Result};
-use crate::source::{Collector, Progress, Row};
+use crate::rows::{Collector, Preview, Progress, Row};
 
 /// Bytes of text between two reports of progress.
 const PROGRESS_STEP: u64 = 1 << 22;
@@ -75,14 +75,6 @@ impl Row for TextRow {
     fn place(&self) -> String {
         format!("line {}", self.line)
     }
-}
-
-/// The first rows of a file that are not blank.
-#[derive(Debug, Default)]
-pub struct Preview {
-    pub rows: Vec<Vec<String>>,
-    pub lines: Vec<u64>,
-    pub guessed_text: Option<String>,
 }
 
 /// Reads rows until there are `most_rows`, or `most_cells` in all.

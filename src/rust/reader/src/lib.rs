@@ -9,11 +9,13 @@ mod delimited;
 mod error;
 pub mod long;
 mod parquet;
+mod rows;
 mod source;
 pub mod wide;
 
 pub use cell::{Notation, MISSING_CODES};
-pub use delimited::{preview, Dialect, Preview};
+pub use decode::TextDecoder;
+pub use delimited::Dialect;
 pub use error::{Error, Result};
-pub use parquet::column_names;
-pub use source::{Observed, Progress, Source};
+pub use rows::{Preview, Progress};
+pub use source::{Observed, Source};

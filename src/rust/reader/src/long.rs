@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use crate::cell::Notation;
 use crate::decode::TextDecoder;
 use crate::error::{Error, Result};
-use crate::source::{Collector, Observed, Progress, Row, Source};
+use crate::rows::{grow, Collector, Progress, Row};
+use crate::source::{Observed, Source};
 
 /// R indexes an ordinary matrix with 32-bit integers.
 const MOST_CELLS: usize = i32::MAX as usize;
@@ -19,14 +20,24 @@ pub struct Axis {
     pub details: Vec<usize>,
 }
 
+/// What stands for several values of one feature in one sample.
+#[derive(Debug, Default, Clone, Copy)]
+pub enum Merge {
+    #[default]
+    Largest,
+    Sum,
+    /// The value of the row that is lowest in this column.
+    Best(usize),
+}
+
 #[derive(Debug, Default)]
 pub struct Request {
     pub features: Axis,
     pub samples: Axis,
     pub quantity: usize,
-    /// A row counts only if none of these columns exceeds `q_value_limit`.
-    pub q_values: Vec<usize>,
-    pub q_value_limit: f64,
+    pub merge: Merge,
+    /// A row counts only if none of these columns exceeds its limit.
+    pub limits: Vec<(usize, f64)>,
     pub notation: Notation,
 }
 
@@ -35,9 +46,9 @@ pub struct Pivot {
     /// Columns of text: the keys, then the details with `;` between distinct texts.
     pub features: Vec<Vec<String>>,
     pub samples: Vec<Vec<String>>,
-    /// By sample, then feature. NaN where there is no value, the largest where there are several.
+    /// By sample, then feature. NaN where there is no value.
     pub values: Vec<Vec<f64>>,
-    /// By feature, a sample in which it had different values.
+    /// By feature, a sample in which it had values to merge.
     pub conflicts: Vec<Option<usize>>,
     pub n_rows: usize,
     pub n_rows_over_limit: usize,
@@ -105,6 +116,8 @@ struct Pivoter<'a> {
     request: &'a Request,
     features: Items,
     samples: Items,
+    /// For `Merge::Best`, the rank of each stored value.
+    ranks: Vec<Vec<f64>>,
     pivot: Pivot,
 }
 
@@ -119,19 +132,37 @@ impl Pivoter<'_> {
         })
     }
 
-    fn store(&mut self, feature: usize, sample: usize, value: f64) {
-        let column = &mut self.pivot.values[sample];
-        if column.len() <= feature {
-            column.resize(feature + 1, f64::NAN);
-        }
+    fn store(&mut self, feature: usize, sample: usize, row: &impl Row) -> Result<()> {
+        let value = self.number(row, self.request.quantity)?;
+        grow(&mut self.pivot.values[sample], feature + 1, f64::NAN)?;
+        let stored = self.pivot.values[sample][feature];
         // Zero stands for missing, so it contradicts no value and gives way to any.
-        let stored = column[feature];
-        if stored.is_nan() || (stored == 0.0 && !value.is_nan()) {
-            column[feature] = value;
-        } else if value != stored && value != 0.0 && !value.is_nan() {
-            column[feature] = stored.max(value);
+        let is_first = stored.is_nan() || stored == 0.0;
+        if value.is_nan() || (value == 0.0 && !stored.is_nan()) {
+            return Ok(());
+        }
+        let merged = match self.request.merge {
+            Merge::Best(column) => {
+                let rank = self.number(row, column)?;
+                grow(&mut self.ranks, sample + 1, Vec::new())?;
+                grow(&mut self.ranks[sample], feature + 1, f64::NAN)?;
+                let best = &mut self.ranks[sample][feature];
+                if is_first || rank < *best {
+                    *best = rank;
+                    value
+                } else {
+                    stored
+                }
+            }
+            _ if is_first => value,
+            Merge::Sum => stored + value,
+            Merge::Largest => stored.max(value),
+        };
+        if !is_first && (value != stored || merged != stored) {
             self.pivot.conflicts[feature] = Some(sample);
         }
+        self.pivot.values[sample][feature] = merged;
+        Ok(())
     }
 }
 
@@ -143,8 +174,8 @@ impl Collector for Pivoter<'_> {
         let sample = self.samples.register(&request.samples, row);
         let n_samples = self.samples.texts.len();
         self.pivot.values.resize(n_samples, Vec::new());
-        for &column in &request.q_values {
-            if self.number(row, column)? > request.q_value_limit {
+        for &(column, limit) in &request.limits {
+            if self.number(row, column)? > limit {
                 self.pivot.n_rows_over_limit += 1;
                 return Ok(());
             }
@@ -158,19 +189,22 @@ impl Collector for Pivoter<'_> {
             )));
         }
         self.pivot.conflicts.resize(n_features, None);
-        self.store(feature, sample, self.number(row, request.quantity)?);
-        Ok(())
+        self.store(feature, sample, row)
     }
 }
 
 pub fn read(source: &Source, request: &Request, progress: Progress) -> Result<Pivot> {
     let (features, samples) = (&request.features, &request.samples);
+    let mut numbers: Vec<usize> = request.limits.iter().map(|limit| limit.0).collect();
+    if let Merge::Best(column) = request.merge {
+        numbers.push(column);
+    }
     let columns = [
         &features.keys[..],
         &features.details,
         &samples.keys,
         &samples.details,
-        &request.q_values,
+        &numbers,
         &[request.quantity],
     ];
     let (collected, unterminated) = source.scan(&columns.concat(), progress, || Pivoter {
@@ -178,12 +212,13 @@ pub fn read(source: &Source, request: &Request, progress: Progress) -> Result<Pi
         request,
         features: Items::default(),
         samples: Items::default(),
+        ranks: Vec::new(),
         pivot: Pivot::default(),
     })?;
     let mut pivot = collected.pivot;
     let mut decoder = TextDecoder::default();
     for column in &mut pivot.values {
-        column.resize(pivot.conflicts.len(), f64::NAN);
+        grow(column, pivot.conflicts.len(), f64::NAN)?;
     }
     pivot.features = collected.features.into_columns(features, &mut decoder);
     pivot.samples = collected.samples.into_columns(samples, &mut decoder);

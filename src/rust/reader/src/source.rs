@@ -2,13 +2,10 @@
 
 use std::path::PathBuf;
 
-use crate::cell::Cell;
 use crate::delimited::{self, Dialect};
 use crate::error::{Error, Result};
 use crate::parquet;
-
-/// Is told the share of the file read so far, and answers whether to go on.
-pub type Progress<'a> = &'a dyn Fn(f64) -> bool;
+use crate::rows::{Collector, Preview, Progress, Row};
 
 #[derive(Debug, Clone)]
 pub struct Source {
@@ -28,19 +25,15 @@ pub struct Observed {
     pub guessed_text: Option<String>,
 }
 
-pub(crate) trait Row {
-    /// The cell in a column that the scan was asked for.
-    fn cell(&self, column: usize) -> Cell<'_>;
-    /// Where a user finds the row, such as "line 7".
-    fn place(&self) -> String;
-}
-
-/// Builds a result from rows.
-pub(crate) trait Collector {
-    fn add(&mut self, row: &impl Row) -> Result<()>;
-}
-
 impl Source {
+    /// Reads rows, the header too, until there are `most_rows`, or `most_cells` in all.
+    pub fn preview(&self, most_rows: usize, most_cells: usize) -> Result<Preview> {
+        match &self.dialect {
+            Some(dialect) => delimited::preview(&self.path, dialect, most_rows, most_cells),
+            None => parquet::preview(&self.path, most_rows, most_cells),
+        }
+    }
+
     /// Feeds every data row to a new collector, and tells whether the last line was unterminated.
     pub(crate) fn scan<C: Collector>(
         &self,

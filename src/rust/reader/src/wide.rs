@@ -3,7 +3,8 @@
 use crate::cell::Notation;
 use crate::decode::TextDecoder;
 use crate::error::Result;
-use crate::source::{Collector, Observed, Progress, Row, Source};
+use crate::rows::{reserve, Collector, Progress, Row};
+use crate::source::{Observed, Source};
 
 #[derive(Debug, Clone, Default)]
 pub struct NumberColumn {
@@ -33,10 +34,12 @@ struct Columns<'a> {
 impl Collector for Columns<'_> {
     fn add(&mut self, row: &impl Row) -> Result<()> {
         for (&column, texts) in self.text_columns.iter().zip(&mut self.table.texts) {
+            reserve(texts, 1)?;
             texts.push(self.decoder.text(&row.cell(column).bytes()));
         }
         for (&column, numbers) in self.number_columns.iter().zip(&mut self.table.numbers) {
             let number = row.cell(column).number(self.notation);
+            reserve(&mut numbers.values, 1)?;
             numbers.values.push(number.unwrap_or(f64::NAN));
             if number.is_none() {
                 numbers.n_texts += 1;

@@ -1,8 +1,7 @@
 //! Checked reading of the integers that parquet packs into bytes.
 
-use std::iter::repeat_n;
-
 use crate::error::{Error, Result};
+use crate::rows::{grow, reserve};
 
 pub fn damaged() -> Error {
     Error::damaged("its parquet structure is broken")
@@ -13,7 +12,9 @@ pub struct Bytes<'a>(pub &'a [u8]);
 
 impl<'a> Bytes<'a> {
     pub fn take(&mut self, length: usize) -> Result<&'a [u8]> {
-        self.0.split_off(..length).ok_or_else(damaged)
+        let (taken, rest) = self.0.split_at_checked(length).ok_or_else(damaged)?;
+        self.0 = rest;
+        Ok(taken)
     }
 
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
@@ -42,16 +43,28 @@ impl<'a> Bytes<'a> {
         Err(damaged())
     }
 
+    /// A signed integer, whose sign is its lowest bit.
+    pub fn zigzag(&mut self) -> Result<i64> {
+        let coded = self.varint()?;
+        Ok((coded >> 1) as i64 ^ -((coded & 1) as i64))
+    }
+
     /// `count` integers of `width` bits, packed from the lowest bit up.
-    pub fn packed(&mut self, width: u8, count: usize) -> Result<Vec<u32>> {
+    pub fn packed<T>(&mut self, width: u8, count: usize, cast: fn(u64) -> T) -> Result<Vec<T>> {
+        if width > 64 {
+            return Err(damaged());
+        }
         let width = usize::from(width);
-        let bytes = self.take((count * width).div_ceil(8))?;
+        let bytes = self.take(count.saturating_mul(width).div_ceil(8))?;
         let integer = |index: usize| {
             let (start, end) = (index * width, (index + 1) * width);
             let word = little_endian(&bytes[start / 8..end.div_ceil(8)]);
-            ((word >> (start % 8)) & ((1 << width) - 1)) as u32
+            cast(((word >> (start % 8)) & ((1 << width) - 1)) as u64)
         };
-        Ok((0..count).map(integer).collect())
+        let mut integers = Vec::new();
+        reserve(&mut integers, count)?;
+        integers.extend((0..count).map(integer));
+        Ok(integers)
     }
 
     /// `count` integers of `width` bits, in runs that are either repeated or packed.
@@ -60,27 +73,61 @@ impl<'a> Bytes<'a> {
             return Err(damaged());
         }
         let mut integers = Vec::new();
+        reserve(&mut integers, count)?;
         while integers.len() < count {
             let header = self.varint()?;
             let (length, left) = ((header >> 1) as usize, count - integers.len());
             if header & 1 == 1 {
-                integers.extend(self.packed(width, length.saturating_mul(8).min(left))?);
+                let length = length.saturating_mul(8).min(left);
+                integers.extend(self.packed(width, length, |integer| integer as u32)?);
             } else {
                 let value = little_endian(self.take(width.div_ceil(8).into())?);
-                integers.extend(repeat_n(value as u32, length.min(left)));
+                let length = integers.len() + length.min(left);
+                grow(&mut integers, length, value as u32)?;
+            }
+        }
+        Ok(integers)
+    }
+
+    /// `count` integers as differences, in blocks that are packed in parts of their own widths.
+    pub fn deltas(&mut self, count: usize) -> Result<Vec<i64>> {
+        let (block_length, n_parts) = (self.varint()? as usize, self.varint()? as usize);
+        let part_length = block_length.checked_div(n_parts).unwrap_or(0);
+        if part_length == 0 || self.varint()? != count as u64 {
+            return Err(damaged());
+        }
+        let mut integers = Vec::new();
+        reserve(&mut integers, count)?;
+        let mut value = self.zigzag()?;
+        integers.push(value);
+        while integers.len() < count {
+            let least = self.zigzag()?;
+            for &width in self.take(n_parts)? {
+                // The last part is padded, and the parts after it have a width but no bytes.
+                let length = part_length.min(count - integers.len());
+                if length == 0 {
+                    break;
+                }
+                let part = self.take(part_length.saturating_mul(width.into()) / 8)?;
+                for step in Bytes(part).packed(width, length, |step| step as i64)? {
+                    value = value.wrapping_add(least).wrapping_add(step);
+                    integers.push(value);
+                }
             }
         }
         Ok(integers)
     }
 }
 
-fn little_endian(bytes: &[u8]) -> u64 {
-    let append = |word, &byte| word << 8 | u64::from(byte);
+fn little_endian(bytes: &[u8]) -> u128 {
+    let append = |word, &byte| word << 8 | u128::from(byte);
     bytes.iter().rev().fold(0, append)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::iter::repeat_n;
+
     use super::*;
 
     #[test]

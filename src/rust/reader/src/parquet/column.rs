@@ -1,13 +1,15 @@
 //! One column of one row group, decoded a page at a time.
 
 use std::io::Read;
-use std::ops::Range;
 
 use super::bytes::{damaged, Bytes};
+use super::schema::Field;
 use super::thrift::Value;
 use super::unsupported;
+use super::values::{Values, PLAIN, RLE};
 use crate::cell::Cell;
 use crate::error::{Error, Result};
+use crate::rows::filled;
 
 /// Writers aim at pages of a megabyte. The limits keep a damaged size from exhausting memory.
 const MOST_PAGE_BYTES: usize = 1 << 30;
@@ -16,13 +18,6 @@ const MOST_PAGE_VALUES: usize = 1 << 27;
 const NULL: u32 = u32::MAX;
 
 // The codes of parquet.thrift.
-const BOOLEAN: usize = 0;
-const INT32: usize = 1;
-const INT64: usize = 2;
-const FLOAT: usize = 4;
-const DOUBLE: usize = 5;
-const BYTE_ARRAY: usize = 6;
-
 const UNCOMPRESSED: usize = 0;
 const SNAPPY: usize = 1;
 const GZIP: usize = 2;
@@ -32,59 +27,17 @@ const DATA_PAGE: usize = 0;
 const DICTIONARY_PAGE: usize = 2;
 const DATA_PAGE_V2: usize = 3;
 
-const PLAIN: usize = 0;
 const PLAIN_DICTIONARY: usize = 2;
-const RLE: usize = 3;
 const RLE_DICTIONARY: usize = 8;
 
-enum Values {
-    Numbers(Vec<f64>),
-    Texts(Vec<u8>, Vec<Range<usize>>),
-}
-
-impl Values {
-    fn plain(kind: usize, bytes: &[u8], count: usize) -> Result<Self> {
-        let input = &mut Bytes(bytes);
-        if kind == BOOLEAN {
-            return Ok(Self::from_bits(input.packed(1, count)?));
-        }
-        if kind == BYTE_ARRAY {
-            let ranges = (0..count).map(|_| {
-                let length = input.sized()?.len();
-                let end = bytes.len() - input.0.len();
-                Ok(end - length..end)
-            });
-            return Ok(Self::Texts(bytes.to_vec(), ranges.collect::<Result<_>>()?));
-        }
-        let numbers = (0..count).map(|_| match kind {
-            INT32 => Ok(i32::from_le_bytes(input.array()?).into()),
-            INT64 => Ok(i64::from_le_bytes(input.array()?) as f64),
-            FLOAT => Ok(f32::from_le_bytes(input.array()?).into()),
-            DOUBLE => Ok(f64::from_le_bytes(input.array()?)),
-            _ => Err(unsupported("a column that is neither text nor numbers")),
-        });
-        numbers.collect::<Result<_>>().map(Self::Numbers)
-    }
-
-    fn from_bits(bits: Vec<u32>) -> Self {
-        Self::Numbers(bits.into_iter().map(f64::from).collect())
-    }
-
-    fn len(&self) -> usize {
-        match self {
-            Self::Numbers(numbers) => numbers.len(),
-            Self::Texts(_, ranges) => ranges.len(),
-        }
-    }
-}
-
-pub struct Column {
-    kind: usize,
+pub struct Column<'a> {
+    field: &'a Field,
     codec: usize,
-    is_optional: bool,
     /// The column's pages as stored, and where the next one starts.
     pages: Vec<u8>,
     next_page: usize,
+    /// The rows of the pages that are yet to be loaded.
+    rows_left: usize,
     dictionary: Values,
     /// `None` where the current page refers to the dictionary.
     page_values: Option<Values>,
@@ -93,15 +46,15 @@ pub struct Column {
     rows_taken: usize,
 }
 
-impl Column {
+impl<'a> Column<'a> {
     /// A column that stands before its first row; `metadata` is a `ColumnMetaData`.
-    pub fn new(metadata: &Value, is_optional: bool, pages: Vec<u8>) -> Result<Self> {
+    pub fn new(field: &'a Field, metadata: &Value, pages: Vec<u8>) -> Result<Self> {
         Ok(Self {
-            kind: metadata.count(1)?,
+            field,
             codec: metadata.count(4)?,
-            is_optional,
             pages,
             next_page: 0,
+            rows_left: metadata.count(5)?,
             dictionary: Values::Numbers(Vec::new()),
             page_values: None,
             positions: Vec::new(),
@@ -118,12 +71,9 @@ impl Column {
     }
 
     pub fn cell(&self) -> Cell<'_> {
-        match (self.positions[self.rows_taken - 1], self.values()) {
-            (NULL, _) => Cell::Number(f64::NAN),
-            (position, Values::Numbers(numbers)) => Cell::Number(numbers[position as usize]),
-            (position, Values::Texts(bytes, ranges)) => {
-                Cell::Text(&bytes[ranges[position as usize].clone()])
-            }
+        match self.positions[self.rows_taken - 1] {
+            NULL => Cell::Number(f64::NAN),
+            position => self.values().cell(position as usize),
         }
     }
 
@@ -139,22 +89,22 @@ impl Column {
         match header.count(1)? {
             DICTIONARY_PAGE => {
                 let bytes = decompress(self.codec, stored, size)?;
-                let count = value_count(header.field(7)?)?;
-                self.dictionary = Values::plain(self.kind, &bytes, count)?;
+                let count = header.field(7)?.count(1)?;
+                self.dictionary = Values::decode(self.field, PLAIN, &bytes, count)?;
                 Ok(())
             }
             DATA_PAGE => {
                 let (page, bytes) = (header.field(5)?, decompress(self.codec, stored, size)?);
                 let mut input = Bytes(&bytes);
-                if self.is_optional && page.count(3)? != RLE {
+                if self.field.is_optional && page.count(3)? != RLE {
                     return Err(unsupported("an obsolete encoding of nulls"));
                 }
-                let levels = if self.is_optional {
+                let levels = if self.field.is_optional {
                     input.sized()?
                 } else {
                     &[]
                 };
-                self.decode(value_count(page)?, page.count(2)?, levels, input)
+                self.decode(page.count(1)?, page.count(2)?, levels, input)
             }
             DATA_PAGE_V2 => {
                 // Here the levels stand before the compressed part.
@@ -169,7 +119,7 @@ impl Column {
                     UNCOMPRESSED
                 };
                 let bytes = decompress(codec, input.0, size)?;
-                self.decode(value_count(page)?, page.count(4)?, &levels, Bytes(&bytes))
+                self.decode(page.count(1)?, page.count(4)?, &levels, Bytes(&bytes))
             }
             _ => Ok(()),
         }
@@ -182,49 +132,48 @@ impl Column {
         levels: &[u8],
         mut input: Bytes,
     ) -> Result<()> {
-        let is_present = if self.is_optional {
-            Bytes(levels).hybrid(1, rows)?
-        } else {
-            vec![1; rows]
-        };
-        let count = is_present.iter().filter(|&&level| level > 0).count();
-        let mut positions: Vec<u32> = (0..count as u32).collect();
-        self.page_values = match encoding {
-            _ if count == 0 => None,
-            PLAIN => Some(Values::plain(self.kind, input.0, count)?),
-            RLE => Some(Values::from_bits(Bytes(input.sized()?).hybrid(1, count)?)),
-            PLAIN_DICTIONARY | RLE_DICTIONARY => {
-                let width = input.byte()?;
-                positions = input.hybrid(width, count)?;
-                None
-            }
-            _ => return Err(unsupported("a delta or byte-stream encoding")),
-        };
-        let n_values = self.values().len();
-        if positions.iter().any(|&at| at as usize >= n_values) {
+        if rows > self.rows_left.min(MOST_PAGE_VALUES) {
             return Err(damaged());
         }
-        let mut positions = positions.into_iter();
-        let position = |&level: &u32| if level > 0 { positions.next() } else { None };
-        let by_row = is_present.iter().map(position);
-        self.positions = by_row.map(|at| at.unwrap_or(NULL)).collect();
-        self.rows_taken = 0;
+        self.rows_left -= rows;
+        let mut by_row = if self.field.is_optional {
+            Bytes(levels).hybrid(1, rows)?
+        } else {
+            filled(rows, 1)?
+        };
+        let count = by_row.iter().filter(|&&level| level > 0).count();
+        let mut references = Vec::new();
+        self.page_values = match encoding {
+            _ if count == 0 => None,
+            PLAIN_DICTIONARY | RLE_DICTIONARY => {
+                let width = input.byte()?;
+                references = input.hybrid(width, count)?;
+                None
+            }
+            _ => Some(Values::decode(self.field, encoding, input.0, count)?),
+        };
+        let (n_values, mut taken) = (self.values().len(), 0);
+        for level in &mut by_row {
+            if *level == 0 {
+                *level = NULL;
+                continue;
+            }
+            *level = references.get(taken).copied().unwrap_or(taken as u32);
+            taken += 1;
+            if *level as usize >= n_values {
+                return Err(damaged());
+            }
+        }
+        (self.positions, self.rows_taken) = (by_row, 0);
         Ok(())
     }
-}
-
-fn value_count(page: &Value) -> Result<usize> {
-    let count = page.count(1)?;
-    (count <= MOST_PAGE_VALUES)
-        .then_some(count)
-        .ok_or_else(damaged)
 }
 
 fn decompress(codec: usize, stored: &[u8], size: usize) -> Result<Vec<u8>> {
     if size > MOST_PAGE_BYTES {
         return Err(damaged());
     }
-    let mut bytes = vec![0; size];
+    let mut bytes = filled(size, 0)?;
     match codec {
         UNCOMPRESSED => { stored }.read_exact(&mut bytes)?,
         SNAPPY => {

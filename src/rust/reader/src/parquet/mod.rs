@@ -1,11 +1,13 @@
-//! Rows of a flat parquet file, as DIA-NN and data frame libraries write it by default.
+//! Rows of the flat columns of a parquet file.
 //!
 //! The `parquet` crate would take the source package past its limit of size (docs/formats.md).
 //! Fields go by their numbers in the format's parquet.thrift.
 
 mod bytes;
 mod column;
+mod schema;
 mod thrift;
+mod values;
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -13,17 +15,15 @@ use std::path::Path;
 
 use self::bytes::{damaged, Bytes};
 use self::column::Column;
+use self::schema::{Field, Schema};
 use self::thrift::Value;
 use crate::cell::Cell;
 use crate::decode::TextDecoder;
 use crate::error::{Error, Result};
-use crate::source::{Collector, Progress, Row};
+use crate::rows::{filled, Collector, Preview, Progress, Row};
 
 const MAGIC: &[u8] = b"PAR1";
 const PROGRESS_ROWS: usize = 1 << 14;
-
-const OPTIONAL: usize = 1;
-const REPEATED: usize = 2;
 
 fn unsupported(feature: &str) -> Error {
     Error::Unreadable(format!(
@@ -36,6 +36,7 @@ struct Parquet {
     size: usize,
     /// The `FileMetaData`.
     footer: Value,
+    schema: Schema,
 }
 
 impl Parquet {
@@ -46,6 +47,7 @@ impl Parquet {
             file,
             size,
             footer: Value::Unused,
+            schema: Schema::default(),
         };
         let tail = parquet.read(size.saturating_sub(8), 8)?;
         if !tail.ends_with(MAGIC) {
@@ -54,6 +56,7 @@ impl Parquet {
         let length = u32::from_le_bytes(Bytes(&tail).array()?) as usize;
         let footer = parquet.read((size - 8).checked_sub(length).ok_or_else(damaged)?, length)?;
         parquet.footer = Value::read_struct(&mut Bytes(&footer))?;
+        parquet.schema = Schema::new(parquet.footer.list(2)?)?;
         Ok(parquet)
     }
 
@@ -61,51 +64,75 @@ impl Parquet {
         if start.saturating_add(length) > self.size {
             return Err(damaged());
         }
-        let (mut file, mut bytes) = (&self.file, vec![0; length]);
+        let (mut file, mut bytes) = (&self.file, filled(length, 0)?);
         file.seek(SeekFrom::Start(start as u64))?;
         file.read_exact(&mut bytes)?;
         Ok(bytes)
     }
 
-    /// The `SchemaElement` of each column.
-    fn schema(&self) -> Result<&[Value]> {
-        let (_root, columns) = self.footer.list(2)?.split_first().ok_or_else(damaged)?;
-        let is_nested = |column: &Value| {
-            column.count(5).is_ok_and(|children| children > 0) || column.count(3) == Ok(REPEATED)
-        };
-        if columns.iter().any(is_nested) {
-            return Err(unsupported("nested columns"));
-        }
-        Ok(columns)
-    }
-
     /// A column of a `RowGroup`.
-    fn column(&self, group: &Value, position: usize) -> Result<Column> {
-        let element = &self.schema()?[position];
-        if element.count(7).is_ok_and(|scale| scale > 0) {
-            return Err(unsupported("fixed-point numbers"));
+    fn column<'a>(&self, group: &Value, field: &'a Field) -> Result<Column<'a>> {
+        let chunk = group.list(1)?.get(field.chunk).ok_or_else(damaged)?;
+        let metadata = chunk.field(3)?;
+        if metadata.count(5)? != group.count(3)? {
+            return Err(damaged());
         }
-        let metadata = group.list(1)?.get(position).ok_or_else(damaged)?.field(3)?;
         // Some writers give the position 0 for a dictionary that is not there.
         let dictionary = metadata.count(11).ok().filter(|&start| start > 0);
         let start = dictionary.unwrap_or(metadata.count(9)?);
-        let pages = self.read(start, metadata.count(7)?)?;
-        Column::new(metadata, element.count(3)? == OPTIONAL, pages)
+        Column::new(field, metadata, self.read(start, metadata.count(7)?)?)
+    }
+
+    /// The `RowGroup`s that have rows.
+    fn groups(&self) -> Result<impl Iterator<Item = &Value>> {
+        let groups = self.footer.list(4)?.iter();
+        Ok(groups.filter(|group| group.count(3) != Ok(0)))
+    }
+
+    /// Writes the first cells of a column into `cells`.
+    fn show<'a>(&self, field: &Field, cells: impl Iterator<Item = &'a mut String>) -> Result<()> {
+        let mut cells = cells.peekable();
+        for group in self.groups()? {
+            if cells.peek().is_none() {
+                break;
+            }
+            let mut column = self.column(group, field)?;
+            for cell in cells.by_ref().take(group.count(3)?) {
+                column.advance()?;
+                *cell = TextDecoder::default().text(&column.cell().bytes());
+            }
+        }
+        Ok(())
     }
 }
 
-pub fn column_names(path: &Path) -> Result<Vec<String>> {
-    let name = |column: &Value| Ok(TextDecoder::default().text(column.binary(4)?));
-    Parquet::open(path)?.schema()?.iter().map(name).collect()
+/// The names of the columns, then rows until there are `most_rows`, or `most_cells` in all.
+pub fn preview(path: &Path, most_rows: usize, most_cells: usize) -> Result<Preview> {
+    let parquet = Parquet::open(path)?;
+    let fields = &parquet.schema.fields;
+    let fitting = most_rows.min(most_cells.div_ceil(fields.len().max(1)));
+    let n_rows = parquet.footer.count(3)?.min(fitting);
+    let mut rows = vec![vec![String::new(); fields.len()]; n_rows];
+    for (position, field) in fields.iter().enumerate() {
+        // A fault is told once the column is read, which it may never be.
+        let _ = parquet.show(field, rows.iter_mut().map(|row| &mut row[position]));
+    }
+    rows.insert(0, fields.iter().map(|field| field.name.clone()).collect());
+    Ok(Preview {
+        rows,
+        lines: (0..=n_rows as u64).collect(),
+        guessed_text: None,
+        passed_over: parquet.schema.passed_over,
+    })
 }
 
-struct Cursor {
+struct Cursor<'a> {
     /// By column of the file; `None` where it is not read.
-    columns: Vec<Option<Column>>,
+    columns: Vec<Option<Column<'a>>>,
     row: usize,
 }
 
-impl Row for Cursor {
+impl Row for Cursor<'_> {
     fn cell(&self, column: usize) -> Cell<'_> {
         let column = self.columns[column].as_ref();
         column.map_or(Cell::Number(f64::NAN), Column::cell)
@@ -124,17 +151,18 @@ pub fn scan(
 ) -> Result<()> {
     let parquet = Parquet::open(path)?;
     let n_rows = parquet.footer.count(3)?;
+    let fields = &parquet.schema.fields;
     let mut cursor = Cursor {
-        columns: parquet.schema()?.iter().map(|_| None).collect(),
+        columns: fields.iter().map(|_| None).collect(),
         row: 0,
     };
-    for group in parquet.footer.list(4)? {
+    for group in parquet.groups()? {
         for &column in columns {
-            cursor.columns[column] = Some(parquet.column(group, column)?);
+            let field = fields.get(column).ok_or_else(damaged)?;
+            cursor.columns[column] = Some(parquet.column(group, field)?);
         }
         for _ in 0..group.count(3)? {
-            if cursor.row.is_multiple_of(PROGRESS_ROWS)
-                && !progress(cursor.row as f64 / n_rows as f64)
+            if cursor.row & (PROGRESS_ROWS - 1) == 0 && !progress(cursor.row as f64 / n_rows as f64)
             {
                 return Err(Error::Cancelled);
             }

@@ -2,6 +2,7 @@
 
 use super::bytes::{damaged, Bytes};
 use crate::error::Result;
+use crate::rows::reserve;
 
 /// Parquet nests far less deeply; the limit keeps a damaged file from overflowing the stack.
 const MOST_DEPTH: usize = 32;
@@ -66,11 +67,6 @@ const LIST: u8 = 9;
 const SET: u8 = 10;
 const STRUCT: u8 = 12;
 
-fn zigzag(input: &mut Bytes) -> Result<i64> {
-    let coded = input.varint()?;
-    Ok((coded >> 1) as i64 ^ -((coded & 1) as i64))
-}
-
 fn read(input: &mut Bytes, kind: u8, depth: usize) -> Result<Value> {
     if depth > MOST_DEPTH {
         return Err(damaged());
@@ -78,7 +74,7 @@ fn read(input: &mut Bytes, kind: u8, depth: usize) -> Result<Value> {
     Ok(match kind {
         TRUE | FALSE => Value::Integer((input.byte()? == TRUE).into()),
         BYTE => Value::Integer(input.byte()?.into()),
-        I16..=I64 => Value::Integer(zigzag(input)?),
+        I16..=I64 => Value::Integer(input.zigzag()?),
         DOUBLE => input.take(8).map(|_| Value::Unused)?,
         BINARY => {
             let length = input.varint()? as usize;
@@ -90,8 +86,12 @@ fn read(input: &mut Bytes, kind: u8, depth: usize) -> Result<Value> {
                 15 => input.varint()?,
                 short => short.into(),
             };
-            let elements = (0..length).map(|_| read(input, header & 15, depth + 1));
-            Value::List(elements.collect::<Result<_>>()?)
+            let mut elements = Vec::new();
+            for _ in 0..length {
+                reserve(&mut elements, 1)?;
+                elements.push(read(input, header & 15, depth + 1)?);
+            }
+            Value::List(elements)
         }
         STRUCT => Value::Struct(read_fields(input, depth)?),
         _ => return Err(damaged()),
@@ -106,7 +106,7 @@ fn read_fields(input: &mut Bytes, depth: usize) -> Result<Vec<(i64, Value)>> {
             return Ok(fields);
         }
         id = match header >> 4 {
-            0 => zigzag(input)?,
+            0 => input.zigzag()?,
             step => id.saturating_add(step.into()),
         };
         let value = match header & 15 {

@@ -1,0 +1,125 @@
+# Recognises a long table, with a row for each feature and run, whatever program wrote it.
+
+#' The layout of a table that has its runs in rows
+#'
+#' @param table `list`, a table.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @return A layout, or `NULL` if the table is wide. A long one whose columns are unclear is an error.
+#' @noRd
+find_long_layout <- function(table, options) {
+  header <- table$header
+  is_numeric <- previews_numbers(table)
+  runs <- if (!is.null(options$run_column)) {
+    named_columns(table, options$run_column, "run_column")
+  } else {
+    find_run_columns(table, is_numeric, options)
+  }
+  if (is.null(runs)) {
+    return(NULL)
+  }
+  layout <- long_table_layout
+  level <- find_plain_level(table, layout)
+  values <- if (!is.null(options$quantity)) {
+    named_columns(table, options$quantity, "value_column")
+  } else {
+    setdiff(find_columns(header, value_headings), runs)
+  }
+  ids <- setdiff(find_column(header, layout$levels[[level]]$id), runs)
+  is_settled <- length(values) == 1 && length(c(ids, options$id_column)) > 0 &&
+    !isTRUE(attr(runs, "is_guess"))
+  if (!is_settled) {
+    refuse_long(table, is_numeric, runs, values, ids)
+  }
+  layout$levels <- layout$levels[level]
+  layout$levels[[level]]$id <- c(options$id_column[1], header[ids])
+  c(layout, list(
+    run = header[runs[1]], run_suffixes = header[runs[-1]],
+    quantities = stats::setNames(list(header[values]), level)
+  ))
+}
+
+#' The columns that name the runs, if the table is long
+#'
+#' @param table `list`, a table.
+#' @param is_numeric `logical`, by column.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @return `integer`, with the attribute `is_guess` if the table could be read otherwise; or `NULL`.
+#' @noRd
+find_run_columns <- function(table, is_numeric, options) {
+  header <- table$header
+  names <- header[is_numeric]
+  is_forced <- !is.null(options$value_column)
+  if (nrow(table$head) == 0 || !is_forced && sum(listed_in_sheet(names, options)) > 1) {
+    return(NULL)
+  }
+  n_distinct <- apply(table$head, 2, data.table::uniqueN)
+  # Numbers name runs only if they repeat.
+  could_name <- which(!is_numeric | n_distinct <= nrow(table$head) / 2)
+  first_of <- function(names) utils::head(intersect(find_columns(header, names), could_name), 1)
+  pair <- unlist(lapply(long_table_layout$run_details[c("condition", "replicate")], first_of))
+  runs <- first_of(run_headings)
+  if (length(runs) == 0 && length(pair) == 2) runs <- unname(pair)
+  looks_wide <- !is_forced && has_sample_names(names)
+  if (length(runs) > 0) {
+    return(structure(runs, is_guess = looks_wide))
+  }
+  if (looks_wide || !is_forced && !repeats_features(table, which(!is_numeric))) {
+    return(NULL)
+  }
+  files <- could_name[is_raw_file(table$head[1, could_name])]
+  known <- c(files, first_of(weak_run_headings))
+  varying <- could_name[order(n_distinct[could_name] == 1, is_numeric[could_name],
+                              n_distinct[could_name])]
+  structure(utils::head(c(known, varying), 1), is_guess = length(known) == 0)
+}
+
+#' Whether the names of numeric columns look like those of samples
+#'
+#' @param names `character`.
+#' @noRd
+has_sample_names <- function(names) {
+  offers <- find_template_columns(names, table_layout$quantities$any)
+  names <- names[!names_statistic(names)]
+  sum(is_in_series(names) | is_raw_file(names)) > 1 ||
+    any(vapply(offers, function(offer) sum(!names_statistic(offer$labels)) > 1, NA))
+}
+
+#' Whether no column of text tells the rows apart
+#'
+#' The whole file is read, as one that is sorted by run repeats nothing in its first rows.
+#'
+#' @param table `list`, a table.
+#' @param texts `integer`, its columns of text.
+#' @noRd
+repeats_features <- function(table, texts) {
+  cells <- read_columns(table, union(texts, find_column(table$header, table_proteins)))$texts
+  length(cells) > 0 && length(cells[[1]]) >= 6 &&
+    all(vapply(cells, data.table::uniqueN, 0) <= 0.6 * length(cells[[1]]))
+}
+
+#' Stop at a long table, with the call that reads it
+#'
+#' @param table `list`, a table.
+#' @param is_numeric `logical`, by column.
+#' @param runs,values,ids `integer`, the likely columns for each part.
+#' @noRd
+refuse_long <- function(table, is_numeric, runs, values, ids) {
+  header <- table$header
+  numbers <- setdiff(which(is_numeric & nzchar(header)), runs)
+  if (length(numbers) == 0) {
+    abort_reading(table, "it has no quantities: none of its columns (", list_names(header),
+                  ") holds numbers. If it is a sample sheet, pass it as `samples`.")
+  }
+  values <- unique(c(values, numbers[order(!has_word(header[numbers], measure_words))]))
+  is_transposed <- length(runs) == 1 && !anyDuplicated(table$head[, runs]) && length(values) > 20
+  abort_reading(
+    table, "its samples are in rows, to judge by ",
+    if (length(runs) > 0) paste("its column", list_names(header[runs])) else "its identifiers",
+    if (is_transposed) ". If each protein has a column, transpose the table. Else say" else ". Say",
+    " which columns hold the runs and the values, in a call such as\n",
+    settling_call(table, run_column = runs, value_column = values[1],
+                  id_column = if (length(ids) == 0) utils::head(setdiff(which(!is_numeric), runs), 1)),
+    "\nThe numeric columns are ", list_names(header[values], 12), ".",
+    if (isTRUE(attr(runs, "is_guess"))) " If several are samples, name them in `sample_columns`."
+  )
+}
