@@ -108,8 +108,8 @@ perseus_layout <- utils::modifyList(table_layout, list(
 
 # What the column of runs is called in a long table. Under the first names it is proof of one.
 run_headings <- c(
-  "Sample", "Sample name", "Sample ID", "Run", "Run name", "Raw file", "File name", "Replicate name",
-  "Spectrum file", "Source file"
+  "Sample", "Sample name", "Sample ID", "Run", "Run name", "Raw file", "File name",
+  "Replicate name", "Spectrum file", "Source file"
 )
 
 weak_run_headings <- c("File", "Experiment", "Assay", "Replicate", "variable", "name", "key")

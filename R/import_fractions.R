@@ -2,7 +2,8 @@
 
 # The columns that say which sample a fraction is of, in the order in which they are tried.
 whole_sample_columns <- list(
-  "sample", "sample name", "experiment", "source name", "fraction group", c("condition", "replicate")
+  "sample", "sample name", "experiment", "source name", "fraction group",
+  c("condition", "replicate")
 )
 
 #' The columns of the column data that name the samples of which the columns are fractions

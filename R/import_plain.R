@@ -83,7 +83,8 @@ find_plain_level <- function(table, layout) {
   if (length(layout$levels) == 1) {
     return(names(layout$levels))
   }
-  if (all(c("id", "residue", "position") %in% names(find_roles(table$header, layout$levels$site)))) {
+  site_roles <- find_roles(table$header, layout$levels$site)
+  if (all(c("id", "residue", "position") %in% names(site_roles))) {
     return("site")
   }
   cells <- table$head[, find_column(table$header, layout$levels$peptide$id)]

@@ -4,7 +4,7 @@
 #'
 #' @param table `list`, a table.
 #' @param options `list` of the arguments of `read_abundances()`.
-#' @return A layout, or `NULL` if the table is wide. A long one whose columns are unclear is an error.
+#' @return A layout, or `NULL` if the table is wide. A long one with unclear columns is an error.
 #' @noRd
 find_long_layout <- function(table, options) {
   header <- table$header
@@ -46,31 +46,41 @@ find_long_layout <- function(table, options) {
 #' @return `integer`, with the attribute `is_guess` if the table could be read otherwise; or `NULL`.
 #' @noRd
 find_run_columns <- function(table, is_numeric, options) {
-  header <- table$header
-  names <- header[is_numeric]
+  names <- table$header[is_numeric]
   is_forced <- !is.null(options$value_column)
   if (nrow(table$head) == 0 || !is_forced && sum(listed_in_sheet(names, options)) > 1) {
     return(NULL)
   }
+  looks_wide <- !is_forced & has_sample_names(names)
+  candidates <- run_candidates(table, is_numeric)
+  if (length(candidates$sure) > 0) {
+    return(structure(candidates$sure, is_guess = looks_wide))
+  }
+  if (is_forced || !looks_wide && repeats_features(table, which(!is_numeric))) {
+    runs <- utils::head(c(candidates$likely, candidates$possible), 1)
+    structure(runs, is_guess = length(candidates$likely) == 0)
+  }
+}
+
+#' The columns that could name runs, by how much their headings and cells say so
+#'
+#' @param table `list`, a table.
+#' @param is_numeric `logical`, by column.
+#' @return `list(sure, likely, possible)` of positions, best first.
+#' @noRd
+run_candidates <- function(table, is_numeric) {
   n_distinct <- apply(table$head, 2, data.table::uniqueN)
   # Numbers name runs only if they repeat.
-  could_name <- which(!is_numeric | n_distinct <= nrow(table$head) / 2)
-  first_of <- function(names) utils::head(intersect(find_columns(header, names), could_name), 1)
-  pair <- unlist(lapply(long_table_layout$run_details[c("condition", "replicate")], first_of))
-  runs <- first_of(run_headings)
-  if (length(runs) == 0 && length(pair) == 2) runs <- unname(pair)
-  looks_wide <- !is_forced && has_sample_names(names)
-  if (length(runs) > 0) {
-    return(structure(runs, is_guess = looks_wide))
-  }
-  if (looks_wide || !is_forced && !repeats_features(table, which(!is_numeric))) {
-    return(NULL)
-  }
-  files <- could_name[is_raw_file(table$head[1, could_name])]
-  known <- c(files, first_of(weak_run_headings))
-  varying <- could_name[order(n_distinct[could_name] == 1, is_numeric[could_name],
-                              n_distinct[could_name])]
-  structure(utils::head(c(known, varying), 1), is_guess = length(known) == 0)
+  possible <- intersect(order(n_distinct == 1, is_numeric, n_distinct),
+                        which(!is_numeric | n_distinct <= nrow(table$head) / 2))
+  first_of <- function(names) utils::head(intersect(find_columns(table$header, names), possible), 1)
+  details <- long_table_layout$run_details
+  pair <- c(first_of(details$condition), first_of(details$replicate))
+  named <- first_of(run_headings)
+  list(
+    sure = if (length(named) == 0 && length(pair) == 2) pair else named, possible = possible,
+    likely = c(possible[is_raw_file(table$head[1, possible])], first_of(weak_run_headings))
+  )
 }
 
 #' Whether the names of numeric columns look like those of samples
@@ -111,14 +121,14 @@ refuse_long <- function(table, is_numeric, runs, values, ids) {
                   ") holds numbers. If it is a sample sheet, pass it as `samples`.")
   }
   values <- unique(c(values, numbers[order(!has_word(header[numbers], measure_words))]))
+  missing_ids <- if (length(ids) == 0) utils::head(setdiff(which(!is_numeric), runs), 1)
   is_transposed <- length(runs) == 1 && !anyDuplicated(table$head[, runs]) && length(values) > 20
   abort_reading(
     table, "its samples are in rows, to judge by ",
     if (length(runs) > 0) paste("its column", list_names(header[runs])) else "its identifiers",
     if (is_transposed) ". If each protein has a column, transpose the table. Else say" else ". Say",
     " which columns hold the runs and the values, in a call such as\n",
-    settling_call(table, run_column = runs, value_column = values[1],
-                  id_column = if (length(ids) == 0) utils::head(setdiff(which(!is_numeric), runs), 1)),
+    settling_call(table, run_column = runs, value_column = values[1], id_column = missing_ids),
     "\nThe numeric columns are ", list_names(header[values], 12), ".",
     if (isTRUE(attr(runs, "is_guess"))) " If several are samples, name them in `sample_columns`."
   )

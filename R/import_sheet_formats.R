@@ -80,7 +80,8 @@ load_sample_sheet <- function(samples, scratch, encoding) {
 sheet_from_frame <- function(data) {
   row_names <- if (is.character(attr(data, "row.names"))) list(`row names` = rownames(data))
   sheet <- list(
-    cells = c(Filter(is_plain_column, as.list(data)), row_names), notes = spreadsheet_error_note(data)
+    cells = c(Filter(is_plain_column, as.list(data)), row_names),
+    notes = spreadsheet_error_note(data)
   )
   spoilt <- has_spreadsheet_errors(data)
   data[spoilt] <- lapply(data[spoilt], function(column) as_typed(as.character(column), ","))
@@ -102,7 +103,8 @@ has_spreadsheet_errors <- function(data) {
 #' @param data `data.frame`.
 #' @noRd
 spreadsheet_error_note <- function(data) {
-  note_names("Spreadsheet errors became NA in the sheet's", names(data)[has_spreadsheet_errors(data)])
+  spoilt <- names(data)[has_spreadsheet_errors(data)]
+  note_names("Spreadsheet errors became NA in these columns of the sheet", spoilt)
 }
 
 #' The cells of a sheet that is one table

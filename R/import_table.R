@@ -1,8 +1,8 @@
 # Opens a file as a table: its container, separator and header, and a preview of its first rows.
 #
 # A table is a list of what the Rust reader needs (`path`, `separator`, `skip_lines`,
-# `tags`, `header`), the `file` and its `name` for messages, and `head`, a character matrix of the first
-# rows after the header.
+# `tags`, `header`), the `file` and its `name` for messages, and `head`, a character matrix of the
+# first rows after the header.
 
 #' Stop because of a file's content
 #'
@@ -47,8 +47,8 @@ preview_rows <- function(table, most_rows = 1000, most_cells = 2e5) {
 #' @noRd
 open_table <- function(file, scratch, encoding = NULL, sheet = NULL, is_sample_sheet = FALSE) {
   table <- list(
-    file = file, name = basename(file), path = normalizePath(file, mustWork = FALSE), separator = character(),
-    skip_lines = 0, tags = character(), header = character()
+    file = file, name = basename(file), path = normalizePath(file, mustWork = FALSE),
+    separator = character(), skip_lines = 0, tags = character(), header = character()
   )
   if (!can_open(file, "rb")) {
     abort(list_names(file), " is not a file that can be read. Check the path; the working ",

@@ -42,9 +42,9 @@
 #' The sheet has one row per sample, and the samples' names in any column or in its row names.
 #' Folders, raw-file endings, letter case and punctuation may differ from the file's. Rows are
 #' never matched by position. Rows that differ only by file or fraction are one sample, so the
-#' sheets of FragPipe, MaxQuant and OpenMS will do as they are. The headings of an SDRF file become names for formulas:
-#' `characteristics[cell type]` becomes `cell_type`, and `factor value[cell type]`
-#' `factor_cell_type`.
+#' sheets of FragPipe, MaxQuant and OpenMS will do as they are. The headings of an SDRF file become
+#' names for formulas: `characteristics[cell type]` becomes `cell_type`, and
+#' `factor value[cell type]` `factor_cell_type`.
 #'
 #' @param file `character(1)`, the path of the export.
 #' @param samples The sample sheet: a `data.frame`, or `character(1)`, the path of a csv, tsv, xlsx
@@ -172,14 +172,22 @@ check_column_options <- function(options) {
     }
   }
   for (name in intersect(c("id_column", "sample_columns", "run_column"), names(given))) {
-    columns <- given[[name]]
-    is_valid <- is.character(columns) | is.numeric(columns)
-    if (!is_valid || length(columns) == 0 || anyDuplicated(c(NA, columns))) {
-      abort("`", name, "` must be the names or positions of different columns.")
-    }
+    check_columns(given[[name]], name)
   }
   rivals <- list(c("quantity", "sample_columns", "value_column"), c("sample_columns", "run_column"))
   for (both in Filter(function(both) length(both) > 1, lapply(rivals, intersect, names(given)))) {
     abort("Give `", both[1], "` or `", both[2], "`, not both.")
+  }
+}
+
+#' Check that an argument names some columns
+#'
+#' @param columns The argument.
+#' @param name `character(1)`, its name.
+#' @noRd
+check_columns <- function(columns, name) {
+  is_valid <- is.character(columns) || is.numeric(columns)
+  if (!is_valid || length(columns) == 0 || anyDuplicated(c(NA, columns))) {
+    abort("`", name, "` must be the names or positions of different columns.")
   }
 }

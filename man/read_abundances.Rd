@@ -137,9 +137,9 @@ that settles it. A table with a line for each protein and run is pivoted; \code{
 The sheet has one row per sample, and the samples' names in any column or in its row names.
 Folders, raw-file endings, letter case and punctuation may differ from the file's. Rows are
 never matched by position. Rows that differ only by file or fraction are one sample, so the
-sheets of FragPipe, MaxQuant and OpenMS will do as they are. The headings of an SDRF file become names for formulas:
-\verb{characteristics[cell type]} becomes \code{cell_type}, and \verb{factor value[cell type]}
-\code{factor_cell_type}.
+sheets of FragPipe, MaxQuant and OpenMS will do as they are. The headings of an SDRF file become
+names for formulas: \verb{characteristics[cell type]} becomes \code{cell_type}, and
+\verb{factor value[cell type]} \code{factor_cell_type}.
 }
 
 \examples{

@@ -29,7 +29,7 @@ mutate <- function(bytes) {
   switch(
     sample(c("cell", "cell", "cell", "twice", "byte", "cut"), 1),
     cell = c(before, charToRaw(sample(tokens, 1)), after),
-    twice = c(bytes[seq_len(min(ends[part + 1], length(bytes)))], bytes[seq_along(bytes) > ends[part]]),
+    twice = c(utils::head(bytes, ends[part + 1]), bytes[seq_along(bytes) > ends[part]]),
     byte = replace(bytes, at, as.raw(sample(0:255, 1))),
     cut = bytes[seq_len(at)]
   )

@@ -9,7 +9,8 @@ tests <- withr::with_seed(1, export_table(
 test_that("ordinary tables read whatever their samples are called, on either scale", {
   namings <- list(
     LETTERS[1:6], c("liver", "kidney", "heart", "lung", "brain", "skin"),
-    c("WT", "WT.1", "WT.2", "KO", "KO.1", "KO.2"), c("ctrlA", "ctrlB", "ctrlC", "kdA", "kdB", "kdC"),
+    c("WT", "WT.1", "WT.2", "KO", "KO.1", "KO.2"),
+    c("ctrlA", "ctrlB", "ctrlC", "kdA", "kdB", "kdC"),
     c("DMSO", "5min", "10min", "30min", "60min", "120min"), c(paste0("S", 1:5), "QC"),
     c("AB12", "CD34", "XY7", "Q88", "Z1x", "K9k"), paste0(rep(c("Norm_", "Raw_"), each = 3), 1:3),
     paste0("MS", 1:6), paste0(rep(c("Ref_", "Trt_"), each = 3), c("a", "b", "c")),
@@ -40,7 +41,8 @@ test_that("sums and means of samples are left out, under any name", {
     list(Mean_day1 = rowMeans(ctrl) * 1.3, Mean_day2 = rowMeans(drug) * 1.3)
   )
   for (columns in summaries) {
-    expect_message(table <- read_abundances(export_file(do.call(study_table, columns))), "Not taken")
+    file <- export_file(do.call(study_table, columns))
+    expect_message(table <- read_abundances(file), "Not taken")
     expect_study(table)
   }
   logs <- log2(study_values)
@@ -81,7 +83,8 @@ test_that("two quantities of the same runs are refused", {
   withr::local_seed(3)
   other <- study_values * stats::runif(360, 0.5, 2)
   seconds <- list(
-    renamed(paste0(colnames(other), "_norm"), other), renamed(paste0("LFQ_", colnames(other)), other),
+    renamed(paste0(colnames(other), "_norm"), other),
+    renamed(paste0("LFQ_", colnames(other)), other),
     renamed(paste0(colnames(other), "x"), sweep(study_values, 2, 1 + 1:6 / 10, `*`))
   )
   for (second in seconds) {

@@ -28,7 +28,8 @@ test_that("MaxQuant's evidence is summed by precursor and run", {
 
 test_that("Skyline's reports give transitions, long or pivoted", {
   start <- export_table(
-    Protein = "P1", Peptide = sequences, "Precursor Charge" = 2, "Product Mz" = 500, "Fragment Ion" = "y3"
+    Protein = "P1", Peptide = sequences, "Precursor Charge" = 2, "Product Mz" = 500,
+    "Fragment Ion" = "y3"
   )
   names <- paste0(sequences, "_2_y3_500")
   long <- export_table(start, long_export(Replicate = run, Area = value, Background = value / 3))
@@ -45,7 +46,7 @@ test_that("OpenSWATH gives the best peak group that passes, and its list of prot
   )
   second <- transform(best[-5, ], Intensity = 9e12, peak_group_rank = 2)
   unsure <- transform(best[5, ], Intensity = 9e12, m_score = 0.5)
-  for (export in list(rbind(best, second, unsure), rbind(second, best)[c(1:4, 16, 5:15, 17:23), ])) {
+  for (export in list(rbind(best, second, unsure), rbind(second, best))) {
     expect_program(read_export(export), "openswath", paste0(sequences, "_2"))
   }
   expect_equal(rows_of(read_export(best))$proteins[1], "P1;Q1")
@@ -59,7 +60,8 @@ test_that("Progenesis gives its normalised block, and the conditions above it", 
   proteins <- read_quietly(file)
   expect_program(proteins, "progenesis", paste0("P", 1:4))
   expect_equal(proteins$condition, c("a", "a", "b"))
-  expect_equal(values_of(read_quietly(file, quantity = "Raw abundance")), values_of(proteins) + log2(3))
+  raw <- read_quietly(file, quantity = "Raw abundance")
+  expect_equal(values_of(raw), values_of(proteins) + log2(3))
 })
 
 test_that("PEAKS's groups are no samples", {

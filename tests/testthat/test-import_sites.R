@@ -3,7 +3,6 @@ residue <- c("S", "T", "Y", "S")
 position <- c(7L, 120L, 7L, 44L)
 probability <- c(1, 0.75, 0.9, 0.6)
 keys <- paste0(protein, "_", residue, position)
-by_line <- function(x) rep(x, 3)
 
 site_exports <- list(
   maxquant = export_table(
@@ -14,7 +13,8 @@ site_exports <- list(
   ),
   trimmed = export_table(
     Proteins = paste0(protein, ";X"), "Positions within proteins" = paste0(position, ";1"),
-    "Localization prob" = probability, "Amino acid" = residue, by_sample("Intensity *"), Position = 1
+    "Localization prob" = probability, "Amino acid" = residue, by_sample("Intensity *"),
+    Position = 1
   ),
   fragpipe = export_table(
     Index = keys, Protein = paste0("sp|", protein), "Best Localization Probability" = probability,
@@ -63,7 +63,8 @@ test_that("multiplicities and modifications of one position stay apart", {
   export <- site_exports$spectronaut_long
   export$PTM.CollapseKey <- c("P1_K5_M1", "P1_K5_M1", "P1_K5_M2", "odd")
   export$PTM.ModificationTitle <- c("Acetyl", "GlyGly", "GlyGly", "GlyGly")
-  expect_message(sites <- read_abundances(export_file(export), localization = 0), "no position for 1")
+  file <- export_file(export)
+  expect_message(sites <- read_abundances(file, localization = 0), "no position for 1")
   expect_equal(rownames(sites), c("P1_K5_Acetyl", "P1_K5_GlyGly", "P1_K5_M2", "odd"))
   expect_equal(unname(values_of(sites)), unname(export_log2))
 })
