@@ -145,6 +145,19 @@ extends_other_samples <- function(samples, template, spares_numbers) {
   extension %in% shared | spelled %in% shared
 }
 
+#' Which columns are MaxQuant's parts of an intensity, by the number of modifications
+#'
+#' @param names `character`, the columns that fit one template.
+#' @param labels `character`, what stands for `*` in them.
+#' @noRd
+is_multiplicity <- function(names, labels) {
+  # Programs that tidy names make one mark of the three underscores.
+  stems <- sub("(^|[ ._]+)[123]$", "", labels)
+  is_part <- stems != labels & stems %in% c("", labels)
+  grepl("___[0-9]$", names) | is_part & sum(is_part & stems != "") == 3 * sum(!is_part) &
+    !all(is_part)
+}
+
 #' The per-sample columns of each template
 #'
 #' @param header `character`.
@@ -160,7 +173,7 @@ find_template_columns <- function(header, templates, witnesses = character()) {
   Map(function(template, samples) {
     columns <- which(nchar(samples) == shortest)
     labels <- samples[columns]
-    is_other <- grepl("___[0-9]$", header[columns]) | names_quantity(labels) |
+    is_other <- is_multiplicity(header[columns], labels) | names_quantity(labels) |
       grepl(paste0("(?i)^((", statistic_words, ")([ .:]|$)|(", doubtful_words, ")$)"), labels,
             perl = TRUE)
     is_other[!is_other] <- extends_other_samples(labels[!is_other], template, all(is.na(vouched)))

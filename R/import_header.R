@@ -78,7 +78,7 @@ skip_rows <- function(table, n) {
 #' @param table `list`, a table.
 #' @noRd
 with_block_names <- function(table) {
-  above <- utils::tail(table$preview$rows[table$preview$lines < table$skip_lines], 2)
+  above <- table$preview$rows[table$preview$lines < table$skip_lines]
   quantities <- column_key(quantity_name(unlist(progenesis_layouts[[1]]$quantities)))
   row <- Position(function(cells) any(column_key(cells) %in% quantities), above)
   if (is.na(row)) {
@@ -94,7 +94,7 @@ with_block_names <- function(table) {
   in_block <- in_block & table$header %in% table$header[blocks %in% blocks[in_block][1]]
   table$header[in_block] <- paste(gsub(".", " ", blocks, fixed = TRUE), table$header)[in_block]
   if (row < length(above)) {
-    table$column_details <- list(condition = spread(above[[row + 1]]))
+    table$column_details <- list(condition = spread(above[[length(above)]]))
   }
   table
 }

@@ -92,7 +92,8 @@ recognise_program <- function(table, format) {
 find_tool_header <- function(table, rows, layouts, is_asked) {
   ids <- unlist(lapply(layouts, function(layout) lapply(layout$levels, `[[`, "id")))
   for (row in seq_along(rows)) {
-    if (row > 1 && length(find_columns(rows[[row]], setdiff(ids, ""))) == 0) next
+    # Only a first cell can be the empty heading of identifiers.
+    if (nzchar(rows[[row]][1]) && length(find_columns(rows[[row]], setdiff(ids, ""))) == 0) next
     marks <- vapply(layouts, count_marks, 0, header = rows[[row]])
     is_fitting <- marks >= !is_asked
     if (!any(is_fitting)) next

@@ -67,7 +67,19 @@ pivot <- function(table, layout, offer, options) {
              count_of(read$n_rows, "line"), " with a q-value above ", describe_limits(limits), ".")
     }
   )
+  reading$notes <- c(reading$notes, stray_run_note(reading))
   settle_conflicts(reading, read$conflicts, table, layout, offer$name, options$filter)
+}
+
+#' A note on runs with next to no values, which a misspelt cell makes
+#'
+#' @param reading `list`.
+#' @noRd
+stray_run_note <- function(reading) {
+  counts <- colSums(!is.na(reading$values))
+  is_stray <- counts < stats::median(counts) / 20
+  note_names("These runs have hardly any values; check their spelling",
+             paste0(reading$labels, reading$suffixes)[is_stray])
 }
 
 #' The cut-off of each column of q-values
@@ -107,7 +119,8 @@ describe_limits <- function(limits) {
 without_false_runs <- function(read, n_runs) {
   names <- do.call(paste0, read$samples[seq_len(n_runs)])
   false <- which(is_total_label(names) | !grepl("[^-]", names))
-  named_values <- read$values[nzchar(read$features[[1]]), false, drop = FALSE]
+  ids <- read$features[[1]]
+  named_values <- read$values[nzchar(ids) & !is_total_label(ids), false, drop = FALSE]
   false <- false[colSums(!is.na(named_values)) == 0]
   if (length(false) > 0) {
     read$values <- read$values[, -false, drop = FALSE]
@@ -162,10 +175,13 @@ settle_conflicts <- function(reading, conflicts, table, layout, quantity, filter
     ))
   }
   # Lines without identifier make one row, which is of use only if they agree on its values.
-  unnamed <- which(!nzchar(ids))
+  unnamed <- which(!nzchar(ids) | is_total_label(ids) & rowSums(!is.na(reading$values)) == 0)
   is_void <- conflicts[unnamed] > 0 | rowSums(!is.na(reading$values[unnamed, , drop = FALSE])) == 0
   dropped <- unnamed[filter | is_void]
   if (length(dropped) > 0) {
+    if (length(dropped) == length(ids)) {
+      abort_reading(table, "its column of identifiers is empty. Name another in `id_column`.")
+    }
     note <- paste0("Dropped the lines that name no ", reading$level, ".")
     reading <- drop_features(reading, dropped, note)
   }

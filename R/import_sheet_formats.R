@@ -115,10 +115,11 @@ spreadsheet_error_note <- function(data) {
 read_sheet_cells <- function(table) {
   first <- table$preview$rows[[1]]
   # FragPipe's manifest has no header.
-  is_manifest <- length(first) %in% 3:4 && is_raw_file(first[1]) && grepl("^[0-9]*$", first[3])
+  is_manifest <- length(first) >= 3 && !any(nzchar(first[-(1:4)])) && is_raw_file(first[1]) &&
+    grepl("^[0-9]*$", first[3])
   if (is_manifest) {
     table <- set_header(table, 1)
-    table$header <- c("file", "experiment", "replicate", "data_type")[seq_along(first)]
+    table$header <- utils::head(c("file", "experiment", "replicate", "data_type"), length(first))
     table$skip_lines <- 0
   } else {
     table <- with_header(table)

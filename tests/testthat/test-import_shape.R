@@ -68,3 +68,10 @@ test_that("`run_column` overrules a known report's runs", {
   export <- transform(diann_export, Label = toupper(Run))
   expect_equal(colnames(read_export(export, run_column = "Label")), c("A_1", "A_2", "B_1"))
 })
+
+test_that("a row of totals is no run, and a misspelt run is pointed out", {
+  table <- long_table(Protein = protein, Sample = run, Intensity = value)
+  expect_equal(dim(read_export(rbind(table, list("Total", "", 9e12)))), dim(study_values))
+  table$Sample[1] <- "Ctrl_1"
+  expect_message(read_abundances(export_file(table)), "check their spelling: \"Ctrl_1\"")
+})

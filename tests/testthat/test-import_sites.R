@@ -73,3 +73,10 @@ test_that("a report of sites still gives its proteins", {
   proteins <- read_export(site_exports$spectronaut_long, quantity = "PG.Quantity")
   expect_equal(rownames(proteins), unique(protein))
 })
+
+test_that("multiplicities are no samples after the names have been tidied", {
+  export <- export_table(site_exports$maxquant, by_sample("Intensity *___2", 4e5),
+                         by_sample("Intensity *___3", 0))
+  names(export) <- tolower(gsub("[ _]+", "_", names(export)))
+  expect_equal(values_of(read_export(export)), `rownames<-`(export_log2, keys)[1:3, ])
+})
