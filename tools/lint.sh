@@ -10,6 +10,11 @@ workspace_cargo check --release --locked --workspace
 step "clippy"
 workspace_cargo clippy --release --locked --workspace --all-targets -- --deny warnings
 
+step "No crate asks for a newer Rust than DESCRIPTION"
+newest="$(workspace_cargo metadata --locked --format-version 1 |
+  grep -o '"rust_version":"[0-9]*\.[0-9]*' | cut -d '"' -f 4 | sort --version-sort | tail -n 1)"
+[[ $newest == "$rust_needed" ]] || fail "A crate needs Rust $newest, and we promise $rust_needed."
+
 step "The engine needs no R"
 workspace_cargo tree --locked --package prodars-engine >"$scratch/engine-crates"
 if grep extendr "$scratch/engine-crates"; then

@@ -3,9 +3,10 @@
 # Usage: sh ../tools/build/cargo-build.sh [target triple]
 # Set CARGO_TARGET_DIR to keep compiled crates between builds.
 set -eu
-# shellcheck source=rust-path.sh
-. ../tools/build/rust-path.sh
-target="${1:-}"
+cd ..
+. tools/build/rust-path.sh
+cd src
+target="${1:-${CARGO_BUILD_TARGET:-}}"
 set -- --lib --release --locked --manifest-path rust/Cargo.toml
 [ -z "$target" ] || set -- "$@" --target "$target"
 

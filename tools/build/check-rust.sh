@@ -4,10 +4,9 @@
 set -eu
 . tools/build/rust-path.sh
 target="${1:-}"
-needed="$(sed -n 's/.*rustc >= \([0-9.]*[0-9]\).*/\1/p' DESCRIPTION)"
 
 refuse() {
-  printf '%s\n' "" "proDArs needs Rust $needed or newer (cargo and rustc) to build." "$@" "" >&2
+  printf '%s\n' "" "proDArs needs Rust $rust_needed or newer (cargo and rustc) to build." "$@" "" >&2
   exit 1
 }
 
@@ -20,14 +19,21 @@ for tool in cargo rustc; do
   command -v "$tool" >/dev/null || refuse "$tool was not found on the PATH." "$install"
   version="$("$tool" --version)" ||
     refuse "$tool does not run. With rustup, choose a toolchain: rustup default stable"
-  echo "$version" | awk -v needed="$needed" '{
-    split($2, have, "."); split(needed, want, ".")
-    exit !(have[1] * 1000 + have[2] >= want[1] * 1000 + want[2])
-  }' || refuse "$(command -v "$tool") is too old: $version" \
-    "With rustup, run: rustup update stable" "Otherwise remove it. $install"
+  is_new_enough "$version" || refuse "$(command -v "$tool") is too old: $version" \
+    "With rustup, run: rustup update stable" "Otherwise: $install"
   echo "Using $version"
 done
 
 if [ -n "$target" ] && [ ! -d "$(rustc --print target-libdir --target "$target")" ]; then
   refuse "Its target $target is missing. Add it with: rustup target add $target"
+fi
+
+# Whatever the target, the crates' build scripts are linked by the toolchain's own linker.
+if rustc -vV | grep -q '^host: .*-msvc'; then
+  trap 'rm -rf conftest' EXIT
+  mkdir -p conftest
+  echo 'fn main() {}' | rustc --out-dir conftest - >/dev/null 2>&1 || refuse \
+    "rustup's default toolchain needs the Visual C++ tools, and cannot link without them." \
+    "Install Visual Studio's Build Tools with \"Desktop development with C++\"." \
+    "On x86-64 you can do without them: rustup default stable-x86_64-pc-windows-gnu"
 fi

@@ -4,7 +4,7 @@
 # The lock file also holds large crates for other systems, of which cargo needs only the manifest.
 platforms <- c(
   "x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu", "x86_64-apple-darwin",
-  "aarch64-apple-darwin", "x86_64-pc-windows-gnu"
+  "aarch64-apple-darwin", "x86_64-pc-windows-gnu", "aarch64-pc-windows-gnullvm"
 )
 
 # Files that no build reads, as patterns on "crate-version/path".

@@ -1,6 +1,7 @@
 //! The PEPA test of Jacob, Combes and Burger, in which shared peptides count for every parent.
 
 use rayon::prelude::*;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::block::Block;
 use super::links::Links;
@@ -102,11 +103,12 @@ pub fn test(
         _ if fudge > 0.0 => 1.0 + fudge / observed_mean(testable.iter().map(|v| v.residual)),
         _ => 1.0,
     };
+    let null_law = ChiSquared::new(1.0).expect("1 is a valid number of degrees of freedom");
     let describe = |(protein, first_alike): (usize, usize)| {
         let statistic = variances[protein].map_or(f64::NAN, |v| v.likelihood_ratio(fudge));
         let is_shared = |&&peptide: &&usize| parents.sets()[peptide].len() > 1;
         ProteinTest {
-            p_value: libm::erfc((statistic * to_chi_squared / 2.0).sqrt()),
+            p_value: null_law.sf(statistic * to_chi_squared),
             shift: of_protein[protein].shift(),
             statistic,
             n_peptides: of_protein[protein].n_peptides,

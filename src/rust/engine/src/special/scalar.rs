@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::LOG_SQRT_TAU;
+use statrs::distribution::{Continuous, Normal};
 
 /// Below this, Laplace's continued fraction is exact to rounding and `erfc` nears underflow.
 const FAR_TAIL: f64 = -20.0;
@@ -10,7 +10,7 @@ const FAR_TAIL: f64 = -20.0;
 /// log Φ(z)
 pub fn log_normal_cdf(z: f64) -> f64 {
     if z < FAR_TAIL {
-        -0.5 * z * z - LOG_SQRT_TAU - inverse_mills_ratio(z).ln()
+        Normal::standard().ln_pdf(z) - inverse_mills_ratio(z).ln()
     } else if z < 0.0 {
         normal_cdf(z).ln()
     } else {
@@ -23,10 +23,11 @@ pub fn inverse_mills_ratio(z: f64) -> f64 {
     if z < FAR_TAIL {
         (1..=12).rev().fold(-z, |tail, k| f64::from(k) / tail - z)
     } else {
-        (-0.5 * z * z - LOG_SQRT_TAU).exp() / normal_cdf(z)
+        Normal::standard().pdf(z) / normal_cdf(z)
     }
 }
 
+/// statrs has this to 1e-10 only, too rough to check the vector form against, and has no log Φ.
 fn normal_cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z * FRAC_1_SQRT_2)
 }
