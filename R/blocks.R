@@ -130,13 +130,26 @@ compute_on_workers <- function(blocks, cut_block, compute, arguments, threads, w
       "enough memory for a block, and access to the data's file if there is one."
     )
   }
+  stopped_by <- NULL
+  # This runs before BiocParallel's clean-up, which writes to dead workers and so hides the cause.
+  break_off <- function(condition) {
+    stopped_by <<- stopped_by %||% condition
+    if (!inherits(condition, "bplist_error")) disconnect(workers)
+  }
   results <- tryCatch(
-    BiocParallel::bpiterate(
-      next_block, compute_block,
-      compute = compute, arguments = arguments, threads = threads, BPPARAM = workers
+    withCallingHandlers(
+      BiocParallel::bpiterate(
+        next_block, compute_block,
+        compute = compute, arguments = arguments, threads = threads, BPPARAM = workers
+      ),
+      error = break_off, interrupt = break_off
     ),
-    error = function(error) fail(conditionMessage(error))
+    error = identity, interrupt = identity
   )
+  if (!is.null(stopped_by)) {
+    resume_if_interrupt(stopped_by)
+    fail(conditionMessage(stopped_by))
+  }
   for (k in seq_along(blocks)) {
     result <- if (k <= length(results)) results[[k]]
     if (inherits(result, "condition")) {
@@ -147,6 +160,21 @@ compute_on_workers <- function(blocks, cut_block, compute, arguments, threads, w
     }
   }
   results
+}
+
+#' Hang up on a cluster whose work was broken off; its workers end, and the next use starts anew
+#'
+#' `bpstop()` fails at the first dead worker and leaves the others running. And on a cluster that
+#' stayed up, the next call would take the results that were still on their way for its own.
+#'
+#' @param workers A `BiocParallelParam`.
+#' @noRd
+disconnect <- function(workers) {
+  cluster <- if (is(workers, "SnowParam")) BiocParallel::bpbackend(workers)
+  if (inherits(cluster, "SOCKcluster")) {
+    for (node in cluster) try(close(node$con), silent = TRUE)
+    BiocParallel::bpbackend(workers) <- cluster[0]
+  }
 }
 
 #' Check the argument `BPPARAM`

@@ -26,14 +26,22 @@ run_engine <- function(entry, threads = NULL, label = "Working") {
   control <- list(threads = resolve_threads(threads), poll = poll)
   # Otherwise R could act on a pending Ctrl-C as `poll` starts, before its handler stands.
   response <- suspendInterrupts(entry(control))
-  if (inherits(stopped_by, "interrupt")) {
-    signalCondition(stopped_by)
-    invokeRestart("abort")
-  }
   if (!is.null(stopped_by)) {
+    resume_if_interrupt(stopped_by)
     abort(conditionMessage(stopped_by))
   }
   engine_value(response)
+}
+
+#' Let a Ctrl-C that was held back take its course
+#'
+#' @param condition A `condition`.
+#' @noRd
+resume_if_interrupt <- function(condition) {
+  if (inherits(condition, "interrupt")) {
+    signalCondition(condition)
+    invokeRestart("abort")
+  }
 }
 
 #' Unwrap an entry point's `list(value, error)`

@@ -22,30 +22,31 @@ check_memory <- function(bytes, what, remedy) {
 }
 
 #' The bytes of memory that this process can expect to get
+#'
+#' @param memory What `ps::ps_system_memory()` returns, or `NULL` on a system that it does not know.
+#' @param system `character(1)`, the system's name.
 #' @noRd
-available_memory <- function() {
-  limits <- c(
-    1024 * number_in_file("/proc/meminfo", "^MemAvailable:"),
+available_memory <- function(memory = if (ps::ps_is_supported()) ps::ps_system_memory(),
+                             system = Sys.info()[["sysname"]]) {
+  min(
+    # Linux kills a process that takes too much, whereas Windows and macOS page the others out.
+    # Where the system does not tell, assume a large workstation.
+    memory[[if (system == "Linux") "avail" else "total"]] %||% 64e9,
     number_in_file("/sys/fs/cgroup/memory.max"),
     number_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
-    if (Sys.info()[["sysname"]] == "Darwin") {
-      as.numeric(system2("/usr/sbin/sysctl", c("-n", "hw.memsize"), stdout = TRUE))
-    }
+    mem.maxVSize() * 2^20
   )
-  # Where the system does not tell, assume a large workstation.
-  if (length(limits) == 0) limits <- 64e9
-  min(limits, mem.maxVSize() * 2^20)
 }
 
-#' The number on the matching lines of a file, if there is such a file
+#' The number in a file, if there is such a file
 #'
-#' @param path,pattern `character(1)`.
+#' @param path `character(1)`.
 #' @noRd
-number_in_file <- function(path, pattern = "") {
+number_in_file <- function(path) {
   if (file.access(path, 4) != 0) {
     return(NULL)
   }
-  lines <- grep(pattern, readLines(path, warn = FALSE), value = TRUE)
+  lines <- readLines(path, warn = FALSE)
   as.numeric(regmatches(lines, regexpr("[0-9]+", lines)))
 }
 
