@@ -12,8 +12,9 @@ fit_format_version <- 2L
 #'
 #' @section Selecting and combining:
 #' `fit[rows, ]` is a fit of those proteins, and `rbind()` joins fits that share their design and
-#' hyper-parameters. The estimates rest on all samples, so `fit[, samples]` and `cbind()` give a
-#' plain `SummarizedExperiment` without them, ready for a new call of [proDA()].
+#' hyper-parameters. The estimates rest on all samples, so `fit[, samples]` is
+#' [no longer a fit][proDAFitSamples-class], and `cbind()` gives a plain `SummarizedExperiment`.
+#' Both are ready for a new call of [proDA()].
 #'
 #' @section Saving:
 #' A fit holds plain R data and the version of its format, so one saved with [saveRDS()] opens in
@@ -25,7 +26,7 @@ fit_format_version <- 2L
 #' @param ... For `rbind()` and `cbind()`, fits. Otherwise unused.
 #' @param drop,deparse.level,verbose Unused.
 #' @param value Unused: the parts of a fit cannot be replaced.
-#' @return A `proDAFit`, or a `SummarizedExperiment` where the samples change.
+#' @return A `proDAFit`, or another `SummarizedExperiment` where the samples change.
 #' @examples
 #' data(example_proteins)
 #' fit <- proDA(example_proteins, ~ condition)

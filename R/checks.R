@@ -26,6 +26,17 @@ warn <- function(..., class = NULL) {
   warning(warningCondition(paste0(...), class = c(class, "proDArs_warning"), call = user_call()))
 }
 
+#' Whether a condition is one of R's own messages, in the user's language
+#'
+#' @param condition A `condition`.
+#' @param template `character(1)`, the English text, with `%s` where it varies.
+#' @param domain `character(1)`, as in `gettext()`.
+#' @noRd
+has_wording <- function(condition, template, domain) {
+  pieces <- strsplit(gettext(template, domain = domain), "%([0-9][$])?s")[[1]]
+  all(vapply(pieces, grepl, TRUE, conditionMessage(condition), fixed = TRUE))
+}
+
 #' Quote the first few names for a message
 #'
 #' @param names `character`.
@@ -93,16 +104,17 @@ is_string <- function(value) {
   is.character(value) && length(value) == 1 && !is.na(value) && nzchar(value)
 }
 
-#' Check that an argument is `TRUE` or `FALSE`
+#' Check that an argument is `TRUE` or `FALSE`, for which 1 and 0 may stand
 #'
 #' @param value The argument.
 #' @param name `character(1)`, its name.
+#' @return `logical(1)`.
 #' @noRd
 check_flag <- function(value, name) {
-  if (!isTRUE(value) && !isFALSE(value)) {
+  if (!(is.logical(value) || is.numeric(value)) || !isTRUE(value %in% 0:1)) {
     abort("`", name, "` must be TRUE or FALSE.")
   }
-  invisible(value)
+  invisible(as.logical(value))
 }
 
 #' Check that a suggested package is installed

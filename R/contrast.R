@@ -5,31 +5,52 @@ contrast_operators <- c("+", "-", "*", "/", "^", "(", ":")
 #' Find out what the user passed as `contrast`
 #'
 #' @param expression The unevaluated argument.
-#' @param evaluate `function()` that forces the argument.
+#' @param evaluate `function() contrast`, made in the frame that has the argument.
 #' @param design `list` from `build_design()`.
 #' @param caller The `environment` of the call.
 #' @return The expression itself if it is arithmetic on coefficients, else its value.
 #' @noRd
 capture_contrast <- function(expression, evaluate, design, caller) {
-  if (speaks_of_coefficients(expression, design)) {
-    return(insert_numbers(expression, design, caller))
-  }
+  # An argument that came through `...` was written further up, among other variables.
+  argument <- eval(as.call(list(rlang::enquo0, body(evaluate))), environment(evaluate))
+  home <- rlang::quo_get_env(argument)
+  read_contrast(expression, evaluate, design, if (identical(home, emptyenv())) caller else home)
+}
+
+#' @param expression,design As in `capture_contrast()`.
+#' @param evaluate `function()` that evaluates the expression as an ordinary argument.
+#' @param caller The `environment` in which it was written.
+#' @noRd
+read_contrast <- function(expression, evaluate, design, caller) {
   if (is_call_to(expression, c("list", "c"))) {
     parts <- as.list(expression)[-1]
     if (any(vapply(parts, speaks_of_coefficients, TRUE, design))) {
       return(lapply(parts, function(part) {
-        capture_contrast(part, function() eval(part, caller), design, caller)
+        read_contrast(part, function() eval(part, caller), design, caller)
       }))
     }
   }
-  if (!is.language(expression) || !is_arithmetic(expression)) {
-    return(evaluate())
+  if (!is.language(expression) || is_call_to(expression, c("<-", "~"))) {
+    evaluate()
+  } else if (!is_arithmetic(expression)) {
+    run_contrast_code(expression, evaluate, design, caller)
+  } else if (speaks_of_coefficients(expression, design)) {
+    insert_numbers(expression, design, caller)
+  } else {
+    evaluate_variables(expression, evaluate, design)
   }
-  # Names that are no coefficients are variables or, failing that, mistakes.
-  value <- tryCatch(evaluate(), simpleError = identity)
-  if (inherits(value, "simpleError") || is.function(value)) {
-    abort_unknown_names(all.vars(expression), design, if (!is.function(value)) value)
-  }
+}
+
+#' Evaluate arithmetic whose names are no coefficients: they are variables, or else mistakes
+#'
+#' @param expression,evaluate,design As in `read_contrast()`.
+#' @noRd
+evaluate_variables <- function(expression, evaluate, design) {
+  value <- tryCatch(evaluate(), error = function(error) {
+    if (!inherits(error, "simpleError") && !is_not_found(error)) stop(error)
+    abort_unknown_names(all.vars(expression), design, error)
+  })
+  if (is.function(value)) abort_unknown_names(all.vars(expression), design)
   value
 }
 
@@ -82,12 +103,20 @@ coefficient_position <- function(names, design) {
 
 #' Replace the caller's numeric variables in a bare contrast, as in `(A + B) / n - C`
 #'
-#' @param expression,design,caller As in `capture_contrast()`.
+#' @param expression,design,caller As in `read_contrast()`.
 #' @noRd
 insert_numbers <- function(expression, design, caller) {
   others <- setdiff(all.vars(expression), c(colnames(design$matrix), design$reference_names))
   values <- mget(others, caller, mode = "numeric", ifnotfound = list(NULL), inherits = TRUE)
   do.call(substitute, list(expression, values[lengths(values) == 1]))
+}
+
+#' Whether a value can serve as weights; `TRUE` counts as 1
+#'
+#' @param value Anything.
+#' @noRd
+is_numbers <- function(value) {
+  is.numeric(value) || is.logical(value)
 }
 
 #' Turn one contrast or several into weights
@@ -100,7 +129,7 @@ contrast_list <- function(contrast, design) {
   if (is.factor(contrast)) {
     contrast <- as.character(contrast)
   }
-  if (is.matrix(contrast) && is.numeric(contrast)) {
+  if (is.matrix(contrast) && is_numbers(contrast)) {
     contrast <- contrast_columns(contrast, design)
   }
   if (!is.list(contrast) && !(is.character(contrast) && length(contrast) > 1)) {
@@ -145,7 +174,7 @@ contrast_columns <- function(weights, design) {
   stats::setNames(columns, colnames(weights))
 }
 
-#' @param contrast A string, an expression, a one-sided formula or a numeric vector.
+#' @param contrast A string, an expression, a one-sided formula or a vector of weights.
 #' @param design `list` from `build_design()`.
 #' @return `numeric`, a weight per coefficient.
 #' @noRd
@@ -155,7 +184,7 @@ contrast_weights <- function(contrast, design) {
   } else if (inherits(contrast, "formula") && length(contrast) == 2) {
     contrast <- contrast[[2]]
   }
-  weights <- if (is.numeric(contrast)) {
+  weights <- if (is_numbers(contrast)) {
     numeric_weights(contrast, design)
   } else if (is.language(contrast)) {
     expression_weights(if (is.expression(contrast)) contrast[[1]] else contrast, design)
@@ -210,10 +239,7 @@ numeric_weights <- function(weights, design) {
 #' @param design `list` from `build_design()`.
 #' @noRd
 expression_weights <- function(expression, design) {
-  references <- setdiff(design$reference_names, colnames(design$matrix))
-  if (any(references %in% all.vars(expression))) {
-    abort_unknown_names(intersect(references, all.vars(expression)), design)
-  }
+  check_no_reference(expression, design)
   form <- linear_form(expression, design)
   if (!isTRUE(form[1] == 0) && all(is.finite(form))) {
     abort(
@@ -222,6 +248,15 @@ expression_weights <- function(expression, design) {
     )
   }
   form[-1] + form[1]
+}
+
+#' @param expression,design As in `expression_weights()`.
+#' @noRd
+check_no_reference <- function(expression, design) {
+  references <- setdiff(design$reference_names, colnames(design$matrix))
+  if (any(references %in% all.vars(expression))) {
+    abort_unknown_names(intersect(references, all.vars(expression)), design)
+  }
 }
 
 #' Reduce arithmetic to a constant followed by a weight per coefficient

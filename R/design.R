@@ -46,13 +46,23 @@ design_from_matrix <- function(x, input, reference_level, name) {
   check_size(nrow(x), ncol(input$values), name, "rows", "samples")
   # model.matrix() numbers its rows, and those numbers name no samples.
   if (!identical(rownames(x), as.character(seq_len(nrow(x))))) {
-    x <- x[match_names(rownames(x), input$sample_names, name, "samples") %||% TRUE, , drop = FALSE]
+    rows <- match_names(rownames(x), input$sample_names, name, "samples")
+    x <- take_design_rows(x, rows %||% TRUE)
   }
   labels <- colnames(x) %||% character(ncol(x))
   unnamed <- is.na(labels) | !nzchar(labels)
   labels[unnamed] <- paste0("X", which(unnamed))
   colnames(x) <- labels
   list(matrix = x)
+}
+
+#' Rows of a design matrix, with the attributes that describe its columns
+#'
+#' @param x A `matrix`.
+#' @param rows `integer` or `logical`.
+#' @noRd
+take_design_rows <- function(x, rows) {
+  structure(x[rows, , drop = FALSE], assign = attr(x, "assign"), contrasts = attr(x, "contrasts"))
 }
 
 #' @param groups A vector or factor.
@@ -72,7 +82,7 @@ design_from_groups <- function(groups, input, reference_level, name) {
   x <- diag(nlevels(groups))[as.integer(groups), , drop = FALSE]
   colnames(x) <- levels(groups)
   if (is.null(reference_level)) {
-    return(list(matrix = x, groups = groups))
+    return(list(matrix = as_one_term(x, has_intercept = FALSE), groups = groups))
   }
   if (!reference_level %in% groups) {
     abort_unknown_level(reference_level, unique(groups))
@@ -81,9 +91,19 @@ design_from_groups <- function(groups, input, reference_level, name) {
   x <- base::cbind(1, x[, others, drop = FALSE])
   colnames(x) <- c("Intercept", sprintf("%s_vs_%s", levels(groups)[others], reference_level))
   list(
-    matrix = x, groups = groups, reference_level = reference_level,
-    reference_names = reference_level
+    matrix = as_one_term(x, has_intercept = TRUE), groups = groups,
+    reference_level = reference_level, reference_names = reference_level
   )
+}
+
+#' Give the design of one factor the attributes that `model.matrix()` would
+#'
+#' @param x A `matrix`.
+#' @param has_intercept `logical(1)`.
+#' @noRd
+as_one_term <- function(x, has_intercept) {
+  assign <- c(if (has_intercept) 0L, rep(1L, ncol(x) - has_intercept))
+  structure(x, assign = assign, contrasts = list(groups = "contr.treatment"))
 }
 
 #' @param formula A `formula`.

@@ -8,7 +8,8 @@
 #' The result takes 8 bytes times the square of the number of samples or proteins. A request beyond
 #' the available memory is refused at once.
 #'
-#' @param object A [proDAFit-class], or data that [proDA()] fits first.
+#' @param object A [proDAFit-class], or data that [proDA()] fits first. Some samples of a fit,
+#'   `fit[, samples]`, keep its hyper-parameters, unless `...` asks for a new fit.
 #' @param by_sample `logical(1)`: distances between samples, or between proteins.
 #' @param blind `logical(1)`. If `TRUE`, the missing values are estimated without the design, so
 #'   that samples do not cluster merely because they were declared a group. Use it for quality
@@ -26,11 +27,13 @@
 #' dist_approx(fit[1:4, ], by_sample = FALSE)
 #' @export
 dist_approx <- function(object, by_sample = TRUE, blind = TRUE, ..., threads = NULL) {
-  check_flag(by_sample, "by_sample")
+  by_sample <- check_flag(by_sample, "by_sample")
   check_flag(blind, "blind")
+  if (is_foreign_fit(object)) check_fit(object)
   # Before any fitting, so that the refusal comes at once.
   if (length(dim(object)) == 2) check_distance_memory(object, by_sample)
-  if (is(object, "proDAFit")) {
+  if (is_fit_samples(object) && ...length() == 0) object <- as_readable_fit(object)
+  if (is_fit(object)) {
     chkDots(...)
   } else {
     object <- proDA(object, ..., threads = threads)

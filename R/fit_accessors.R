@@ -56,8 +56,9 @@ NULL
 #' @param fit A `proDAFit`.
 #' @noRd
 stored_abundances <- function(fit) {
-  assays <- check_fit(fit)@assays@data@listData
-  assays[["abundances"]] %||% assays[[1]]
+  check_fit(fit)
+  assays <- SummarizedExperiment::assays(fit, withDimnames = FALSE)
+  assays[[match("abundances", names(assays), nomatch = 1)]]
 }
 
 #' @rdname accessors
@@ -74,6 +75,9 @@ setMethod("abundances", "proDAFit", function(object, ...) {
 #' @importFrom BiocGenerics design
 #' @export
 setMethod("design", "proDAFit", function(object, formula = FALSE, ...) {
+  if (!is_fit(object)) {
+    return(pass_on("design", object))
+  }
   check_fit(object)
   if (check_flag(formula, "formula")) {
     return(object@design$formula)
@@ -86,6 +90,9 @@ setMethod("design", "proDAFit", function(object, formula = FALSE, ...) {
 #' @rdname accessors
 #' @export
 setMethod("coefficients", "proDAFit", function(object, ...) {
+  if (!is_fit(object)) {
+    return(pass_on("coefficients", object))
+  }
   values <- check_fit(object)@estimates$coefficients
   dimnames(values) <- list(rownames(object), colnames(object@design$matrix))
   values
@@ -168,6 +175,9 @@ fit_part <- function(name, fit) {
 #' @rdname accessors
 #' @export
 setMethod("$", "proDAFit", function(x, name) {
+  if (!is_fit(x)) {
+    return(pass_on("$", x))
+  }
   if (name %in% dollar_names) {
     return(fit_part(name, x))
   }
@@ -180,6 +190,9 @@ setMethod("$", "proDAFit", function(x, name) {
 #' @rdname accessors
 #' @export
 setReplaceMethod("$", "proDAFit", function(x, name, value) {
+  if (!is_fit(x)) {
+    return(pass_on("$<-", x))
+  }
   abort(
     "The parts of a fit cannot be assigned to. To annotate samples or proteins, assign to ",
     "colData(fit)$name or rowData(fit)$name."
@@ -190,6 +203,9 @@ setReplaceMethod("$", "proDAFit", function(x, name, value) {
 #' @importFrom utils .DollarNames
 #' @export
 .DollarNames.proDAFit <- function(x, pattern = "") {
+  if (!is_fit(x)) {
+    return(pass_on(".DollarNames", x))
+  }
   grep(pattern, union(dollar_names, names(colData(x))), value = TRUE)
 }
 
@@ -197,6 +213,9 @@ setReplaceMethod("$", "proDAFit", function(x, name, value) {
 #' @rawNamespace S3method(base::as.list, proDAFit)
 #' @method as.list proDAFit
 as.list.proDAFit <- function(x, ...) {
+  if (!is_fit(x)) {
+    return(pass_on("as.list", x))
+  }
   lapply(stats::setNames(nm = fit_part_names), fit_part, fit = x)
 }
 

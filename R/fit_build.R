@@ -4,8 +4,8 @@ feature_parameter_names <- c("n_approx", "df", "s2", "n_obs")
 
 #' Wrap estimates in a `proDAFit`
 #'
-#' The slots are filled directly: the constructors and their validity checks take longer than
-#' fitting thousands of proteins.
+#' `SummarizedExperiment()` and `DataFrame()` cannot skip their checks, which take longer than
+#' fitting thousands of proteins. A test holds this function to what they would build.
 #'
 #' @param input `list` from `prepare_input()`.
 #' @param design `list` from `build_design()`.
@@ -21,16 +21,16 @@ new_fit <- function(input, design, estimates, model, hyper_parameters, convergen
     input$row_data, c(estimates[feature_parameter_names], by_coefficient), nrow(input$values)
   )
   curves <- hyper_parameters[c("dropout_curve_position", "dropout_curve_scale")]
-  columns <- append_columns(input$col_data, curves, ncol(input$values))
+  columns <- append_columns(input$col_data, curves, ncol(input$values), input$sample_names)
   assays <- list(abundances = input$values)
   assays$se <- input[["se"]]
-  assays <- unchecked_object("SimpleList", listData = assays)
-  unchecked_object(
-    "proDAFit",
-    assays = unchecked_object("SimpleAssays", data = assays),
+  assays <- S4Vectors::SimpleList(assays)
+  new_unchecked(
+    "proDAFit", "proDArs",
+    assays = new_unchecked("SimpleAssays", "SummarizedExperiment", data = assays),
     NAMES = input$protein_names,
     elementMetadata = rows$table,
-    colData = set_slots(columns$table, list(rownames = input$sample_names)),
+    colData = columns$table,
     metadata = input$metadata %||% list(),
     format_version = fit_format_version,
     model = model,
@@ -43,25 +43,25 @@ new_fit <- function(input, design, estimates, model, hyper_parameters, convergen
   )
 }
 
-#' An S4 object with the given slots, without a validity check
+#' `new()` without Bioconductor's validity checks; the slots' names and classes are still checked
 #'
-#' @param class `character(1)`.
-#' @param ... The slots, by name.
-#' @importClassesFrom S4Vectors DFrame SimpleList
+#' @param class,package `character(1)`.
+#' @param ... As in `new()`.
+#' @importClassesFrom S4Vectors DFrame
 #' @importClassesFrom SummarizedExperiment SimpleAssays
 #' @noRd
-unchecked_object <- function(class, ...) {
-  set_slots(new(class), list(...))
+new_unchecked <- function(class, package, ...) {
+  S4Vectors::new2(structure(class, package = package), ..., check = FALSE)
 }
 
-#' @param object An S4 object.
-#' @param slots Named `list` of new values.
+#' A `DataFrame` of columns that are known to fit
+#'
+#' @param columns Named `list` of vectors.
+#' @param n_rows `integer(1)`.
+#' @param row_names `character` or `NULL`.
 #' @noRd
-set_slots <- function(object, slots) {
-  for (name in names(slots)) {
-    slot(object, name, check = FALSE) <- slots[[name]]
-  }
-  object
+new_table <- function(columns, n_rows, row_names = NULL) {
+  new_unchecked("DFrame", "S4Vectors", listData = columns, nrows = n_rows, rownames = row_names)
 }
 
 #' Add columns to the user's annotation, whose names take precedence
@@ -69,35 +69,36 @@ set_slots <- function(object, slots) {
 #' @param annotation `DataFrame` or `NULL`.
 #' @param columns Named `list` of vectors.
 #' @param n_rows `integer(1)`.
-#' @return `list(table, added)`: a `DataFrame` without row names, and the new columns' names.
+#' @param row_names `character` or `NULL`.
+#' @return `list(table, added)`: a `DataFrame`, and the new columns' names.
 #' @noRd
-append_columns <- function(annotation, columns, n_rows) {
+append_columns <- function(annotation, columns, n_rows, row_names = NULL) {
   own <- names(annotation)
   names(columns) <- make.unique(c(own, names(columns)))[length(own) + seq_along(columns)]
-  if (is.null(annotation) || is.null(annotation@elementMetadata)) {
-    table <- unchecked_object("DFrame", listData = c(as.list(annotation), columns), nrows = n_rows)
+  if (is.null(annotation) || is.null(S4Vectors::mcols(annotation))) {
+    table <- new_table(c(as.list(annotation), columns), n_rows, row_names)
   } else {
     # Only the slow way keeps the descriptions of the columns.
     table <- BiocGenerics::cbind(annotation, S4Vectors::DataFrame(columns, check.names = FALSE))
-    rownames(table) <- NULL
+    rownames(table) <- row_names
   }
   list(table = table, added = names(columns))
 }
 
 #' The experiment that a fit was made from, without the estimates
 #'
-#' @param fit A `proDAFit`. Anything else is returned as it is.
+#' @param fit A `proDAFit` or a `proDAFitSamples`. Anything else is returned as it is.
 #' @noRd
 without_estimates <- function(fit) {
-  if (!is(fit, "proDAFit")) {
-    return(fit)
+  if (!is_fit(fit)) {
+    return(if (isS4(fit) && is(fit, "proDAFitSamples")) as(fit, "SummarizedExperiment") else fit)
   }
-  added <- fit@added_annotation
-  experiment <- as(fit, "SummarizedExperiment")
-  set_slots(experiment, list(
-    elementMetadata = fit@elementMetadata[!names(fit@elementMetadata) %in% added$rows],
-    colData = fit@colData[!names(fit@colData) %in% added$columns]
-  ))
+  own <- function(table, added) table[!names(table) %in% added]
+  new_unchecked(
+    "SummarizedExperiment", "SummarizedExperiment", as(fit, "SummarizedExperiment"),
+    elementMetadata = own(rowData(fit, use.names = FALSE), fit@added_annotation$rows),
+    colData = own(colData(fit), fit@added_annotation$columns)
+  )
 }
 
 #' Check that an argument is a fit that this release can read
@@ -105,21 +106,30 @@ without_estimates <- function(fit) {
 #' @param fit The argument.
 #' @noRd
 check_fit <- function(fit) {
-  if (!is(fit, "proDAFit")) {
+  if (is_foreign_fit(fit)) {
+    abort(
+      "This fit was made by the package ", packageSlot(class(fit)), ", not by proDArs. Use that ",
+      "package's functions on it, with `::`, or fit the data again with proDArs::proDA()."
+    )
+  }
+  if (!is_fit(fit)) {
     abort(
       "`fit` must be a result of proDA(), not an object of class ", list_names(class(fit)[1]), ".",
       if (is(fit, "SummarizedExperiment")) {
-        " Selecting samples of a fit drops its estimates; call proDA() on the selection."
+        " A selection of samples must be fitted anew; call proDA() on it."
       }
     )
-  }
-  if (!.hasSlot(fit, "format_version")) {
-    abort("This fit was not made by proDArs. Fit the data again with proDArs::proDA().")
   }
   if (isTRUE(fit@format_version > fit_format_version)) {
     abort(
       "This fit was saved in format ", fit@format_version, " by a newer proDArs; this release ",
       "reads formats up to ", fit_format_version, ". Update proDArs to open it."
+    )
+  }
+  if (NROW(fit@estimates$coefficients) != nrow(fit) || nrow(fit@design$matrix) != ncol(fit)) {
+    abort(
+      "The fit's estimates no longer match its data, which another package's method has changed. ",
+      "Fit them again with proDA()."
     )
   }
   invisible(fit)
@@ -129,6 +139,8 @@ check_fit <- function(fit) {
 #' @importFrom BiocGenerics updateObject
 #' @export
 setMethod("updateObject", "proDAFit", function(object, ..., verbose = FALSE) {
-  check_fit(object)
-  callNextMethod()
+  if (!is_fit(object)) {
+    return(pass_on("updateObject", object))
+  }
+  selectMethod("updateObject", "SummarizedExperiment")(check_fit(object), ..., verbose = verbose)
 })

@@ -32,6 +32,9 @@ NULL
 #' @importFrom stats coef
 #' @export
 coef.proDAFit <- function(object, ...) {
+  if (!is_fit(object)) {
+    return(pass_on("coef", object))
+  }
   coefficients(object)
 }
 

@@ -55,6 +55,9 @@ glance.proDAFit <- function(x, ...) {
 #' @rawNamespace S3method(base::as.data.frame, proDAFit)
 as.data.frame.proDAFit <- function(x, row.names = NULL,
                                    optional = FALSE, ...) {
+  if (!is_fit(x)) {
+    return(pass_on("as.data.frame", x))
+  }
   annotation <- as.data.frame(rowData(check_fit(x), use.names = FALSE), optional = TRUE)
   table <- base::cbind(name = rownames(x) %||% as.character(seq_len(nrow(x))), annotation)
   names(table) <- make.unique(names(table))

@@ -30,10 +30,9 @@ align_table <- function(table, wanted, size, name, what) {
       abort("`", name, "` must be a data frame with a row for each of the ", what, ".")
     }
     if (!is.data.frame(table)) table <- as.data.frame(table, optional = TRUE)
-    table <- unchecked_object(
-      "DFrame",
-      listData = stats::setNames(lapply(table, identity), names(table)), nrows = nrow(table),
-      rownames = if (is.character(.row_names_info(table, 0))) rownames(table)
+    table <- new_table(
+      stats::setNames(lapply(table, identity), names(table)), nrow(table),
+      row_names = if (is.character(.row_names_info(table, 0))) rownames(table)
     )
   }
   rows <- rows_by_name(table, wanted, name, what)

@@ -21,6 +21,7 @@ prepare_input <- function(data, assay = NULL, is_log = TRUE, threads = NULL) {
 #'   and `metadata`.
 #' @noRd
 unpack_data <- function(data, assay = NULL, name = "data") {
+  if (is_foreign_fit(data)) class_home(data)
   if (isS4(data) && is(data, "MultiAssayExperiment")) {
     return(unpack_multi_assay(data, assay, name))
   }

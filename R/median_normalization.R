@@ -16,7 +16,7 @@
 #'   `SummarizedExperiment`, an `ExpressionSet` or an `MSnSet`. Values that are not finite are
 #'   ignored and stay as they are.
 #' @param spike_in_rows The rows that are known not to change, as positions, names or `logical`, or
-#'   `NULL` for all rows.
+#'   `NULL` for all rows. `NA` selects no row.
 #' @param assay `character(1)` or `integer(1)`, the assay of an experiment; by default the first.
 #' @return `X` with the normalised values, in the class it had. Of a fit, only the experiment is
 #'   returned, since the estimates no longer apply.

@@ -72,6 +72,7 @@ normalize_abundances <- function(data, groups = NULL,
 #' @param name `character(1)`, its name.
 #' @noRd
 check_one_experiment <- function(data, name) {
+  if (is_foreign_fit(data)) class_home(data)
   if (is(data, "MultiAssayExperiment")) {
     abort(
       "`", name, "` holds several experiments. Normalise one of them, such as ", name,
@@ -88,6 +89,8 @@ check_one_experiment <- function(data, name) {
 #' @noRd
 unchanged_rows <- function(rows, input, name) {
   if (is.logical(rows)) check_size(length(rows), nrow(input$values), name, "values", "rows")
+  # NA, as from match() or a comparison with a missing annotation, selects nothing.
+  rows <- if (is.logical(rows)) rows & !is.na(rows) else rows[!is.na(rows)]
   selected_positions(rows, nrow(input$values), input$protein_names, paste0("`", name, "`"))
 }
 

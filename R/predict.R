@@ -30,6 +30,9 @@
 predict.proDAFit <- function(object, newdata, newdesign,
                              type = c("response", "feature_parameters"), ..., assay = NULL,
                              threads = NULL, BPPARAM = NULL, variance_covariate = NULL) {
+  if (!is_fit(object)) {
+    return(pass_on("predict", object))
+  }
   check_fit(object)
   type <- match_choice(type, "type", c("response", "feature_parameters"))
   check_workers(BPPARAM)

@@ -14,7 +14,9 @@
 #' A contrast is arithmetic on the names that [result_names()] lists. Write it bare, as in `A - B`,
 #' `(A + B) / 2 - C` or `` `a:b` ``, or as a string, which is parsed and never run as code. A
 #' variable or call that yields a string works too; a coefficient takes precedence over a variable
-#' of the same name. A numeric vector gives a weight to each coefficient, or to those it names.
+#' of the same name. A numeric or logical vector gives a weight to each coefficient, or to those it
+#' names. A bare contrast may be any R code that combines coefficients linearly, such as
+#' `(A - B) / length(x)`, `w[1] * A - w[2] * B` or `get(name) - B`.
 #'
 #' Several contrasts are a named list of these, a character vector, or a matrix with a row per
 #' coefficient and a column per contrast, as from `limma::makeContrasts()`. Their tables are
@@ -34,6 +36,7 @@
 #'   Storey's q-values. These gain power over `"BH"` where many proteins change, by estimating the
 #'   share that does not; with fewer than 100 p-values that estimate is a conservative one.
 #' @param sort_by `character`, the result columns to sort by, or `NULL` for the order of the data.
+#'   The row names stay the rows' numbers in the unsorted result.
 #' @param decreasing `logical(1)`, the direction of the sort. `NA` comes last either way.
 #' @param n_max `numeric(1)`, the most rows to return, after adjusting and sorting.
 #' @param verbose `logical(1)`, whether to say which test is made.
@@ -88,7 +91,7 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
   check_fit(fit)
   options <- test_options(alternative, pval_adjust_method, lfc, conf_level)
   options$mark_absent <- check_flag(mark_absent, "mark_absent")
-  check_flag(decreasing, "decreasing")
+  decreasing <- check_flag(decreasing, "decreasing")
   check_number(n_max, "n_max", min = 0)
   check_flag(verbose, "verbose")
   check_workers(BPPARAM)
@@ -103,9 +106,9 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
       )
     }
     table <- f_table(fit, reduced_model, options, verbose, threads, BPPARAM)
-    return(list2DF(arrange_results(table, sort_by, decreasing, n_max)))
+    return(arrange_results(list(table), sort_by, decreasing, n_max))
   }
-  if (!missing(reduced_model) && !is.null(reduced_model)) {
+  if (!is_default_model(reduced_model)) {
     warn("`reduced_model` is ignored, because `contrast` is given. Leave that out for the F test.")
   }
   contrasts <- contrast_list(given, fit@design)
@@ -114,9 +117,17 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
     if (verbose) message("Wald test of the weights ", toString(signif(contrasts[[k]], 3)), ".")
     table <- wald_table(fit, contrasts[[k]], options, threads, BPPARAM)
     table$contrast <- rep(names(contrasts)[k], nrow(fit))
-    arrange_results(table, sort_by, decreasing, n_max)
+    table
   })
-  list2DF(if (length(tables) == 1) tables[[1]] else stack_rows(tables))
+  arrange_results(tables, sort_by, decreasing, n_max)
+}
+
+#' Whether `reduced_model` says no more than leaving it out does
+#'
+#' @param model The argument.
+#' @noRd
+is_default_model <- function(model) {
+  is.null(model) || (inherits(model, "formula") && identical(as.list(model)[-1], list(1)))
 }
 
 #' Check the arguments that shape a test
@@ -264,22 +275,36 @@ result_columns <- function(fit, pval, statistics, options) {
   )
 }
 
-#' @param table `list` of columns.
+#' Sort, cut and stack the tables; each row keeps the number that it has without sorting
+#'
+#' @param tables `list` with a `list` of columns per test.
 #' @param sort_by,decreasing,n_max As in `test_diff()`.
+#' @return A data frame.
 #' @noRd
-arrange_results <- function(table, sort_by, decreasing, n_max) {
-  rows <- seq_along(table$name)
-  if (is.null(sort_by) && n_max >= length(rows)) {
-    return(table)
+arrange_results <- function(tables, sort_by, decreasing, n_max) {
+  results <- list2DF(if (length(tables) == 1) tables[[1]] else stack_rows(tables))
+  size <- length(tables[[1]]$name)
+  if (is.null(sort_by) && n_max >= size) {
+    return(results)
   }
-  if (!is.null(sort_by)) {
-    if (!is.character(sort_by) || length(sort_by) == 0 || !all(sort_by %in% names(table))) {
-      abort(
-        "`sort_by` is ", list_names(sort_by), ", but must name columns of the result: ",
-        list_names(names(table), 20), "."
-      )
-    }
-    rows <- do.call(order, c(unname(table[sort_by]), decreasing = decreasing))
+  rows <- lapply(seq_along(tables), function(k) {
+    (k - 1) * size + sorted_rows(tables[[k]], sort_by, decreasing)[seq_len(min(n_max, size))]
+  })
+  results[unlist(rows), , drop = FALSE]
+}
+
+#' @param table `list` of columns.
+#' @param sort_by,decreasing As in `test_diff()`.
+#' @noRd
+sorted_rows <- function(table, sort_by, decreasing) {
+  if (is.null(sort_by)) {
+    return(seq_along(table$name))
   }
-  take_rows(table, rows[seq_len(min(n_max, length(rows)))])
+  if (!is.character(sort_by) || length(sort_by) == 0 || !all(sort_by %in% names(table))) {
+    abort(
+      "`sort_by` is ", list_names(sort_by), ", but must name columns of the result: ",
+      list_names(names(table), 20), "."
+    )
+  }
+  do.call(order, c(unname(table[sort_by]), decreasing = decreasing))
 }

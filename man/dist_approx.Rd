@@ -7,7 +7,8 @@
 dist_approx(object, by_sample = TRUE, blind = TRUE, ..., threads = NULL)
 }
 \arguments{
-\item{object}{A \linkS4class{proDAFit}, or data that \code{\link[=proDA]{proDA()}} fits first.}
+\item{object}{A \linkS4class{proDAFit}, or data that \code{\link[=proDA]{proDA()}} fits first. Some samples of a fit,
+\code{fit[, samples]}, keep its hyper-parameters, unless \code{...} asks for a new fit.}
 
 \item{by_sample}{\code{logical(1)}: distances between samples, or between proteins.}
 

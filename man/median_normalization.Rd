@@ -12,7 +12,7 @@ median_normalization(X, spike_in_rows = NULL, assay = NULL)
 ignored and stay as they are.}
 
 \item{spike_in_rows}{The rows that are known not to change, as positions, names or \code{logical}, or
-\code{NULL} for all rows.}
+\code{NULL} for all rows. \code{NA} selects no row.}
 
 \item{assay}{\code{character(1)} or \code{integer(1)}, the assay of an experiment; by default the first.}
 }

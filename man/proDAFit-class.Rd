@@ -8,6 +8,10 @@
 \alias{updateObject,proDAFit-method}
 \alias{show,proDAFit-method}
 \alias{[,proDAFit,ANY,ANY,ANY-method}
+\alias{[,proDAFit,missing,ANY,ANY-method}
+\alias{[,proDAFit,vector,ANY,ANY-method}
+\alias{[,proDAFit,NULL,ANY,ANY-method}
+\alias{[,proDAFit,Vector,ANY,ANY-method}
 \alias{extractROWS,proDAFit,ANY-method}
 \alias{[<-,proDAFit,ANY,ANY,SummarizedExperiment-method}
 \alias{rbind.proDAFit}
@@ -46,7 +50,7 @@
 \item{value}{Unused: the parts of a fit cannot be replaced.}
 }
 \value{
-A \code{proDAFit}, or a \code{SummarizedExperiment} where the samples change.
+A \code{proDAFit}, or another \code{SummarizedExperiment} where the samples change.
 }
 \description{
 A \code{proDAFit} is a \link[SummarizedExperiment:RangedSummarizedExperiment-class]{SummarizedExperiment::SummarizedExperiment} whose assay \code{abundances} holds the
@@ -58,8 +62,9 @@ such a name it keeps it, and the added column gets a suffix. Read the estimates 
 \section{Selecting and combining}{
 
 \code{fit[rows, ]} is a fit of those proteins, and \code{rbind()} joins fits that share their design and
-hyper-parameters. The estimates rest on all samples, so \code{fit[, samples]} and \code{cbind()} give a
-plain \code{SummarizedExperiment} without them, ready for a new call of \code{\link[=proDA]{proDA()}}.
+hyper-parameters. The estimates rest on all samples, so \code{fit[, samples]} is
+\link[=proDAFitSamples-class]{no longer a fit}, and \code{cbind()} gives a plain \code{SummarizedExperiment}.
+Both are ready for a new call of \code{\link[=proDA]{proDA()}}.
 }
 
 \section{Saving}{

@@ -36,7 +36,8 @@ or a matrix, as in \code{\link[=proDA]{proDA()}}.}
 Storey's q-values. These gain power over \code{"BH"} where many proteins change, by estimating the
 share that does not; with fewer than 100 p-values that estimate is a conservative one.}
 
-\item{sort_by}{\code{character}, the result columns to sort by, or \code{NULL} for the order of the data.}
+\item{sort_by}{\code{character}, the result columns to sort by, or \code{NULL} for the order of the data.
+The row names stay the rows' numbers in the unsorted result.}
 
 \item{decreasing}{\code{logical(1)}, the direction of the sort. \code{NA} comes last either way.}
 
@@ -88,7 +89,9 @@ larger than \code{diff}. A row without any value is not tested, and changes noth
 A contrast is arithmetic on the names that \code{\link[=result_names]{result_names()}} lists. Write it bare, as in \code{A - B},
 \code{(A + B) / 2 - C} or \code{`a:b`}, or as a string, which is parsed and never run as code. A
 variable or call that yields a string works too; a coefficient takes precedence over a variable
-of the same name. A numeric vector gives a weight to each coefficient, or to those it names.
+of the same name. A numeric or logical vector gives a weight to each coefficient, or to those it
+names. A bare contrast may be any R code that combines coefficients linearly, such as
+\code{(A - B) / length(x)}, \code{w[1] * A - w[2] * B} or \code{get(name) - B}.
 
 Several contrasts are a named list of these, a character vector, or a matrix with a row per
 coefficient and a column per contrast, as from \code{limma::makeContrasts()}. Their tables are

@@ -52,3 +52,14 @@ test_that("a faulty design is an error that names the samples, columns or sizes"
   refuses(abc_groups, "\"D\".*\"A\", \"B\", \"C\"", reference_level = "D")
   refuses(~ group, "\"D\".*\"A\", \"B\", \"C\"", reference_level = "D")
 })
+
+test_that("a design keeps the attributes of model.matrix()", {
+  described <- function(x) attributes(x)[c("assign", "contrasts")]
+  design_of <- function(...) described(design(proDA(abc_values, ...)))
+  x <- model.matrix(~ group + age, abc_samples)
+  expect_identical(design_of(~ group + age, abc_samples), described(x))
+  expect_identical(design_of(x), described(x))
+  groups <- abc_groups
+  expect_identical(design_of(groups), described(model.matrix(~ 0 + groups)))
+  expect_identical(design_of(groups, reference_level = "A"), described(model.matrix(~ groups)))
+})

@@ -66,7 +66,8 @@ test_that("the estimates follow the rows through selecting and joining", {
 test_that("a change of samples never leaves a fit whose design disagrees with its data", {
   expect_identical(abc_fit[, 1:9], abc_fit)
   for (changed in list(abc_fit[, 1:6], abc_fit[1:5, 9:1], cbind(abc_fit, abc_fit))) {
-    expect_identical(class(changed)[1], "SummarizedExperiment")
+    expect_s4_class(changed, "SummarizedExperiment")
+    expect_false(is(changed, "proDAFit"))
     expect_length(rowData(changed), 0)
     expect_error(test_diff(changed, A - B), "call proDA")
   }
@@ -96,4 +97,34 @@ test_that("a saved fit holds its own data only, and a newer format is refused", 
   expect_error(BiocGenerics::updateObject(fit), "format 99 by a newer")
   expect_error(test_diff(fit), "Update proDArs")
   expect_error(coefficients(fit), "Update proDArs")
+})
+
+test_that("a fit is what Bioconductor's own constructors make of the same parts", {
+  described <- abc_experiment()
+  S4Vectors::metadata(described) <- list(lab = "ours")
+  S4Vectors::mcols(SummarizedExperiment::colData(described))$unit <- c("", "", "years")
+  for (data in list(abc_experiment(), described)) {
+    fit <- proDA(data, ~ 0 + group)
+    added <- cbind(feature_parameters(fit), coefficients(fit))
+    public <- function(rows, columns) {
+      SummarizedExperiment::SummarizedExperiment(
+        list(abundances = abc_values),
+        rowData = rows, colData = columns, metadata = S4Vectors::metadata(data)
+      )
+    }
+    expected <- public(
+      BiocGenerics::cbind(rowData(data), S4Vectors::DataFrame(added)),
+      BiocGenerics::cbind(colData(data), S4Vectors::DataFrame(hyper_parameters(fit)[6:7]))
+    )
+    expect_identical(as(fit, "SummarizedExperiment"), expected)
+    expect_identical(as(fit[3:1, ], "SummarizedExperiment"), expected[3:1, ])
+    expect_identical(without_estimates(fit), public(rowData(data), colData(data)))
+  }
+  expect_identical(align_table(abc_samples, NULL, 9, "", ""), S4Vectors::DataFrame(abc_samples))
+})
+
+test_that("a fit whose data were changed behind its back is refused", {
+  joined <- abc_fit
+  as(joined, "SummarizedExperiment") <- abc_experiment()[1:5, ]
+  expect_error(test_diff(joined, A - B), "no longer match")
 })

@@ -29,3 +29,10 @@ test_that("-Inf is ignored, and data that are not log2 with NA give a warning", 
   expect_warning(median_normalization(2^abc_values), "log2")
   expect_warning(median_normalization(replace(abc_values, lost, 0)), "zeros")
 })
+
+test_that("NA among the spike-in rows selects none", {
+  expected <- median_normalization(abc_complete, 1:20)
+  expect_identical(median_normalization(abc_complete, c(NA, 1:20)), expected)
+  expect_identical(median_normalization(abc_complete, rep(c(TRUE, NA), c(20, 180))), expected)
+  expect_error(median_normalization(abc_complete, rep(NA, 200)), "Use more rows")
+})

@@ -103,7 +103,7 @@ test_that("a reduced model is a formula, a vector or a matrix, and must be neste
   expect_equal(test_diff(abc_fit, reduced_model = cbind(1, is_c)), expected)
   expect_error(test_diff(abc_fit, reduced_model = abc_samples$batch), "not nested")
   expect_error(test_diff(abc_fit, reduced_model = abc_groups), "nothing to test")
-  expect_warning(test_diff(abc_fit, A - B, reduced_model = ~ 1), "ignored")
+  expect_warning(test_diff(abc_fit, A - B, reduced_model = ~ batch), "ignored")
 })
 
 test_that("bad options are named", {
@@ -116,4 +116,36 @@ test_that("bad options are named", {
   }
   expect_error(test_diff(abc_fit, lfc = 1), "need a `contrast`")
   expect_error(test_diff(abc_values, "A"), "result of proDA")
+})
+
+test_that("the default reduced model may be written out beside a contrast", {
+  expect_silent(result <- test_diff(abc_fit, A - B, reduced_model = ~ 1))
+  expect_identical(result, test_diff(abc_fit, A - B))
+})
+
+test_that("sorted rows keep their numbers", {
+  for (contrast in list("A - B", c("A - B", "C - B"))) {
+    sorted <- test_diff(abc_fit, contrast, sort_by = "diff", n_max = 5)
+    expect_identical(sorted, test_diff(abc_fit, contrast)[as.integer(rownames(sorted)), ])
+  }
+  unsorted <- test_diff(abc_fit)
+  expect_identical(test_diff(abc_fit, sort_by = "pval"), unsorted[order(unsorted$pval), ])
+})
+
+test_that("0 and 1 serve as flags, and other numbers do not", {
+  expect_identical(
+    test_diff(abc_fit, A - B, sort_by = "diff", decreasing = 1, verbose = 0, mark_absent = 1L),
+    test_diff(abc_fit, A - B, sort_by = "diff", decreasing = TRUE, mark_absent = TRUE)
+  )
+  expect_identical(
+    proDA(abc_values, data_is_log_transformed = 1, moderate_location = 0, moderate_variance = 1),
+    proDA(abc_values, moderate_location = FALSE)
+  )
+  raw <- 2^abc_values
+  expect_identical(proDA(raw, ~ 1, NULL, NULL, 0), proDA(raw, ~ 1, NULL, NULL, FALSE))
+  expect_identical(dist_approx(abc_fit[1:5, ], 0, 0), dist_approx(abc_fit[1:5, ], FALSE, FALSE))
+  expect_identical(invprobit(1, 2, -1, log = 1, oneminus = 1), pnorm(1, 2, log.p = TRUE))
+  for (bad in list(2, 0.5, NA, "1", 0:1, NULL)) {
+    expect_error(test_diff(abc_fit, A - B, decreasing = bad), "TRUE or FALSE")
+  }
 })

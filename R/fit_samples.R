@@ -1,0 +1,154 @@
+# Some samples of a fit: an experiment that still shows the estimates, but cannot be tested.
+
+#' Some samples of a fit
+#'
+#' `fit[, samples]` is a [SummarizedExperiment::SummarizedExperiment] of those samples, ready for a
+#' new call of [proDA()]. The [accessors] work on it as in proDA: the values, the design and the
+#' dropout curves are those of the chosen samples, and the coefficients, feature parameters and
+#' priors are still the ones estimated from all samples. [dist_approx()] uses them too.
+#'
+#' It is no `proDAFit`, so [test_diff()] refuses it: a test would seem to leave the other samples
+#' out, and would not. Joining it to others, or replacing rows, drops the estimates.
+#'
+#' @param x,object A `proDAFitSamples`.
+#' @param i,j Rows and columns: positions, names or `logical`.
+#' @param name `character(1)`, a column of `colData()`, or else an accessor.
+#' @param value A `SummarizedExperiment`.
+#' @param ... As for a fit.
+#' @param drop Unused.
+#' @return As for a fit; see [accessors].
+#' @examples
+#' data(example_proteins)
+#' fit <- proDA(example_proteins, ~ condition)
+#' fewer <- fit[, -1]
+#' head(fewer$abundances)
+#' dist_approx(fewer)$mean
+#' test_diff(proDA(fewer, ~ condition), conditiontreated, n_max = 3)
+#' @name proDAFitSamples-class
+#' @aliases abundances,proDAFitSamples-method coefficient_variance_matrices,proDAFitSamples-method
+#'   coefficients,proDAFitSamples-method convergence,proDAFitSamples-method
+#'   design,proDAFitSamples-method feature_parameters,proDAFitSamples-method
+#'   hyper_parameters,proDAFitSamples-method reference_level,proDAFitSamples-method
+#'   result_names,proDAFitSamples-method
+#' @exportClass proDAFitSamples
+setClass(
+  "proDAFitSamples",
+  contains = "SummarizedExperiment",
+  # The slots of the fit, cut down to the rows and samples at hand.
+  slots = c(parts = "list")
+)
+
+#' @param experiment A `SummarizedExperiment` without estimates.
+#' @param parts `list` of a fit's slots.
+#' @noRd
+new_fit_samples <- function(experiment, parts) {
+  new_unchecked("proDAFitSamples", "proDArs", experiment, parts = parts)
+}
+
+#' @param fit A `proDAFit`.
+#' @param columns `integer`, the samples' positions.
+#' @noRd
+samples_of_fit <- function(fit, columns) {
+  slots <- c("format_version", "model", "estimates", "design", "hyper_parameters", "convergence")
+  parts <- lapply(stats::setNames(nm = slots), slot, object = fit)
+  new_fit_samples(without_estimates(fit)[, columns], take_samples(parts, columns))
+}
+
+#' Cut what a fit holds per sample down to some samples
+#'
+#' @param parts `list` of a fit's slots.
+#' @param columns `integer`.
+#' @noRd
+take_samples <- function(parts, columns) {
+  design <- parts$design
+  parts$design <- design[intersect(c("formula", "reference_level"), names(design))]
+  parts$design$matrix <- take_design_rows(design$matrix, columns)
+  weights <- parts$estimates[["value_weights"]]
+  if (!is.null(weights)) parts$estimates$value_weights <- weights[, columns, drop = FALSE]
+  hyper <- parts$hyper_parameters
+  by_sample <- c("dropout_curve_position", "dropout_curve_scale", "sample_weights", "block")
+  by_sample <- intersect(by_sample, names(hyper))
+  hyper[by_sample] <- take_rows(hyper[by_sample], columns)
+  if (!is.null(hyper[["block"]])) {
+    hyper$block_weights <- hyper[["block_weights"]][levels(hyper$block) %in% hyper$block]
+    hyper$block <- droplevels(hyper$block)
+  }
+  parts$hyper_parameters <- hyper
+  parts
+}
+
+#' Whether an object is a `proDAFitSamples` that has not been joined to another
+#'
+#' @param object Anything.
+#' @noRd
+is_fit_samples <- function(object) {
+  is(object, "proDAFitSamples") && nrow(object) == length(object@parts$estimates$n_obs) &&
+    ncol(object) == nrow(object@parts$design$matrix)
+}
+
+#' A `proDAFit` for reading the parts from, which must not reach the user
+#'
+#' @param samples A `proDAFitSamples`.
+#' @noRd
+as_readable_fit <- function(samples) {
+  experiment <- as(samples, "SummarizedExperiment")
+  if (!is_fit_samples(samples)) {
+    abort("These samples were joined to others, so they have no estimates. Call proDA() on them.")
+  }
+  check_fit(do.call(new_unchecked, c(list("proDAFit", "proDArs", experiment), samples@parts)))
+}
+
+local({
+  for (name in setdiff(fit_part_names, "result_names")) {
+    method <- substitute(accessor(as_readable_fit(object), ...), list(accessor = as.name(name)))
+    method <- as.function(c(formals(function(object, ...) NULL), method), topenv())
+    setMethod(name, "proDAFitSamples", method, where = topenv())
+  }
+})
+
+setMethod("result_names", "proDAFitSamples", function(fit, ...) result_names(as_readable_fit(fit)))
+
+#' @rdname proDAFitSamples-class
+#' @export
+coef.proDAFitSamples <- function(object, ...) {
+  coefficients(object)
+}
+
+#' @rdname proDAFitSamples-class
+#' @export
+setMethod("$", "proDAFitSamples", function(x, name) {
+  colData(x)[[name]] %||% if (name %in% dollar_names && is_fit_samples(x)) fit_part(name, x)
+})
+
+#' @rdname proDAFitSamples-class
+#' @export
+setMethod("[", c("proDAFitSamples", "ANY", "ANY"), function(x, i, j, ..., drop = TRUE) {
+  if (missing(i)) i <- seq_len(nrow(x))
+  if (missing(j)) j <- seq_len(ncol(x))
+  rows <- selected_positions(i, nrow(x), rownames(x), "proteins")
+  columns <- selected_positions(j, ncol(x), colnames(x), "samples")
+  experiment <- without_estimates(x)[rows, columns]
+  if (!is_fit_samples(x)) {
+    return(experiment)
+  }
+  parts <- take_samples(x@parts, columns)
+  parts$estimates <- take_rows(parts$estimates, rows)
+  new_fit_samples(experiment, parts)
+})
+
+setMethod("extractROWS", c("proDAFitSamples", "ANY"), function(x, i) {
+  x[S4Vectors::normalizeSingleBracketSubscript(i, x), ]
+})
+
+#' @rdname proDAFitSamples-class
+#' @export
+setReplaceMethod(
+  "[", c("proDAFitSamples", "ANY", "ANY", "SummarizedExperiment"),
+  function(x, i, j, ..., value) {
+    x <- without_estimates(x)
+    if (missing(i)) i <- seq_len(nrow(x))
+    if (missing(j)) j <- seq_len(ncol(x))
+    x[i, j] <- without_estimates(value)
+    x
+  }
+)
