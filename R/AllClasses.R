@@ -59,7 +59,7 @@ setClass(
   )
 )
 
-setValidity("proDAFit", function(object) {
+S4Vectors::setValidity2("proDAFit", function(object) {
   c(
     character(),
     if (any(vapply(object@estimates, NROW, 1L) != nrow(object))) {
@@ -68,3 +68,41 @@ setValidity("proDAFit", function(object) {
     if (NROW(object@design$matrix) != ncol(object)) "the design does not have one row per sample"
   )
 })
+
+#' Some samples of a fit
+#'
+#' `fit[, samples]` is a [SummarizedExperiment::SummarizedExperiment] of those samples, ready for a
+#' new call of [proDA()]. The [accessors] work on it as in proDA: the values, the design and the
+#' dropout curves are those of the chosen samples, and the coefficients, feature parameters and
+#' priors are still the ones estimated from all samples. [dist_approx()] uses them too.
+#'
+#' It is no `proDAFit`, so [test_diff()] refuses it: a test would seem to leave the other samples
+#' out, and would not. Joining it to others, or replacing rows, drops the estimates.
+#'
+#' @param x,object A `proDAFitSamples`.
+#' @param i,j Rows and columns: positions, names or `logical`.
+#' @param name `character(1)`, a column of `colData()`, or else an accessor.
+#' @param value A `SummarizedExperiment`.
+#' @param ... As for a fit.
+#' @param drop Unused.
+#' @return As for a fit; see [accessors].
+#' @examples
+#' data(example_proteins)
+#' fit <- proDA(example_proteins, ~ condition)
+#' fewer <- fit[, -1]
+#' head(fewer$abundances)
+#' dist_approx(fewer)$mean
+#' test_diff(proDA(fewer, ~ condition), conditiontreated, n_max = 3)
+#' @name proDAFitSamples-class
+#' @aliases abundances,proDAFitSamples-method coefficient_variance_matrices,proDAFitSamples-method
+#'   coefficients,proDAFitSamples-method convergence,proDAFitSamples-method
+#'   design,proDAFitSamples-method feature_parameters,proDAFitSamples-method
+#'   hyper_parameters,proDAFitSamples-method reference_level,proDAFitSamples-method
+#'   result_names,proDAFitSamples-method
+#' @exportClass proDAFitSamples
+setClass(
+  "proDAFitSamples",
+  contains = "SummarizedExperiment",
+  # The slots of the fit, cut down to the rows and samples at hand.
+  slots = c(parts = "list")
+)

@@ -187,6 +187,12 @@ setMethod("$", "proDAFit", function(x, name) {
   )
 })
 
+#' @rdname proDAFitSamples-class
+#' @export
+setMethod("$", "proDAFitSamples", function(x, name) {
+  colData(x)[[name]] %||% if (name %in% dollar_names && is_fit_samples(x)) fit_part(name, x)
+})
+
 #' @rdname accessors
 #' @export
 setReplaceMethod("$", "proDAFit", function(x, name, value) {

@@ -120,19 +120,25 @@ check_fit <- function(fit) {
       }
     )
   }
-  if (isTRUE(fit@format_version > fit_format_version)) {
-    abort(
-      "This fit was saved in format ", fit@format_version, " by a newer proDArs; this release ",
-      "reads formats up to ", fit_format_version, ". Update proDArs to open it."
-    )
-  }
-  if (NROW(fit@estimates$coefficients) != nrow(fit) || nrow(fit@design$matrix) != ncol(fit)) {
+  check_format(fit)
+  if (NROW(fit@estimates$coefficients) != length(fit)) {
     abort(
       "The fit's estimates no longer match its data, which another package's method has changed. ",
       "Fit them again with proDA()."
     )
   }
   invisible(fit)
+}
+
+#' @param fit A `proDAFit`.
+#' @noRd
+check_format <- function(fit) {
+  if (isTRUE(fit@format_version > fit_format_version)) {
+    abort(
+      "This fit was saved in format ", fit@format_version, " by a newer proDArs; this release ",
+      "reads formats up to ", fit_format_version, ". Update proDArs to open it."
+    )
+  }
 }
 
 #' @rdname proDAFit-class
@@ -142,5 +148,6 @@ setMethod("updateObject", "proDAFit", function(object, ..., verbose = FALSE) {
   if (!is_fit(object)) {
     return(pass_on("updateObject", object))
   }
-  selectMethod("updateObject", "SummarizedExperiment")(check_fit(object), ..., verbose = verbose)
+  check_format(object)
+  selectMethod("updateObject", "SummarizedExperiment")(object, ..., verbose = verbose)
 })

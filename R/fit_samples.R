@@ -1,43 +1,5 @@
 # Some samples of a fit: an experiment that still shows the estimates, but cannot be tested.
 
-#' Some samples of a fit
-#'
-#' `fit[, samples]` is a [SummarizedExperiment::SummarizedExperiment] of those samples, ready for a
-#' new call of [proDA()]. The [accessors] work on it as in proDA: the values, the design and the
-#' dropout curves are those of the chosen samples, and the coefficients, feature parameters and
-#' priors are still the ones estimated from all samples. [dist_approx()] uses them too.
-#'
-#' It is no `proDAFit`, so [test_diff()] refuses it: a test would seem to leave the other samples
-#' out, and would not. Joining it to others, or replacing rows, drops the estimates.
-#'
-#' @param x,object A `proDAFitSamples`.
-#' @param i,j Rows and columns: positions, names or `logical`.
-#' @param name `character(1)`, a column of `colData()`, or else an accessor.
-#' @param value A `SummarizedExperiment`.
-#' @param ... As for a fit.
-#' @param drop Unused.
-#' @return As for a fit; see [accessors].
-#' @examples
-#' data(example_proteins)
-#' fit <- proDA(example_proteins, ~ condition)
-#' fewer <- fit[, -1]
-#' head(fewer$abundances)
-#' dist_approx(fewer)$mean
-#' test_diff(proDA(fewer, ~ condition), conditiontreated, n_max = 3)
-#' @name proDAFitSamples-class
-#' @aliases abundances,proDAFitSamples-method coefficient_variance_matrices,proDAFitSamples-method
-#'   coefficients,proDAFitSamples-method convergence,proDAFitSamples-method
-#'   design,proDAFitSamples-method feature_parameters,proDAFitSamples-method
-#'   hyper_parameters,proDAFitSamples-method reference_level,proDAFitSamples-method
-#'   result_names,proDAFitSamples-method
-#' @exportClass proDAFitSamples
-setClass(
-  "proDAFitSamples",
-  contains = "SummarizedExperiment",
-  # The slots of the fit, cut down to the rows and samples at hand.
-  slots = c(parts = "list")
-)
-
 #' @param experiment A `SummarizedExperiment` without estimates.
 #' @param parts `list` of a fit's slots.
 #' @noRd
@@ -98,6 +60,7 @@ as_readable_fit <- function(samples) {
   check_fit(do.call(new_unchecked, c(list("proDAFit", "proDArs", experiment), samples@parts)))
 }
 
+# Each accessor reads from the fit that the parts make.
 local({
   for (name in setdiff(fit_part_names, "result_names")) {
     method <- substitute(accessor(as_readable_fit(object), ...), list(accessor = as.name(name)))
@@ -113,12 +76,6 @@ setMethod("result_names", "proDAFitSamples", function(fit, ...) result_names(as_
 coef.proDAFitSamples <- function(object, ...) {
   coefficients(object)
 }
-
-#' @rdname proDAFitSamples-class
-#' @export
-setMethod("$", "proDAFitSamples", function(x, name) {
-  colData(x)[[name]] %||% if (name %in% dollar_names && is_fit_samples(x)) fit_part(name, x)
-})
 
 #' @rdname proDAFitSamples-class
 #' @export

@@ -49,7 +49,7 @@ selected_positions <- function(subscript, size, names, what) {
 #' @param estimates `list`, theirs.
 #' @noRd
 with_rows <- function(fit, experiment, estimates) {
-  as(fit, "SummarizedExperiment") <- experiment
+  as(fit, class(experiment)) <- experiment
   fit@estimates <- estimates
   fit
 }

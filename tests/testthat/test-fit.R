@@ -124,7 +124,7 @@ test_that("a fit is what Bioconductor's own constructors make of the same parts"
 })
 
 test_that("a fit whose data were changed behind its back is refused", {
-  joined <- abc_fit
-  as(joined, "SummarizedExperiment") <- abc_experiment()[1:5, ]
-  expect_error(test_diff(joined, A - B), "no longer match")
+  shortened <- with_rows(abc_fit, abc_experiment()[1:5, ], abc_fit@estimates)
+  expect_error(validObject(shortened), "one row per protein")
+  expect_error(test_diff(shortened, A - B), "no longer match")
 })

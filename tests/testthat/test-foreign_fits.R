@@ -51,8 +51,8 @@ use_both <- function(...) {
         ncol(BiocGenerics::cbind(fit, fit)) == 6, BiocGenerics::updateObject(fit)@visits == 0
       )
     }, proDArs = function() {
-      data(example_proteins, package = "proDArs")
-      fit <- proDArs::proDA(example_proteins[1:100, ], ~ condition)
+      set.seed(1)
+      fit <- proDArs::proDA(proDArs::generate_synthetic_data(100)$Z, rep(c("A", "B"), each = 3))
       pval <- proDArs::test_diff(fit)$pval
       for (part in list(fit[100:1, ], fit[rev(rownames(fit))], rbind(fit[100, ], fit[99:1, ]))) {
         stopifnot(identical(proDArs::test_diff(part)$pval, rev(pval)))
