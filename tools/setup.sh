@@ -1,19 +1,29 @@
 #!/usr/bin/env bash
 # Installs what is missing, with apt, and then proDArs from this checkout.
-# Usage: tools/setup.sh [use | test | develop]     (each level includes the ones before it)
+# Usage: tools/setup.sh [use | test | develop | release]     (each includes the ones before it)
 . "$(dirname "$0")/common.sh"
 
-# Each entry is a command and the Debian package that brings it.
+# Each entry is a command or a path, and the Debian package that brings it.
 commands=(Rscript:r-base-dev make:r-base-dev gcc:r-base-dev pandoc:pandoc)
 fields=(Imports Suggests)
 level="${1:-use}"
-[[ $level =~ ^(use|test|develop)$ ]] || fail "Usage: tools/setup.sh [use | test | develop]"
+[[ $level =~ ^(use|test|develop|release)$ ]] ||
+  fail "Usage: tools/setup.sh [use | test | develop | release]"
 if [[ $level != use ]]; then
   commands+=(chromium:chromium)
 fi
-if [[ $level == develop ]]; then
+if [[ $level =~ develop|release ]]; then
   commands+=(checkbashisms:devscripts git:git qpdf:qpdf shellcheck:shellcheck xz:xz-utils)
   fields+=(Config/Needs/development)
+fi
+if [[ $level == release ]]; then
+  # Debian's Rust goes into /usr/bin, so a rustup that is first on the PATH stays in charge.
+  commands+=(
+    /usr/bin/cargo:cargo-web /usr/bin/rustc:rustc-web /usr/lib/rustlib/src/rust:rust-web-src
+    x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64 aarch64-linux-gnu-gcc:gcc-aarch64-linux-gnu
+    /usr/aarch64-linux-gnu/lib/libc.so:libc6-dev-arm64-cross qemu-aarch64:qemu-user
+  )
+  fields+=(Config/Needs/release)
 fi
 
 as_root() {
@@ -42,8 +52,8 @@ apt_install() {
 install_commands() {
   local entry missing=()
   for entry in "${commands[@]}"; do
-    command -v "${entry%:*}" >/dev/null || [[ " ${missing[*]:-} " == *" ${entry#*:} "* ]] ||
-      missing+=("${entry#*:}")
+    command -v "${entry%:*}" >/dev/null || [[ $entry == /* && -e ${entry%:*} ]] ||
+      [[ " ${missing[*]:-} " == *" ${entry#*:} "* ]] || missing+=("${entry#*:}")
   done
   ((${#missing[@]} > 0)) || return 0
   prepare_apt "${missing[@]}"
@@ -87,5 +97,5 @@ install_package() {
 sh tools/build/check-rust.sh >/dev/null
 install_commands
 install_r_packages
-[[ $level != develop ]] || install_rust_linters
+[[ ! $level =~ develop|release ]] || install_rust_linters
 install_package
