@@ -85,8 +85,14 @@ print.summary.proDAFit <- function(x, n = 12, ...) {
   print(samples, digits = 3, row.names = FALSE)
   cat(if (nrow(x$coefficients) > n) "\nThe first" else "\nThe", "coefficients over the proteins:\n")
   print(round(utils::head(x$coefficients, n), 2))
-  cat("\nHyper-parameters:\n")
-  described <- vapply(x$hyper_parameters, describe_values, "")
-  cat(paste0("  ", format(names(described)), "  ", described), sep = "\n")
+  hyper <- x$hyper_parameters
+  if (overview$model == "adaptive") {
+    # The rest are curves, or belong to the other model or to blocks.
+    hyper <- hyper[names(hyper) %in% c(
+      "variance_prior_scale", "variance_prior_df", "threshold_sd", "sample_weights", "absent_share",
+      if (!is.null(hyper[["block"]])) "block_correlation"
+    )]
+  }
+  cat("", hyper_parameter_lines(hyper), sep = "\n")
   invisible(x)
 }

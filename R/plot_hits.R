@@ -10,6 +10,7 @@
 #' @param n_max `integer(1)`, the most proteins to show. Beyond 50, they are not named.
 #' @inheritParams plot_volcano
 #' @inheritParams plot_missingness
+#' @inheritParams complete_abundances
 #' @return A [ggplot2::ggplot] object. If no protein is significant, it says so.
 #' @family plots
 #' @examples
@@ -17,7 +18,8 @@
 #' fit <- proDA(example_proteins, ~ condition)
 #' plot_hits(fit, conditiontreated, n_max = 30)
 #' @export
-plot_hits <- function(fit, contrast, ..., fdr = 0.05, n_max = 40, group = NULL, label = NULL) {
+plot_hits <- function(fit, contrast, ..., fdr = 0.05, n_max = 40, group = NULL, label = NULL,
+                      batch = NULL) {
   contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
   check_number(fdr, "fdr", min = 0, max = 1)
   check_number(n_max, "n_max", min = 1, whole = TRUE)
@@ -35,20 +37,23 @@ plot_hits <- function(fit, contrast, ..., fdr = 0.05, n_max = 40, group = NULL, 
     if (length(rows) < length(hits)) paste("The best", length(rows), "of "),
     count_of(length(hits), "protein"), " with an adjusted p-value of at most ", fdr
   )
-  hit_heatmap(fit[rows, ], groups, shorten_proteins(labels[rows], 24)) +
+  caption <- paste(c(caption, batch_note(batch)), collapse = ".\n")
+  hit_heatmap(fit[rows, ], groups, shorten_proteins(labels[rows], 24), batch) +
     labs(title = title, subtitle = subtitle, caption = caption)
 }
 
 #' @param fit A `proDAFit` of the proteins to show.
 #' @param groups A `factor`.
 #' @param labels `character`, one per protein.
+#' @param batch As in `plot_hits()`.
 #' @noRd
-hit_heatmap <- function(fit, groups, labels) {
-  completed <- complete_abundances(fit, blind = FALSE)$abundances
+hit_heatmap <- function(fit, groups, labels, batch) {
+  completed <- complete_abundances(fit, blind = FALSE, batch = batch)$abundances
   centres <- rowMeans(fitted(fit), na.rm = TRUE)
   rows <- clustered_order(completed - centres)
   columns <- order(groups)
-  values <- (load_matrix(stored_abundances(fit)) - centres)[rows, columns, drop = FALSE]
+  is_missing <- is.na(load_matrix(stored_abundances(fit)))
+  values <- (replace(completed, is_missing, NA) - centres)[rows, columns, drop = FALSE]
   cells <- data.frame(column = c(col(values)), row = c(row(values)), value = c(values))
   limit <- max(stats::quantile(abs(values), 0.98, na.rm = TRUE), 0.01, na.rm = TRUE)
   band <- nrow(fit) + 0.5 + c(0.01, 0.04) * nrow(fit)
@@ -93,7 +98,7 @@ missing_legend <- function(cells, colour) {
     key <- guide_legend(order = 2, override.aes = list(alpha = 1, size = 4, colour = colour))
     list(
       geom_point(aes(shape = "Missing"), data = cells[1, ], alpha = 0),
-      scale_shape_manual(NULL, values = 15, guide = key)
+      scale_levels("shape", c(Missing = 15), guide = key)
     )
   }
 }

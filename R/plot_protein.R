@@ -9,6 +9,10 @@
 #' may be lower still. Intervals that overlap do not show that groups are alike, least of all in a
 #' paired design; test the contrast.
 #'
+#' With a `covariate`, such as time or dose, the values are drawn against it. Each group gets an
+#' estimate at each of its values, and a line through them. They follow the design: a slope gives a
+#' straight line, and `factor(time)` a mean per time.
+#'
 #' @param fit A [proDAFit-class].
 #' @param protein Up to 36 proteins, each in a panel: row names, labels (such as genes) or
 #'   positions. A name that several rows share selects them all.
@@ -16,6 +20,9 @@
 #' @inheritParams plot_missingness
 #' @inheritParams plot_volcano
 #' @param peptides `logical(1)`: for a fit of peptides, whether to draw them behind the protein.
+#' @param covariate A number per sample for the x axis, or `character(1)`, the name of such a column
+#'   of `colData()`. `NULL` for the groups.
+#' @param ... Must be empty.
 #' @return A [ggplot2::ggplot] object.
 #' @family plots
 #' @examples
@@ -23,19 +30,34 @@
 #' fit <- proDA(example_proteins, ~ condition)
 #' best <- test_diff(fit, conditiontreated, sort_by = "pval", n_max = 4)
 #' plot_protein(fit, best$name)
+#'
+#' example_proteins$hours <- rep(c(0, 2, 6, 24), 2)
+#' course <- proDA(example_proteins, ~ condition * hours)
+#' plot_protein(course, best$name, covariate = "hours")
 #' @export
 plot_protein <- function(fit, protein, group = NULL, conf_level = 0.95, label = NULL,
-                         peptides = TRUE) {
+                         peptides = TRUE, covariate = NULL, ...) {
+  # The dots let a call that was meant for another package's plot_protein() reach this check.
   check_proteins(fit)
+  if (...length() > 0) {
+    abort("plot_protein() has no argument ", list_names(...names() %||% ""), ". See its help.")
+  }
   check_level(conf_level, "conf_level")
   check_flag(peptides, "peptides")
   labels <- protein_labels(fit, label)
   rows <- find_proteins(fit, protein, labels)
-  groups <- sample_groups(fit, group)
+  axis <- if (is.null(covariate)) {
+    group_axis(sample_groups(fit, group), length(rows))
+  } else {
+    covariate_axis(fit, covariate, group)
+  }
   fit <- fit[rows, ]
-  cells <- protein_cells(load_matrix(stored_abundances(fit)), groups)
-  estimates <- group_estimates(fit, groups, conf_level)
-  behind <- if (peptides && has_peptides(fit)) peptide_cells(fit, groups)
+  cells <- protein_cells(load_matrix(stored_abundances(fit)), axis)
+  estimates <- group_estimates(fit, axis$sets, conf_level)
+  first <- match(estimates$set, as.integer(axis$sets))
+  estimates$position <- axis$estimate_positions[first]
+  estimates$group <- axis$groups[first]
+  behind <- if (peptides && has_peptides(fit)) peptide_cells(fit, axis)
   strips <- missing_strips(base::rbind(cells, behind), estimates)
   cells$height <- ifelse(is.na(cells$value), strips$middle[cells$panel], cells$value)
   panel_names <- shorten_proteins(labels[rows], if (length(rows) > 1) 24 else 60)
@@ -50,26 +72,22 @@ plot_protein <- function(fit, protein, group = NULL, conf_level = 0.95, label = 
     }) +
     geom_point(
       aes(.data$position, .data$height, colour = .data$group, shape = is.na(.data$value)),
-      size = if (max(table(groups)) > 20) 1.1 else 1.9, alpha = 0.85
+      size = if (max(table(axis$groups)) > 20) 1.1 else 1.9, alpha = 0.85
     ) +
+    list(if (!is.null(covariate)) estimate_lines(estimates)) +
     estimate_layers(estimates, conf_level) +
     facet_wrap(vars(.data$panel), scales = "free_y", labeller = as_labeller(panel_names)) +
-    scale_groups(groups) +
-    guides(colour = "none") +
-    scale_shape_manual(
-      NULL, values = c("FALSE" = 19, "TRUE" = 4),
+    scale_groups(axis$groups) +
+    scale_levels(
+      "shape", c("FALSE" = 19, "TRUE" = 4),
       labels = c("FALSE" = "Observed", "TRUE" = "Missing"), guide = guide_legend(order = 1)
     ) +
     labs(
-      x = NULL, y = "log2 intensity",
+      y = "log2 intensity",
       caption = if (!is.null(behind)) "Grey: the peptides, each shifted to its protein's level"
     ) +
     plot_theme() +
-    named_axis(
-      "x", levels(groups),
-      expand = c(0, 0), room = 75 / ceiling(sqrt(length(rows)))
-    ) +
-    coord_cartesian(xlim = c(0.5, nlevels(groups) + 0.5)) +
+    axis$layers +
     theme(panel.grid.major.x = element_blank(), strip.text = element_text(face = "bold"))
 }
 
@@ -99,30 +117,27 @@ find_proteins <- function(fit, protein, labels) {
   rows
 }
 
-#' A row for each protein and sample, with a group's samples side by side
+#' A row for each protein and sample
 #'
 #' @param values A `matrix`, proteins by samples.
-#' @param groups A `factor`.
+#' @param axis `list` from `group_axis()` or `covariate_axis()`.
 #' @noRd
-protein_cells <- function(values, groups) {
-  offset <- stats::ave(numeric(length(groups)), groups, FUN = function(members) {
-    (seq_along(members) - 0.5) / length(members) - 0.5
-  })
+protein_cells <- function(values, axis) {
   sample <- c(col(values))
   data.frame(
-    panel = c(row(values)), group = groups[sample], value = c(values),
-    position = (as.integer(groups) - 0.1 + 0.5 * offset)[sample]
+    panel = c(row(values)), group = axis$groups[sample], value = c(values),
+    position = axis$positions[sample]
   )
 }
 
 #' As `protein_cells()`, for the observed values of the peptides behind a fit
 #'
 #' @param fit A `proDAFit` of peptides.
-#' @param groups A `factor`.
+#' @param axis As in `protein_cells()`.
 #' @noRd
-peptide_cells <- function(fit, groups) {
+peptide_cells <- function(fit, axis) {
   peptides <- aligned_peptides(fit)
-  cells <- protein_cells(peptides$values, groups)
+  cells <- protein_cells(peptides$values, axis)
   cells$panel <- peptides$protein[cells$panel]
   cells[!is.na(cells$value), ]
 }
@@ -132,7 +147,7 @@ peptide_cells <- function(fit, groups) {
 #' @param fit A `proDAFit`.
 #' @param groups A `factor`.
 #' @param conf_level `numeric(1)`.
-#' @return A `data.frame` of the finite `diff`, its limits, `panel`, `position` and `absent`.
+#' @return A `data.frame` of the finite `diff`, its limits, `panel`, `set` and `absent`.
 #' @noRd
 group_estimates <- function(fit, groups, conf_level) {
   means <- rowsum(design(fit), as.integer(groups)) / c(table(groups))
@@ -143,7 +158,7 @@ group_estimates <- function(fit, groups, conf_level) {
   estimates <- test_diff(fit, weights, conf_level = conf_level)
   estimates <- estimates[c("diff", "se", "conf_low", "conf_high")]
   estimates$panel <- seq_len(nrow(fit))
-  estimates$position <- rep(estimated, each = nrow(fit)) + 0.27
+  estimates$set <- rep(estimated, each = nrow(fit))
   estimates$absent <- c(n_observed[, estimated]) == 0
   estimates[is.finite(estimates$diff + estimates$se), ]
 }
@@ -182,7 +197,19 @@ estimate_layers <- function(estimates, conf_level) {
       ),
       data = estimates, shape = 23, size = 0.35, stroke = 0.6, linewidth = 0.5
     ),
-    scale_linetype_manual(NULL, values = c("FALSE" = "solid", "TRUE" = "22"), labels = kinds),
-    scale_fill_manual(NULL, values = c("FALSE" = "black", "TRUE" = "white"), labels = kinds)
+    scale_levels("linetype", c("FALSE" = "solid", "TRUE" = "22"), labels = kinds),
+    scale_levels("fill", c("FALSE" = "black", "TRUE" = "white"), labels = kinds)
+  )
+}
+
+#' A line through each group's estimates
+#'
+#' @param estimates `data.frame` with `panel`, `group`, `position` and `diff`.
+#' @noRd
+estimate_lines <- function(estimates) {
+  n_points <- stats::ave(estimates$diff, estimates$panel, estimates$group, FUN = length)
+  geom_line(
+    aes(.data$position, .data$diff, colour = .data$group),
+    data = estimates[n_points > 1, ], linewidth = 0.5, show.legend = FALSE
   )
 }

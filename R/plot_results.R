@@ -115,8 +115,8 @@ result_scatter <- function(points, mapping, fdr, guide_line = NULL) {
       labels = paste0(calls, counts), guide = guide_legend(order = 1, override.aes = list(size = 2))
     ) +
     scale_alpha_manual(values = c(0.9, 0.5, 0.9), limits = calls, guide = "none") +
-    scale_shape_manual(
-      NULL, values = c("FALSE" = 19, "TRUE" = 2), breaks = "TRUE", labels = "Absent from a group",
+    scale_levels(
+      "shape", c("FALSE" = 19, "TRUE" = 2), breaks = "TRUE", labels = "Absent from a group",
       guide = if (any(points$absent)) "legend" else "none"
     ) +
     labs(caption = paste(notes, collapse = ".\n")) +
@@ -149,14 +149,14 @@ plot_pvalues <- function(object, contrast, ...) {
       breaks = seq(0, 1, length.out = n_bins + 1), position = position_stack(reverse = TRUE),
       colour = "white", linewidth = 0.2
     ) +
-    scale_fill_manual(
-      NULL, values = c("FALSE" = plot_colours[["blue"]], "TRUE" = "grey75"), breaks = "TRUE",
+    scale_levels(
+      "fill", c("FALSE" = plot_colours[["blue"]], "TRUE" = "grey75"), breaks = "TRUE",
       labels = if (is.data.frame(object)) "No value" else "Absent from a group",
       guide = if (any(results$absent)) "legend" else "none"
     ) +
     geom_hline(aes(yintercept = .data$height, linetype = "If no protein changed"), data = level) +
     list(if (any(nzchar(levels(results$contrast)))) contrast_panels(results$contrast)) +
-    scale_linetype_manual(NULL, values = "dashed") +
+    scale_levels("linetype", c("If no protein changed" = "dashed")) +
     scale_x_continuous(labels = as.character) +
     scale_y_continuous(expand = expansion(mult = c(0, 0.05))) +
     labs(title = "Distribution of p-values", x = "p-value", y = "Proteins") +

@@ -1,18 +1,21 @@
 #' Plot the distances between samples
 #'
-#' Both plots show the distances of [dist_approx()], which count a missing value as a low and
-#' uncertain one, with no imputation. Replicates should lie together. A sample among another group
-#' may be swapped, and one far from all others may have failed.
+#' Both plots show the Euclidean distances between the samples' [complete_abundances()], over the
+#' proteins that have a value. Replicates should lie together. A sample among another group may be
+#' swapped, and one far from all others may have failed. [dist_approx()] also adds the uncertainty
+#' of the missing values, which makes all distances alike where many are missing. Of a table with
+#' over 5 million cells, evenly spaced rows are used.
 #'
 #' `plot_distances()` is a heatmap, ordered by average-linkage clustering. `plot_ordination()` maps
 #' the samples by classical multidimensional scaling, which for complete data is a principal
 #' component analysis. Each axis states its share of the variation.
 #'
 #' @param fit A [proDAFit-class].
-#' @param blind `logical(1)`, as in [dist_approx()]: whether missing values are estimated without
-#'   the design, so that the groups cannot pull their samples together.
+#' @param blind `logical(1)`, whether missing values are estimated without the design, so that
+#'   the groups cannot pull their samples together.
 #' @param show_names `logical(1)`, whether to name the samples. By default, for up to 12.
 #' @inheritParams plot_missingness
+#' @inheritParams complete_abundances
 #' @return A [ggplot2::ggplot] object.
 #' @family plots
 #' @examples
@@ -20,9 +23,10 @@
 #' fit <- proDA(example_proteins, ~ condition)
 #' plot_distances(fit)
 #' plot_ordination(fit)
+#' plot_ordination(fit, batch = rep(1:2, 4))
 #' @export
-plot_distances <- function(fit, group = NULL, blind = TRUE) {
-  distances <- sample_distances(fit, blind)
+plot_distances <- function(fit, group = NULL, blind = TRUE, batch = NULL) {
+  distances <- sample_distances(fit, blind, batch)
   groups <- sample_groups(fit, group)
   tree <- stats::hclust(distances, "average")
   n <- ncol(fit)
@@ -43,7 +47,7 @@ plot_distances <- function(fit, group = NULL, blind = TRUE) {
     scale_fill_viridis_c("Distance", na.value = "grey92", guide = guide_colourbar(order = 1)) +
     coord_fixed(clip = "off") +
     labs(
-      title = "Distances between samples", y = NULL,
+      title = "Distances between samples", y = NULL, caption = batch_note(batch),
       x = if (n > most_axis_labels) count_of(n, "sample")
     ) +
     heatmap_theme() +
@@ -51,16 +55,23 @@ plot_distances <- function(fit, group = NULL, blind = TRUE) {
     named_axis("y", rev(names), expand = c(0, 0))
 }
 
-#' @param fit,blind As in `plot_distances()`.
+#' @param fit,blind,batch As in `plot_distances()`.
 #' @return A `dist` without `NA`.
 #' @noRd
-sample_distances <- function(fit, blind) {
+sample_distances <- function(fit, blind, batch) {
   check_proteins(fit)
-  distances <- dist_approx(fit, blind = blind)$mean
-  if (!all(is.finite(distances))) {
-    abort("Some samples share no protein with a value or a fit. Use a fit of more proteins.")
+  check_distance_memory(fit, by_sample = TRUE)
+  seen <- which(fit@estimates$n_obs > 0)
+  rows <- spaced(if (length(seen) > 0) seen else seq_len(nrow(fit)), max(2000, 5e6 %/% ncol(fit)))
+  values <- complete_abundances(fit[rows, ], blind, batch = batch)$abundances
+  values <- values[!is.na(rowSums(values)), , drop = FALSE]
+  if (nrow(values) == 0) {
+    abort("No protein has a value or a fit in every sample. Use a fit of more proteins.")
   }
-  distances
+  products <- crossprod(values - rowMeans(values))
+  squares <- outer(diag(products), diag(products), "+") - 2 * products
+  dimnames(squares) <- rep(list(sample_labels(unpack_data(fit))), 2)
+  stats::as.dist(sqrt(pmax(squares, 0)))
 }
 
 #' A band that shows each column's group by colour, since the fill shows the cells
@@ -107,8 +118,8 @@ tree_segments <- function(tree, base, height) {
 
 #' @rdname plot_distances
 #' @export
-plot_ordination <- function(fit, group = NULL, blind = TRUE, show_names = NULL) {
-  distances <- sample_distances(fit, blind)
+plot_ordination <- function(fit, group = NULL, blind = TRUE, show_names = NULL, batch = NULL) {
+  distances <- sample_distances(fit, blind, batch)
   show_names <- check_flag(show_names %||% (ncol(fit) <= 12), "show_names")
   groups <- sample_groups(fit, group)
   scaling <- classical_scaling(distances)
@@ -124,7 +135,7 @@ plot_ordination <- function(fit, group = NULL, blind = TRUE, show_names = NULL) 
     scale_groups(groups, "shape") +
     scale_x_continuous(expand = expansion(0.1)) +
     scale_y_continuous(expand = expansion(0.1)) +
-    labs(title = "Map of the samples", x = axes[1], y = axes[2]) +
+    labs(title = "Map of the samples", x = axes[1], y = axes[2], caption = batch_note(batch)) +
     plot_theme()
 }
 

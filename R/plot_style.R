@@ -55,6 +55,19 @@ group_colours <- function(n) {
   }
 }
 
+#' A scale with a fixed look for each level, of which the data may use some or none
+#'
+#' ggplot2 4 warns where the data use none, unless the scale has limits of its own.
+#'
+#' @param aesthetic `character(1)`.
+#' @param values A vector, named by level.
+#' @param ... Passed to `scale_discrete_manual()`.
+#' @noRd
+scale_levels <- function(aesthetic, values, ...) {
+  in_use <- function(levels) intersect(names(values), as.character(levels))
+  scale_discrete_manual(aesthetic, name = NULL, values = values, limits = in_use, ...)
+}
+
 #' A scale for the groups of samples, with a legend where one helps
 #'
 #' @param groups `factor`.
@@ -64,10 +77,9 @@ group_colours <- function(n) {
 scale_groups <- function(groups, aesthetic = "colour", key = list()) {
   n <- nlevels(groups)
   values <- if (aesthetic == "shape") rep_len(c(19, 17, 15, 18, 8), n) else group_colours(n)
-  scale_discrete_manual(
-    aesthetic,
-    name = NULL, values = stats::setNames(values, levels(groups)), breaks = levels(groups),
-    labels = shorten(levels(groups)),
+  scale_levels(
+    aesthetic, stats::setNames(values, levels(groups)),
+    labels = shorten,
     guide = if (n %in% 2:20) guide_legend(order = 3, override.aes = key) else "none"
   )
 }
@@ -213,5 +225,6 @@ trend_line <- function(x, y, summarise, name, ...) {
 #' The colours of summaries of the data, and of what the model makes of them
 #' @noRd
 scale_trends <- function() {
-  scale_colour_manual(NULL, values = group_colours(2))
+  blue <- plot_colours[["blue"]]
+  scale_levels("colour", c(Mean = blue, Median = blue, Prior = plot_colours[["vermilion"]]))
 }

@@ -4,7 +4,7 @@
 \alias{complete_abundances}
 \title{Complete the matrix, for PCA or clustering}
 \usage{
-complete_abundances(fit, blind = TRUE, threads = NULL)
+complete_abundances(fit, blind = TRUE, threads = NULL, batch = NULL)
 }
 \arguments{
 \item{fit}{A \linkS4class{proDAFit}.}
@@ -14,6 +14,9 @@ that samples do not cluster merely because they were declared a group. \code{FAL
 truth for proteins that differ between the groups.}
 
 \item{threads}{As in \code{\link[=proDA]{proDA()}}.}
+
+\item{batch}{Batches whose effects to remove from the values, but never from a test: \code{character},
+the names of columns of \code{colData()}, or a vector with each sample's batch. Numbers are labels.}
 }
 \value{
 A list of two matrices, proteins by samples: \code{abundances}, and \code{se}, the standard error
@@ -41,9 +44,20 @@ averaged over the uncertainty of the fitted value, taken as normal, by Gauss-Her
 For the adaptive model the curve is that over all proteins, as in \code{\link[=plot_dropout_curves]{plot_dropout_curves()}}.
 Where \code{s2} has less than one degree of freedom, the prior's variance stands in for it.
 
-For a protein without any value in a group, the result rests largely on the priors and can be off
-by 1 to 2 log2 units on average. The published model's location prior, and \code{blind = TRUE}, pull
-such a group upwards, and its standard errors are then too small.
+A group without any value may be as abundant as elsewhere, or lie far lower. With an adaptive fit
+and \code{blind = FALSE}, how often proteins fall by how much is learnt for each group from the fit's
+rows, so complete the whole fit and select rows afterwards. Such values remain uncertain, as
+their \code{se} says. \code{blind = TRUE} does not know the groups, nor the published model absence: both
+fill a truly absent group too high, in a pull-down by several log2 units.
+}
+
+\section{Batches}{
+
+With \code{batch}, each protein is refitted with the batches beside the fit's design, and their
+effects are subtracted from all values. Without missing values this is
+\code{limma::removeBatchEffect()} with that design. Where batches and groups are unbalanced, the
+groups then look somewhat more distinct than they are. For the test, put the batches into the
+design of \code{\link[=proDA]{proDA()}} instead.
 }
 
 \examples{
@@ -53,4 +67,6 @@ completed <- complete_abundances(fit)
 head(round(completed$abundances, 1))
 head(round(completed$se, 1))
 summary(prcomp(t(completed$abundances)))
+
+without_batches <- complete_abundances(fit, batch = rep(1:2, 4))
 }

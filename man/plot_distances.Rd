@@ -5,9 +5,15 @@
 \alias{plot_ordination}
 \title{Plot the distances between samples}
 \usage{
-plot_distances(fit, group = NULL, blind = TRUE)
+plot_distances(fit, group = NULL, blind = TRUE, batch = NULL)
 
-plot_ordination(fit, group = NULL, blind = TRUE, show_names = NULL)
+plot_ordination(
+  fit,
+  group = NULL,
+  blind = TRUE,
+  show_names = NULL,
+  batch = NULL
+)
 }
 \arguments{
 \item{fit}{A \linkS4class{proDAFit}.}
@@ -15,8 +21,11 @@ plot_ordination(fit, group = NULL, blind = TRUE, show_names = NULL)
 \item{group}{The samples' groups: the name of a column of \code{colData()}, or a vector with a value
 per sample. By default, the groups in a fit's design. More than 20 groups get no legend.}
 
-\item{blind}{\code{logical(1)}, as in \code{\link[=dist_approx]{dist_approx()}}: whether missing values are estimated without
-the design, so that the groups cannot pull their samples together.}
+\item{blind}{\code{logical(1)}, whether missing values are estimated without the design, so that
+the groups cannot pull their samples together.}
+
+\item{batch}{Batches whose effects to remove from the values, but never from a test: \code{character},
+the names of columns of \code{colData()}, or a vector with each sample's batch. Numbers are labels.}
 
 \item{show_names}{\code{logical(1)}, whether to name the samples. By default, for up to 12.}
 }
@@ -24,9 +33,11 @@ the design, so that the groups cannot pull their samples together.}
 A \link[ggplot2:ggplot]{ggplot2::ggplot} object.
 }
 \description{
-Both plots show the distances of \code{\link[=dist_approx]{dist_approx()}}, which count a missing value as a low and
-uncertain one, with no imputation. Replicates should lie together. A sample among another group
-may be swapped, and one far from all others may have failed.
+Both plots show the Euclidean distances between the samples' \code{\link[=complete_abundances]{complete_abundances()}}, over the
+proteins that have a value. Replicates should lie together. A sample among another group may be
+swapped, and one far from all others may have failed. \code{\link[=dist_approx]{dist_approx()}} also adds the uncertainty
+of the missing values, which makes all distances alike where many are missing. Of a table with
+over 5 million cells, evenly spaced rows are used.
 }
 \details{
 \code{plot_distances()} is a heatmap, ordered by average-linkage clustering. \code{plot_ordination()} maps
@@ -38,6 +49,7 @@ data(example_proteins)
 fit <- proDA(example_proteins, ~ condition)
 plot_distances(fit)
 plot_ordination(fit)
+plot_ordination(fit, batch = rep(1:2, 4))
 }
 \seealso{
 Other plots: 

@@ -11,7 +11,8 @@ plot_hits(
   fdr = 0.05,
   n_max = 40,
   group = NULL,
-  label = NULL
+  label = NULL,
+  batch = NULL
 )
 }
 \arguments{
@@ -31,6 +32,9 @@ per sample. By default, the groups in a fit's design. More than 20 groups get no
 
 \item{label}{The proteins' names in the plot: the name of a column of \code{rowData()}, or a vector
 with a value per protein. By default the column \code{gene} if there is one, else the row names.}
+
+\item{batch}{Batches whose effects to remove from the values, but never from a test: \code{character},
+the names of columns of \code{colData()}, or a vector with each sample's batch. Numbers are labels.}
 }
 \value{
 A \link[ggplot2:ggplot]{ggplot2::ggplot} object. If no protein is significant, it says so.

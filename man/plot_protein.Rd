@@ -10,7 +10,9 @@ plot_protein(
   group = NULL,
   conf_level = 0.95,
   label = NULL,
-  peptides = TRUE
+  peptides = TRUE,
+  covariate = NULL,
+  ...
 )
 }
 \arguments{
@@ -28,6 +30,11 @@ per sample. By default, the groups in a fit's design. More than 20 groups get no
 with a value per protein. By default the column \code{gene} if there is one, else the row names.}
 
 \item{peptides}{\code{logical(1)}: for a fit of peptides, whether to draw them behind the protein.}
+
+\item{covariate}{A number per sample for the x axis, or \code{character(1)}, the name of such a column
+of \code{colData()}. \code{NULL} for the groups.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A \link[ggplot2:ggplot]{ggplot2::ggplot} object.
@@ -42,12 +49,20 @@ An estimate is the mean of the fitted values of the group's samples, and its int
 without any value it is drawn open and dashed: the data only say that the level is low, and it
 may be lower still. Intervals that overlap do not show that groups are alike, least of all in a
 paired design; test the contrast.
+
+With a \code{covariate}, such as time or dose, the values are drawn against it. Each group gets an
+estimate at each of its values, and a line through them. They follow the design: a slope gives a
+straight line, and \code{factor(time)} a mean per time.
 }
 \examples{
 data(example_proteins)
 fit <- proDA(example_proteins, ~ condition)
 best <- test_diff(fit, conditiontreated, sort_by = "pval", n_max = 4)
 plot_protein(fit, best$name)
+
+example_proteins$hours <- rep(c(0, 2, 6, 24), 2)
+course <- proDA(example_proteins, ~ condition * hours)
+plot_protein(course, best$name, covariate = "hours")
 }
 \seealso{
 Other plots: 

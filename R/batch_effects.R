@@ -1,0 +1,76 @@
+# Batch effects to take out of plots and exported values. No test ever sees the result.
+
+#' Estimate the effects of batches beside the design, under the fit's hyper-parameters
+#'
+#' @param fit A `proDAFit`.
+#' @param batch The argument of `complete_abundances()`.
+#' @param threads `integer(1)` or `NULL`.
+#' @return `NULL` without `batch`, else a `list`: the `fit` with the batches in its design, their
+#'   `columns` of it, and `effects`, a matrix of proteins by samples.
+#' @noRd
+batch_model <- function(fit, batch, threads = NULL) {
+  if (is.null(batch)) {
+    return(NULL)
+  }
+  input <- unpack_data(fit)
+  is_names <- is.character(batch) && (length(batch) == 1 || all(batch %in% names(input$col_data)))
+  batches <- lapply(if (is_names) batch else list(batch), resolve_factor, "batch", input)
+  if (length(batches) == 0 || any(vapply(batches, nlevels, 1L) < 2)) {
+    abort("`batch` is the same in all samples, so there is nothing to remove. Leave it out.")
+  }
+  columns <- independent_columns(do.call(base::cbind, lapply(batches, function(batch) {
+    stats::contr.sum(nlevels(batch))[as.integer(batch), , drop = FALSE]
+  })), 1)
+  is_declared <- is_names && all(batch %in% all.vars(fit@design$formula))
+  kept <- columns_beside_batches(fit, batches, columns, is_declared)
+  x <- unname(base::cbind(kept, columns))
+  if (ncol(x) >= nrow(x)) {
+    abort("`batch` has too many levels for ", nrow(x), " samples. A batch needs several samples.")
+  }
+  refitted <- predict(fit, newdesign = x, type = "feature_parameters", threads = threads)
+  sizes <- refitted@estimates$coefficients[, -seq_len(ncol(kept)), drop = FALSE]
+  sizes[is.na(sizes)] <- 0
+  list(fit = refitted, columns = unname(columns), effects = unname(tcrossprod(sizes, columns)))
+}
+
+#' The columns of a matrix that add to the span of others, and of those before them
+#'
+#' @param x A `matrix`.
+#' @param others A `matrix` of full rank, or 1 for a constant.
+#' @noRd
+independent_columns <- function(x, others) {
+  decomposition <- qr(base::cbind(others, x))
+  used <- decomposition$pivot[seq_len(decomposition$rank)] - NCOL(others)
+  x[, used[used > 0], drop = FALSE]
+}
+
+#' The design without its own terms for the batches; refuses batches that would take groups along
+#'
+#' @param fit A `proDAFit`.
+#' @param batches `list` of factors.
+#' @param columns Their `matrix`.
+#' @param is_declared `logical(1)`, whether the design's formula names them.
+#' @noRd
+columns_beside_batches <- function(fit, batches, columns, is_declared) {
+  x <- fit@design$matrix
+  is_batch <- colSums(qr.resid(qr(base::cbind(1, columns)), x)^2) < 1e-12 * colSums(x^2)
+  kept <- base::cbind(1, independent_columns(x[, !is_batch, drop = FALSE], 1))
+  groups <- sample_groups(fit)
+  holds_groups <- nlevels(groups) > 1 && any(vapply(batches, refines, TRUE, coarse = groups))
+  overlaps <- ncol(independent_columns(columns, kept)) < ncol(columns)
+  if (overlaps || (holds_groups && !is_declared)) {
+    abort(
+      "`batch` cannot be told apart from the design's other terms, so removing it would remove ",
+      "their effects too. That needs batches which share groups. Colour by it with `group` instead."
+    )
+  }
+  kept
+}
+
+#' A plot's caption on the batches that were removed, or `NULL`
+#'
+#' @param batch The argument.
+#' @noRd
+batch_note <- function(batch) {
+  if (!is.null(batch)) "Batch effects are removed from the values shown"
+}
