@@ -1,10 +1,10 @@
 #' Write a report as one HTML file
 #'
-#' The report holds a summary of the data, the diagnostics with a note on how to read each, plots
-#' and a table to search and sort for each contrast, and a methods paragraph. It is one file that
-#' loads nothing from the network, so it can be mailed or archived. Each contrast adds about 0.1 MB
-#' per 1,000 proteins and 0.4 MB of pictures. An existing file is replaced only once the new report
-#' is complete.
+#' The report opens with the findings of [diagnose_fit()] and the hits per contrast. Then come a
+#' [results_explorer()], figures to print for the first ten contrasts, the diagnostics with a note
+#' on how to read each, and a methods paragraph. It is one file that loads nothing from the network,
+#' so it can be mailed or archived. An existing file is replaced only once the new report is
+#' complete.
 #'
 #' It needs the package rmarkdown and the program pandoc, which RStudio includes.
 #'
@@ -33,7 +33,7 @@
 #' @inheritParams plot_volcano
 #' @inheritParams plot_missingness
 #' @return The path of the file, invisibly.
-#' @seealso [describe_methods()], [searchable_table()], [plot.proDAFit()]
+#' @seealso [analyze_abundances()], [describe_methods()], [searchable_table()], [plot.proDAFit()]
 #' @examples
 #' data(example_proteins)
 #' fit <- proDA(example_proteins, ~ condition)

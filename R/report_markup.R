@@ -3,8 +3,8 @@
 #' The parts of [write_report()] that serve in any R Markdown document with HTML output.
 #'
 #' `searchable_table()` shows a data frame page by page. Readers search its text columns, and sort
-#' by a click on a column's header. It needs nothing from the network. Where scripts are blocked,
-#' the first page shows.
+#' by a click on a column's header. Long text is cut to one line, and shows in full under the
+#' pointer. It needs nothing from the network. Where scripts are blocked, the first page shows.
 #'
 #' `escape_markdown()` makes text appear as it is, whether it holds Markdown, HTML, formulas or
 #' code.
@@ -38,25 +38,51 @@ searchable_table <- function(table, page_size = 15, digits = 3) {
   numeric <- unname(vapply(table, is.numeric, TRUE))
   cells <- unname(do.call(base::cbind, unname(lapply(table, format_cells, digits))))
   content <- list(numeric = numeric, pageSize = jsonlite::unbox(page_size), cells = cells)
-  paged <- nrow(table) > page_size
-  asset <- function(name) readLines(system.file("report", name, package = "proDArs"))
-  knitr::asis_output(paste(collapse = "\n", c(
-    "", "", "````{=html}",
-    "<div class=\"prodars-table\">",
-    paste0("<div class=\"control\"", if (!paged) " hidden", ">"),
-    "<input type=\"search\" placeholder=\"Search\" aria-label=\"Search the table\"></div>",
-    "<div class=\"scroller\">",
-    table_markup(names(table), utils::head(cells, page_size), numeric),
+  shown <- utils::head(cells, page_size)
+  html_block(assets = c("table.css", "table.js"), c(
+    table_frame(names(table), shown, numeric, paged = nrow(table) > page_size, status = paste(
+      "The first", page_size, "rows. Allow scripts to see all", nrow(table), "of them."
+    )),
     "</div>",
-    paste0("<div", if (!paged) " hidden", "><span class=\"status\" aria-live=\"polite\">"),
-    paste("The first", page_size, "rows. Allow scripts to see all", nrow(table), "of them.</span>"),
-    "<button type=\"button\" class=\"control previous\">Previous</button>",
-    "<button type=\"button\" class=\"control next\">Next</button></div>",
     paste0("<script type=\"application/json\">", script_safe_json(content), "</script>"),
-    "</div>",
-    "<style>", asset("table.css"), "</style>", "<script>", asset("table.js"), "</script>",
-    "````", "", ""
-  )))
+    "</div>"
+  ))
+}
+
+#' HTML as a block of Markdown, followed by its styles and scripts
+#'
+#' @param lines `character`.
+#' @param assets `character`, names of files in the package's folder `report`.
+#' @noRd
+html_block <- function(lines, assets) {
+  assets <- lapply(assets, function(name) {
+    tag <- if (endsWith(name, ".css")) "style" else "script"
+    code <- readLines(system.file("report", name, package = "proDArs"))
+    c(paste0("<", tag, ">"), code, paste0("</", tag, ">"))
+  })
+  block <- c("", "", "````{=html}", lines, unlist(assets), "````", "", "")
+  knitr::asis_output(paste(block, collapse = "\n"))
+}
+
+#' A table with its controls. The footer's element and the outer one are left open.
+#'
+#' @param headers,cells,numeric As in `table_markup()`.
+#' @param class `character(1)` or `NULL`, a further class of the outer element.
+#' @param paged `logical(1)`, whether the controls show.
+#' @param status `character(1)`, what the footer says until a script runs.
+#' @noRd
+table_frame <- function(headers, cells, numeric, class = NULL, paged = TRUE, status = "") {
+  hidden <- if (!paged) " hidden"
+  classes <- paste(c("prodars-table", if (length(headers) > 6) "wide", class), collapse = " ")
+  c(
+    paste0("<div class=\"", classes, "\"><div class=\"control\"", hidden, ">"),
+    "<input type=\"search\" placeholder=\"Search; separate several names by commas\"",
+    "aria-label=\"Search the table\"></div>",
+    "<div class=\"scroller\">", table_markup(headers, cells, numeric), "</div>",
+    paste0("<div", hidden, "><span class=\"status\" aria-live=\"polite\">", status, "</span>"),
+    "<button type=\"button\" class=\"control previous\">Previous</button>",
+    "<button type=\"button\" class=\"control next\">Next</button>"
+  )
 }
 
 #' @param column A vector.

@@ -57,11 +57,14 @@ data_sentences <- function(fit) {
   is_filled <- !is.null(imputation_finding(fit))
   c(
     paste0(
-      "Log2 intensities of ", count_of(nrow(fit), "protein"), " in ", count_of(ncol(fit), "sample"),
-      " (", as_percent(missing), " missing) were analysed with proDArs ",
-      utils::packageVersion("proDArs"), " in R ", getRversion(),
+      "Log2 intensities of ", count_of(nrow(fit), row_noun(fit)), " in ",
+      count_of(ncol(fit), "sample"), " (", as_percent(missing), " missing) were analysed with ",
+      "proDArs ", utils::packageVersion("proDArs"), " in R ", getRversion(),
       if (missing > 0 && !is_filled) ", without imputation", "."
     ),
+    if (row_noun(fit) == "site") {
+      "Each site was treated as a protein of its own, without adjusting for its protein's change."
+    },
     if (is_filled) "The table's missing values appear to have been imputed beforehand.",
     normalization_sentence(normalization_of(fit)),
     paste0(
@@ -74,6 +77,23 @@ data_sentences <- function(fit) {
       "."
     )
   )
+}
+
+#' What a fit's rows are: "site" or "protein"
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+row_noun <- function(fit) {
+  if (import_level(fit) == "site" && !has_peptides(fit)) "site" else "protein"
+}
+
+#' The level of the rows that `read_abundances()` noted, else "protein"
+#'
+#' @param data Anything.
+#' @noRd
+import_level <- function(data) {
+  record <- if (is(data, "Annotated")) S4Vectors::metadata(data)[["import"]]
+  if (is.list(record) && is_string(record[["level"]])) record[["level"]] else "protein"
 }
 
 #' @param record `list` from `normalization_of()`, or `NULL`.

@@ -6,11 +6,12 @@
 #' as empty cells. If writing fails, an existing file stays as it was.
 #'
 #' Excel turns some gene names, such as SEPT2, into dates when a text file is opened by a double
-#' click. To prevent that, import the file and declare the column as text.
+#' click. An xlsx file prevents that, and needs the package openxlsx. Its text is stored as text,
+#' without an apostrophe. Excel has no infinity, so an open limit is an empty cell there.
 #'
 #' @param results A `data.frame`, such as the result of [test_diff()].
-#' @param file `character(1)`, a path that ends in `.csv`, `.tsv` or `.txt` (tab-separated),
-#'   optionally followed by `.gz`.
+#' @param file `character(1)`, a path that ends in `.xlsx`; or in `.csv`, `.tsv` or `.txt`
+#'   (tab-separated), optionally followed by `.gz`.
 #' @param annotation The fit or the `SummarizedExperiment` that the results come from, or a
 #'   `data.frame` with row names. Its row data are matched with the column `name` of `results` and
 #'   written after that column. `NULL` to write `results` alone.
@@ -38,6 +39,9 @@ write_results <- function(results, file, annotation = NULL) {
   if (!is.null(annotation)) {
     results <- annotate_results(results, annotation)
   }
+  if (grepl("\\.xlsx$", file, ignore.case = TRUE)) {
+    return(write_workbook(list(Results = results), file))
+  }
   columns <- spreadsheet_columns(results)
   is_csv <- grepl("\\.csv(\\.gz)?$", file, ignore.case = TRUE)
   texts <- c(names(columns), unlist(Filter(is.character, columns), use.names = FALSE))
@@ -60,8 +64,8 @@ write_results <- function(results, file, annotation = NULL) {
 #' @param file The argument.
 #' @noRd
 check_results_file <- function(file) {
-  if (!is_string(file) || !grepl("\\.(csv|tsv|txt)(\\.gz)?$", file, ignore.case = TRUE)) {
-    abort("`file` must be one path that ends in .csv, .tsv or .txt.")
+  if (!is_string(file) || !grepl("\\.((csv|tsv|txt)(\\.gz)?|xlsx)$", file, ignore.case = TRUE)) {
+    abort("`file` must be one path that ends in .csv, .tsv, .txt or .xlsx.")
   }
   if (dir.exists(file) || file.access(dirname(file), 2) != 0) {
     abort("Cannot write ", list_names(file), ": it is a folder, or its folder is missing or ",
@@ -109,9 +113,9 @@ annotate_results <- function(results, annotation) {
 #' A table's columns as a list of vectors in which no text can start a formula
 #'
 #' @param table `data.frame`.
+#' @param as_text `function(text)` that protects text as the file's format needs.
 #' @noRd
-spreadsheet_columns <- function(table) {
-  as_text <- function(text) sub("^(?=\\s*[-=+@]|[\t\r])", "'", enc2utf8(text), perl = TRUE)
+spreadsheet_columns <- function(table, as_text = csv_text) {
   is_table <- vapply(table, function(column) length(dim(column)) > 1, NA)
   if (any(is_table)) {
     abort("The columns ", list_names(names(table)[is_table]), " are tables themselves. Split them ",
@@ -124,4 +128,10 @@ spreadsheet_columns <- function(table) {
     if (is.character(column) || is.factor(column)) as_text(as.character(column)) else column
   })
   stats::setNames(columns, as_text(names(table)))
+}
+
+#' @param text `character`.
+#' @noRd
+csv_text <- function(text) {
+  sub("^(?=\\s*[-=+@]|[\t\r])", "'", enc2utf8(text), perl = TRUE)
 }

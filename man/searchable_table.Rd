@@ -28,8 +28,8 @@ The parts of \code{\link[=write_report]{write_report()}} that serve in any R Mar
 }
 \details{
 \code{searchable_table()} shows a data frame page by page. Readers search its text columns, and sort
-by a click on a column's header. It needs nothing from the network. Where scripts are blocked,
-the first page shows.
+by a click on a column's header. Long text is cut to one line, and shows in full under the
+pointer. It needs nothing from the network. Where scripts are blocked, the first page shows.
 
 \code{escape_markdown()} makes text appear as it is, whether it holds Markdown, HTML, formulas or
 code.

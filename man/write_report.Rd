@@ -48,11 +48,11 @@ with a value per protein. By default the column \code{gene} if there is one, els
 The path of the file, invisibly.
 }
 \description{
-The report holds a summary of the data, the diagnostics with a note on how to read each, plots
-and a table to search and sort for each contrast, and a methods paragraph. It is one file that
-loads nothing from the network, so it can be mailed or archived. Each contrast adds about 0.1 MB
-per 1,000 proteins and 0.4 MB of pictures. An existing file is replaced only once the new report
-is complete.
+The report opens with the findings of \code{\link[=diagnose_fit]{diagnose_fit()}} and the hits per contrast. Then come a
+\code{\link[=results_explorer]{results_explorer()}}, figures to print for the first ten contrasts, the diagnostics with a note
+on how to read each, and a methods paragraph. It is one file that loads nothing from the network,
+so it can be mailed or archived. An existing file is replaced only once the new report is
+complete.
 }
 \details{
 It needs the package rmarkdown and the program pandoc, which RStudio includes.
@@ -86,5 +86,5 @@ if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available
 }
 }
 \seealso{
-\code{\link[=describe_methods]{describe_methods()}}, \code{\link[=searchable_table]{searchable_table()}}, \code{\link[=plot.proDAFit]{plot.proDAFit()}}
+\code{\link[=analyze_abundances]{analyze_abundances()}}, \code{\link[=describe_methods]{describe_methods()}}, \code{\link[=searchable_table]{searchable_table()}}, \code{\link[=plot.proDAFit]{plot.proDAFit()}}
 }

@@ -9,8 +9,8 @@ write_results(results, file, annotation = NULL)
 \arguments{
 \item{results}{A \code{data.frame}, such as the result of \code{\link[=test_diff]{test_diff()}}.}
 
-\item{file}{\code{character(1)}, a path that ends in \code{.csv}, \code{.tsv} or \code{.txt} (tab-separated),
-optionally followed by \code{.gz}.}
+\item{file}{\code{character(1)}, a path that ends in \code{.xlsx}; or in \code{.csv}, \code{.tsv} or \code{.txt}
+(tab-separated), optionally followed by \code{.gz}.}
 
 \item{annotation}{The fit or the \code{SummarizedExperiment} that the results come from, or a
 \code{data.frame} with row names. Its row data are matched with the column \code{name} of \code{results} and
@@ -27,7 +27,8 @@ as empty cells. If writing fails, an existing file stays as it was.
 }
 \details{
 Excel turns some gene names, such as SEPT2, into dates when a text file is opened by a double
-click. To prevent that, import the file and declare the column as text.
+click. An xlsx file prevents that, and needs the package openxlsx. Its text is stored as text,
+without an apostrophe. Excel has no infinity, so an open limit is an empty cell there.
 }
 \examples{
 proteins <- read_abundances(

@@ -1,0 +1,174 @@
+# The shell command exec/prodars.
+
+#' Run the command
+#'
+#' @param arguments `character`, those of the shell.
+#' @return The exit status: 0, or 1 after a failure.
+#' @noRd
+run_command <- function(arguments) {
+  show_warning <- function(warning) {
+    message("Warning: ", conditionMessage(warning))
+    tryInvokeRestart("muffleWarning")
+  }
+  tryCatch(
+    withCallingHandlers(warning = show_warning, {
+      given <- parse_command(arguments)
+      if (!is.null(given)) do.call(function(...) analyze_abundances(...), given, quote = TRUE)
+      0L
+    }),
+    error = function(error) {
+      message("Error: ", as_shell_advice(conditionMessage(error)))
+      1L
+    }
+  )
+}
+
+#' A message with the R arguments that it recommends spelt as options
+#'
+#' @param text `character(1)`.
+#' @noRd
+as_shell_advice <- function(text) {
+  text <- gsub("`overwrite = TRUE`", "--overwrite", text, fixed = TRUE)
+  text <- gsub("`report = FALSE`", "--no-report", text, fixed = TRUE)
+  gsub("(?:set )?`(\\w+) = \"?([^`\",]+)\"?`", "--set \\1=\\2", text, perl = TRUE)
+}
+
+#' The options, as optparse takes them
+#' @noRd
+command_options <- function() {
+  text <- function(name, metavar, help) {
+    optparse::make_option(name, type = "character", metavar = metavar, help = help)
+  }
+  flag <- function(name, help) optparse::make_option(name, action = "store_true", help = help)
+  list(
+    text("--samples", "FILE", "The sample sheet: csv, tsv, xlsx or SDRF."),
+    text("--design", "TEXT", "A column of the sheet, or a formula such as '~ batch + condition'."),
+    text("--output", "FOLDER", "Where the report, tables, fit and script go."),
+    text("--reference-level", "GROUP", "Compare each group with this one, not all pairs."),
+    text("--contrast", "TEXT", "A comparison such as 'treated vs control'. May be repeated."),
+    text("--block", "COLUMN", "The sheet's column that marks runs of one subject or sample."),
+    text("--fdr", "NUMBER", "The largest adjusted p-value of a hit. Default: 0.05."),
+    text("--threads", "NUMBER", "How many cores to use. Default: all."),
+    text("--title", "TEXT", "The report's title."),
+    text("--set", "NAME=VALUE", "Another argument of analyze_abundances(). May be repeated."),
+    flag("--pull-down", "Normalise within the groups only, as suits an enrichment."),
+    flag("--no-report", "Write no report, and so need no pandoc."),
+    flag("--overwrite", "Replace an earlier analysis in the output folder."),
+    flag("--version", "Show the version and exit.")
+  )
+}
+
+#' Turn the shell's arguments into those of `analyze_abundances()`
+#'
+#' @param arguments `character`.
+#' @return A `list`, or `NULL` if only the help or the version was wanted.
+#' @noRd
+parse_command <- function(arguments) {
+  check_installed("optparse", "for the shell command")
+  parser <- optparse::OptionParser(
+    "%prog FILE --samples FILE --design TEXT --output FOLDER [options]", command_options(),
+    prog = "prodars", description = paste(
+      "\nFinds differentially abundant proteins in a search engine's export. Progress goes to the",
+      "standard error stream. The exit status is 0 on success, and 1 on failure.", sep = "\n"
+    )
+  )
+  repeated <- take_repeated(arguments, c("--contrast", "--set"))
+  parsed <- optparse::parse_args(
+    parser, repeated$rest,
+    print_help_and_exit = FALSE, positional_arguments = TRUE, convert_hyphens_to_underscores = TRUE
+  )
+  options <- parsed$options
+  if (isTRUE(options$help)) {
+    optparse::print_help(parser)
+  } else if (isTRUE(options$version)) {
+    cat("proDArs", format(utils::packageVersion("proDArs")), fill = TRUE)
+  } else {
+    c(command_arguments(parsed$args, options), list(contrasts = repeated$values[["--contrast"]]),
+      parse_settings(repeated$values[["--set"]]))
+  }
+}
+
+#' Take out the options that may be repeated, of which optparse would keep only the last
+#'
+#' @param arguments,names `character`.
+#' @return `list(values, rest)`: each option's values, and the other arguments.
+#' @noRd
+take_repeated <- function(arguments, names) {
+  values <- list()
+  rest <- character()
+  while (length(arguments) > 0) {
+    name <- sub("=.*", "", arguments[1])
+    n_used <- 1 + (arguments[1] %in% names)
+    if (!name %in% names) {
+      rest <- c(rest, arguments[1])
+    } else if (length(arguments) < n_used) {
+      abort(name, " needs a value.")
+    } else {
+      value <- if (n_used == 2) arguments[2] else substring(arguments[1], nchar(name) + 2)
+      values[[name]] <- c(values[[name]], value)
+    }
+    arguments <- arguments[-seq_len(n_used)]
+  }
+  list(values = values, rest = rest)
+}
+
+#' @param files `character`, the positional arguments.
+#' @param options `list` from optparse.
+#' @noRd
+command_arguments <- function(files, options) {
+  if (any(c("contrast", "set") %in% names(options))) {
+    abort("Write --contrast and --set in full.")
+  }
+  if (length(files) != 1 || !all(c("design", "output") %in% names(options))) {
+    abort(
+      "Give one export, --design and --output", if (length(files) > 1) {
+        paste0(", not ", list_names(files), ". Put text with spaces in quotes")
+      }, ". See --help."
+    )
+  }
+  numbers <- intersect(c("fdr", "threads"), names(options))
+  options[numbers] <- lapply(options[numbers], function(text) suppressWarnings(as.numeric(text)))
+  options$design <- parse_design(options$design)
+  options$report <- if (isTRUE(options$no_report)) FALSE
+  c(list(file = files), options[!names(options) %in% c("help", "no_report")])
+}
+
+#' A design from text, which may hold no call but those that build a design
+#'
+#' @param text `character(1)`.
+#' @return A formula, or the name of a column.
+#' @noRd
+parse_design <- function(text) {
+  if (!startsWith(trimws(text), "~")) {
+    return(text)
+  }
+  allowed <- c(
+    "~", "+", "-", "*", "/", ":", "^", "(", "I", "factor", "log", "log2", "log10", "sqrt", "poly"
+  )
+  is_allowed <- function(part) {
+    !is.call(part) || (is_call_to(part, allowed) && all(vapply(as.list(part)[-1], is_allowed, NA)))
+  }
+  parsed <- tryCatch(str2lang(text), error = function(error) NULL)
+  if (!is_call_to(parsed, "~") || !is_allowed(parsed)) {
+    abort(
+      "--design must be a column's name, or a formula of columns, operators and the functions ",
+      toString(grep("\\w", allowed, value = TRUE)), "."
+    )
+  }
+  eval(parsed, baseenv())
+}
+
+#' @param settings `character` such as "lfc=1", or `NULL`.
+#' @return A named `list`, in which numbers, `TRUE` and `FALSE` are no longer text.
+#' @noRd
+parse_settings <- function(settings) {
+  is_valid <- grepl("^[[:alnum:]_]+=.", settings)
+  if (!all(is_valid)) {
+    abort("--set takes NAME=VALUE, such as lfc=1, not ", list_names(settings[!is_valid]), ".")
+  }
+  values <- lapply(sub("^[^=]*=", "", settings), function(text) {
+    number <- suppressWarnings(as.numeric(text))
+    if (text %in% c("TRUE", "FALSE")) as.logical(text) else if (is.na(number)) text else number
+  })
+  stats::setNames(values, sub("=.*", "", settings))
+}
