@@ -5,6 +5,9 @@ template:
   bootstrap: 5
 
 reference:
+  - title: In one call
+    contents:
+      - analyze_abundances
   - title: Import and prepare
     contents:
       - read_abundances
@@ -16,6 +19,8 @@ reference:
       - proDA
       - diagnose_fit
       - test_diff
+      - group_contrasts
+      - test_sites
       - pd_row_t_test
       - dist_approx
       - predict.proDAFit
@@ -40,6 +45,7 @@ reference:
     contents:
       - write_report
       - describe_methods
+      - results_explorer
       - searchable_table
       - write_results
   - title: Example and simulated data

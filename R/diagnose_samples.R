@@ -140,9 +140,22 @@ shift_finding <- function(fit, shifts, x, samples, sigma, n_rows) {
         size <- signif(max(abs(own)), 2)
         c("is off by up to ", size, " log2 units in ", list_names(samples[which(astray)]), ".")
       }
-    ), c(
+    ), shift_advice(record))
+  }
+}
+
+#' @param record `list` from `normalization_of()`, or `NULL`.
+#' @noRd
+shift_advice <- function(record) {
+  if (is.null(record[["groups"]])) {
+    c(
       "Use normalize_abundances() with `groups` before the fit. For a pull-down, where the groups ",
       "do differ, use its `method = \"within_groups\"`."
-    ))
+    )
+  } else {
+    c(
+      "They were normalised, so look for failed runs or a bent cloud in plot_ma(), and distrust ",
+      "changes of that size. If you know unchanged proteins, normalise on those, as `rows`."
+    )
   }
 }

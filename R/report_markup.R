@@ -76,7 +76,7 @@ table_frame <- function(headers, cells, numeric, class = NULL, paged = TRUE, sta
   classes <- paste(c("prodars-table", if (length(headers) > 6) "wide", class), collapse = " ")
   c(
     paste0("<div class=\"", classes, "\"><div class=\"control\"", hidden, ">"),
-    "<input type=\"search\" placeholder=\"Search; separate several names by commas\"",
+    "<input type=\"search\" placeholder=\"Search, such as ACTB, TP53\"",
     "aria-label=\"Search the table\"></div>",
     "<div class=\"scroller\">", table_markup(headers, cells, numeric), "</div>",
     paste0("<div", hidden, "><span class=\"status\" aria-live=\"polite\">", status, "</span>"),

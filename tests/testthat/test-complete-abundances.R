@@ -80,3 +80,56 @@ test_that("a missing value without a fitted one stays missing", {
   expect_identical(is.na(completed$abundances), missing[1:200, ] & is.na(fitted(unbounded)))
   expect_identical(is.na(completed$se), is.na(completed$abundances))
 })
+
+test_that("a group without values is filled low where proteins fall, and level where none do", {
+  withr::local_seed(4)
+  groups <- two_groups_of(4)
+  gap_errors <- function(gain) {
+    level <- rnorm(1500, 24, 2) - gain
+    full <- simulate_runs(groups, effect = gain, level = level, limit = -Inf)
+    y <- replace(full, full + rnorm(12000, sd = 0.7) < rnorm(1500, 21.5, 0.6), NA)
+    completed <- complete_abundances(fit_adaptive(y, groups), blind = FALSE)
+    rows <- rowSums(!is.na(y[, 1:4])) > 0 & rowSums(!is.na(y[, 5:8])) == 0
+    errors <- (completed$abundances - full)[rows, 5:8]
+    c(bias = mean(errors), covered = mean(abs(errors) < 1.96 * completed$se[rows, 5:8]))
+  }
+  for (gain in list(0, (1:1500 <= 450) * runif(1500, 2.5, 9))) {
+    found <- gap_errors(gain)
+    expect_lt(abs(found[["bias"]]), 0.7)
+    expect_gt(found[["covered"]], 0.9)
+  }
+})
+
+test_that("batches are removed as limma does, whether or not the design has them", {
+  skip_if_not_installed("limma")
+  samples <- data.frame(group = simulated$groups, day = c(1, 1, 2, 3, 1, 2, 3, 3))
+  y <- simulated$Z[1:200, ] + outer(sin(1:200), samples$day^2)
+  expected <- limma::removeBatchEffect(y, samples$day, design = model.matrix(~ group, samples))
+  for (design in c(~ group, ~ 0 + factor(day) + group, ~ day + group)) {
+    completed <- complete_abundances(fit_adaptive(y, design, samples, weights = rep(1, 8)),
+                                     batch = "day")
+    expect_equal(completed$abundances, expected, tolerance = 1e-5)
+  }
+})
+
+test_that("with missing values, removing a batch gives the values without it", {
+  withr::local_seed(5)
+  batch <- rep(1:2, 4)
+  shifted <- simulated$Z + outer(rnorm(1500), batch - 1.5)
+  shifted[shifted + rnorm(12000) < 18] <- NA
+  batched <- fit_adaptive(shifted, simulated$groups)
+  rows <- rowSums(is.na(shifted)) %in% 1:2
+  for (blind in c(TRUE, FALSE)) {
+    errors <- complete_abundances(batched, blind, batch = batch)$abundances - simulated$Z
+    share_left <- coef(lm(c(errors[rows, ]) ~ c((shifted - simulated$Z)[rows, ])))[[2]]
+    expect_lt(abs(share_left), 0.15)
+    expect_false(anyNA(errors))
+  }
+})
+
+test_that("a batch that would take the groups along is refused", {
+  expect_error(complete_abundances(fit, batch = simulated$groups), "cannot be told apart")
+  expect_error(complete_abundances(fit, batch = rep(1:4, each = 2)), "cannot be told apart")
+  expect_error(complete_abundances(fit, batch = rep(1, 8)), "same in all samples")
+  expect_error(complete_abundances(fit, batch = c(NA, rep(1:2, length.out = 7))), "missing")
+})

@@ -113,3 +113,11 @@ test_that("a fit that did not converge has that finding", {
   expect_warning(fit <- proDA(abc_values, abc_groups, max_iter = 1), "converge")
   expect_true("not_converged" %in% diagnose_fit(fit)$finding)
 })
+
+test_that("data that were normalised by group are not told to normalise", {
+  withr::local_seed(8)
+  groups <- two_groups_of(4)
+  y <- normalize_abundances(simulate_runs(groups, 400), groups)
+  y[, 1:4] <- y[, 1:4] + 1
+  expect_match(diagnose_fit(fit_adaptive(y, groups))$advice, "^They were normalised")
+})

@@ -104,8 +104,8 @@ test_that("plot_protein() shows values, missing values and test_diff()'s interva
   expect_lt(max(points$y[missing]), min(estimates$ymin, points$y[!missing]))
 })
 
-test_that("the distance heatmap and its tree are those of dist_approx() and hclust()", {
-  distances <- dist_approx(fit)$mean
+test_that("the distance heatmap and its tree are those of dist() and hclust()", {
+  distances <- dist(t(complete_abundances(fit)$abundances[results$n_obs > 0, ]))
   tree <- hclust(distances, "average")
   expected <- as.matrix(distances)[tree$order, tree$order]
   diag(expected) <- NA
@@ -134,6 +134,53 @@ test_that("plot_hits() shows the best hits, with missing cells missing", {
   expect_match(drawn(plot_hits(fit, A - B, fdr = 0), "GeomText", "label")$label, "No protein")
 })
 
+test_that("batches leave the maps and the heatmap, but not the test", {
+  batch <- rep(1:3, 3)
+  shifted <- simulated$Z + withr::with_seed(1, matrix(rnorm(1200), 400))[, batch]
+  batched <- proDA(shifted, groups, model = "adaptive")
+  expected <- shifted - t(apply(shifted, 1, function(y) ave(y, batch) - mean(y)))
+  map <- plot_ordination(batched, batch = batch)
+  expect_equal(
+    abs(as.matrix(map$data[1:2])), abs(prcomp(t(expected))$x[, 1:2]),
+    ignore_attr = TRUE, tolerance = 1e-4
+  )
+  distances <- plot_distances(batched, batch = batch)$data$distance
+  expect_equal(sort(distances), sort(rep(c(dist(t(expected))), 2)), tolerance = 1e-4)
+  best <- order(test_diff(batched, A - B)$pval)[1:5]
+  hits <- plot_hits(batched, A - B, n_max = 5, fdr = 1, batch = batch)
+  expect_equal(
+    sort(hits$data$value), sort(c(expected[best, ] - rowMeans(expected[best, ]))),
+    tolerance = 1e-4
+  )
+  expect_match(hits$labels$caption, "Batch effects are removed")
+})
+
+test_that("against a covariate, plot_protein() draws lm()'s line for each group", {
+  samples <- data.frame(group = groups, hours = rep(c(0, 2, 8), 3))
+  course <- proDA(simulated$Z[1:150, ], ~ group + hours, samples, model = "adaptive")
+  plot <- plot_protein(course, 1, covariate = "hours")
+  lines <- drawn(plot, "GeomLine")
+  expect_equal(lines$x, samples$hours)
+  by_lm <- fitted(lm(simulated$Z[1, ] ~ group + hours, samples))
+  expect_equal(lines$y, unname(by_lm), tolerance = 1e-5)
+  expect_equal(round(drawn(plot, "GeomPoint")$x), samples$hours)
+  expect_draws(plot)
+  by_time <- proDA(values[1:150, ], ~ factor(hours), samples)
+  expect_equal(drawn(plot_protein(by_time, 1, covariate = "hours"), "GeomLine")$x, c(0, 2, 8))
+  expect_error(plot_protein(course, 1, covariate = "group"), "must be numeric")
+})
+
+test_that("another package's object gets an error that names the masking", {
+  experiment <- SummarizedExperiment::SummarizedExperiment(values)
+  expect_error(plot_volcano(experiment, "A_vs_B"), "masks.*PACKAGE::plot_volcano\\(\\)")
+  other <- list(plot_protein = identity, plot_ma = identity)
+  withr::defer(detach("package:other"))
+  attach(other, length(search()), "package:other", warn.conflicts = FALSE)
+  expect_error(plot_protein(dep = experiment, type = "x"), "other::plot_protein()", fixed = TRUE)
+  expect_error(plot_ma(experiment), "other::plot_ma()", fixed = TRUE)
+  expect_error(plot_protein(fit, 1, type = "x"), "no argument \"type\"")
+})
+
 all_plots <- function(fit, contrast) {
   list(
     plot_missingness(fit), plot_intensities(fit), plot_dropout_curves(fit), plot_variances(fit),
@@ -158,6 +205,16 @@ test_that("every plot draws for awkward fits", {
   )
   for (awkward in fits) {
     for (plot in all_plots(awkward, "A - B")) expect_draws(plot)
+  }
+})
+
+test_that("every manual scale has limits of its own, without which ggplot2 4 warns if unused", {
+  scales <- unlist(lapply(all_plots(fit, "A - B"), function(plot) plot$scales$scales))
+  discrete <- Filter(function(scale) scale$is_discrete(), scales)
+  expect_gt(length(discrete), 15)
+  for (scale in discrete) {
+    limits <- get("limits", scale)
+    expect_true(is.character(limits) || environmentName(topenv(environment(limits))) == "proDArs")
   }
 })
 

@@ -4,15 +4,29 @@ skip_if_not(rmarkdown::pandoc_available("2.0"), "needs pandoc")
 
 simulated <- simulate_fit(120, n_replicates = 5, frac_changed = 0.3, effect_size = 3)
 values <- simulated$Y
-rownames(values)[order(test_diff(simulated$fit, A - B)$pval)[1:10]] <- hostile_names
+proteins <- rownames(values)
+proteins[order(test_diff(simulated$fit, A - B)$pval)[1:11]] <- c(hostile_names, "=1+1")
 colnames(values) <- hostile_names
-fit <- proDA(values, hostile_names[c(2, 4)][simulated$groups])
-contrast <- setNames(list(c(1, -1)), paste(hostile_names[1:5], collapse = " "))
+groups <- factor(hostile_names[c(2, 4)], hostile_names[c(2, 4)])[simulated$groups]
+peptides <- values[rep(1:120, 2), ] + withr::with_seed(1, rnorm(2400, sd = 0.05))
+rownames(peptides) <- paste0("<b>PEP", 1:240)
+# Names with a semicolon would be protein groups, so they come after the fit.
+fit <- proDA(peptides, groups, model = "adaptive", proteins = rep(rownames(values), 2))
+rownames(fit) <- proteins
+genes <- paste0("Gene", 1:120, "x")
+contrast <- setNames(list(c(1, -1), c(-1, 1)), c(paste(hostile_names[1:5], collapse = " "), "back"))
 title <- paste(hostile_names[1:8], collapse = " ")
-results <- test_diff(fit, contrast, lfc = 0.2, sort_by = "pval")
+tested <- test_diff(
+  fit, contrast,
+  lfc = 0.2, alternative = "greater", sort_by = "pval", conf_level = 0.95
+)
+results <- tested[1:120, ]
 
 folder <- withr::local_tempdir()
-report <- write_report(fit, contrast, file.path(folder, "a b%s.html"), lfc = 0.2, title = title)
+report <- write_report(
+  fit, contrast, file.path(folder, "a b%s.html"),
+  lfc = 0.2, alternative = "greater", title = title, label = genes
+)
 page <- xml2::read_html(report, options = "HUGE")
 texts <- function(path, within = page) {
   gsub("[ \n]+", " ", xml2::xml_text(xml2::xml_find_all(within, path)))
@@ -29,10 +43,18 @@ local_template <- function(..., envir = parent.frame()) {
 
 test_that("the report is one file with every part", {
   expect_equal(list.files(folder, all.files = TRUE, no.. = TRUE), "a b%s.html")
-  expect_equal(texts("//h1")[-1], c("Data", "Diagnostics", "Results", "Methods"))
-  expect_length(texts("//img[@alt]"), 8)
+  expect_equal(
+    texts("//h1")[-1], c("Summary", "Explore", "Results", "Data", "Diagnostics", "Methods")
+  )
+  expect_length(texts("//img[@alt]"), 10)
+  hits <- which(results$adj_pval <= 0.05)
+  n_tested <- sum(!is.na(results$pval))
+  expect_equal(
+    texts("//div[@id='summary']//td")[1:5],
+    c(names(contrast)[1], n_tested, length(hits), length(hits), 0)
+  )
   expect_match(
-    texts("//p"), paste("Significant:", sum(results$adj_pval <= 0.05), "of 120 tested"),
+    texts("//p"), paste("Significant:", length(hits), "of", n_tested, "tested"),
     all = FALSE
   )
   expect_match(texts("//div[@id='methods']"), "threshold of 0.2.*doi:10.1101/661496")
@@ -50,12 +72,14 @@ test_that("names stay text in the title, headings, tables and methods", {
   expect_equal(texts("//div[@id='results']//h2"), names(contrast))
   expect_equal(texts("//div[@id='data']//td[1]")[1:9], hostile_names[1:9])
   expect_contains <- function(text, part) expect_match(text, part, fixed = TRUE, all = FALSE)
-  for (name in hostile_names[1:9]) expect_contains(texts("//div[@id='results']//td[1]"), name)
+  listed <- intersect(hostile_names[1:9], tested$name[c(1:10, 121:130)])
+  expect_gt(length(listed), 6)
+  for (name in listed) expect_contains(texts("//div[@id='results']//td[1]"), name)
   for (name in hostile_names[c(2, 4)]) expect_contains(texts("//div[@id='methods']/p"), name)
   expect_length(texts("//em | //code | //sup | //sub | //span[contains(@class, 'math')]"), 0)
 })
 
-test_that("in a browser, the table pages, searches and sorts, and nothing is fetched", {
+test_that("in a browser, the explorer shows what R holds, and nothing is fetched", {
   browsers <- Sys.which(c("chromium", "chromium-browser", "google-chrome"))
   skip_if_not(any(nzchar(browsers)), "needs Chromium")
   scratch <- withr::local_tempdir()
@@ -69,25 +93,56 @@ test_that("in a browser, the table pages, searches and sorts, and nothing is fet
     "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
     "--disable-background-networking", "--disable-component-update",
     if (Sys.info()[["effective_user"]] == "root") "--no-sandbox",
-    paste0("--user-data-dir=", file.path(scratch, "profile")), "--dump-dom", driven
+    paste0("--user-data-dir=", file.path(scratch, "profile")), "--virtual-time-budget=5000",
+    "--window-size=1200,2000", "--dump-dom", driven
   )))
   driven_page <- xml2::read_html(dom, "UTF-8", options = "HUGE")
-  seen <- jsonlite::fromJSON(texts("//pre[@id='seen']", driven_page))
+  seen <- utils::URLdecode(texts("//pre[@id='seen']", driven_page))
+  seen <- jsonlite::fromJSON(valid_utf8(seen))
 
   expect_length(seen$problems, 0)
   expect_length(seen$requests, 0)
   expect_equal(seen$title, title)
-  expect_equal(sum(seen$imageWidths > 0), 8)
-  expect_equal(c(seen$firstPage, seen$secondPage), results$name[1:30])
-  expect_equal(seen$status, "Rows 16 to 30 of 120")
-  expect_equal(seen$found, grep("protein_11", results$name, value = TRUE))
-  expect_equal(seen$foundMarkup, hostile_names[1])
+  expect_equal(sum(seen$imageWidths > 0), 10)
+  expect_equal(seen$contrasts, names(contrast))
+  expect_equal(c(seen$firstPage, seen$secondPage), results$name[1:20])
+  expect_equal(seen$status, "Rows 11 to 20 of 120")
+  expect_equal(as.numeric(seen$ascending), round(sort(results$diff)[1:10], 2))
+  expect_equal(as.numeric(seen$descending), round(sort(results$diff, TRUE)[1:10], 2))
+  expect_equal(log(as.numeric(seen$otherPvalues)), log(signif(tested$pval[121:130], 3)))
+  expect_equal(as.numeric(seen$samples), sort(unname(colSums(!is.na(values)))))
+
+  saved <- utils::read.csv(text = seen$csv, check.names = FALSE, encoding = "UTF-8")
+  expect_equal(saved$Protein, sub("^=", "'=", results$name))
+  expect_equal(log(saved$`Adjusted p`), log(signif(results$adj_pval, 3)))
+  expect_equal(unique(saved$`Upper 95%`[!is.na(results$pval)]), Inf)
+  counts <- (!is.na(values)) %*% indicators(groups)
+  is_on_off <- apply(counts, 1, min) == 0 & apply(counts, 1, max) >= 3
+  expect_setequal(utils::read.csv(text = seen$onOff)$Label, genes[is_on_off])
+
+  expect_chart <- function(chart, row) {
+    expect_equal(chart$label, genes[row])
+    expect_equal(sub(": [^:]*$", "", chart$marks), hostile_names)
+    shown <- as.numeric(sub("missing", "", sub(".*: ", "", chart$marks)))
+    expect_equal(shown, unname(abundances(fit)[row, ]), tolerance = 1e-3)
+    expect_equal(chart$peptides, rownames(peptides)[c(row, row + 120)])
+  }
+  ranked <- match(results$name, proteins)
+  expect_equal(seen$nPoints, sum(!is.na(results$pval)))
+  expect_match(seen$tip, paste0("^", genes[ranked[1]], "\nlog2 fold change"))
+  expect_chart(seen$point, ranked[1])
+  expect_chart(seen$row, ranked[is_on_off[ranked]][1])
+  expect_chart(seen$foundMarkup, match(hostile_names[1], proteins))
+  expect_setequal(seen$foundGenes, proteins[101:102])
+  expect_equal(seen$nRings, 2)
   expect_equal(seen$notFound, 0)
-  expect_equal(as.numeric(seen$ascending), signif(sort(results$diff)[1:15], 3))
-  expect_equal(as.numeric(seen$descending), signif(sort(results$diff, TRUE)[1:15], 3))
-  expect_equal(log(as.numeric(seen$pvalues)), log(signif(results$pval[1:15], 3)))
-  expect_setequal(seen$names, rownames(values))
-  expect_false(is.unsorted(as.numeric(sub("protein_", "", grep("^pro", seen$names, value = TRUE)))))
+})
+
+test_that("results beyond a page's limit get a note, and a warning with the remedy", {
+  many <- setNames(rep(list(c(1, -1)), 700), 1:700)
+  expect_warning(block <- results_explorer(fit[rep(1:120, 25), ], many), "write_results")
+  expect_match(block, "too large")
+  expect_match(peptide_script(fit, numeric(120), room = 10), "too many")
 })
 
 test_that("a failed render leaves the old file and nothing else", {

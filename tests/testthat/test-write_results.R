@@ -35,11 +35,26 @@ test_that("a fit's annotation is matched by name, without its estimates", {
   expect_error(write_results(results, tempfile(fileext = ".csv"), fit), "no rows called \"P2\"")
 })
 
+test_that("in a workbook, text stays as it is and is no formula", {
+  skip_if_not_installed("openxlsx")
+  skip_if_not_installed("readxl")
+  names <- c(hostile_names, "=SUM(1)", "SEPT2", "007", "a_x0041_b")
+  table <- data.frame(name = names, diff = c(-Inf, NA, 1:12 / 7))
+  file <- write_results(table, withr::local_tempfile(fileext = ".xlsx"))
+  table$diff[1] <- NA
+  expect_equal(as.data.frame(readxl::read_xlsx(file)), table)
+  sheet <- utils::unzip(file, "xl/worksheets/sheet1.xml", exdir = withr::local_tempdir())
+  expect_no_match(readLines(sheet, warn = FALSE), "<f[ >]")
+  sheets <- sheet_names(c("a/b", "A:B", "History", strrep("x", 40), "[?]"))
+  expect_equal(sheets[-4], c("a b", "A B~2", "History~3", "~5"))
+  expect_lte(nchar(sheets[4]), 31)
+})
+
 test_that("a refusal leaves an existing file as it was", {
   file <- export_file("precious", ".csv")
   results$table <- diag(2)
   expect_error(write_results(results, file), "tables themselves")
   expect_equal(readLines(file), "precious")
-  expect_error(write_results(results, "results.xlsx"), "ends in .csv")
+  expect_error(write_results(results, "results.xls"), "ends in .csv")
   expect_error(write_results(results, file.path(file, "absent", "x.csv")), "Cannot write")
 })
