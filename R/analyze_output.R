@@ -39,10 +39,7 @@ check_output <- function(output, overwrite, report, options) {
 check_writable <- function(folder) {
   parent <- folder
   while (!file.exists(parent) && dirname(parent) != parent) parent <- dirname(parent)
-  # file.access() is unreliable on network drives.
-  probe <- tempfile(".proDArs", parent)
-  on.exit(unlink(probe))
-  if (!file.create(probe, showWarnings = FALSE)) {
+  if (!can_write_in(parent)) {
     abort("Nothing can be written in ", list_names(parent), ". Choose another `output`.")
   }
 }

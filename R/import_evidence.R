@@ -163,7 +163,12 @@ judge_columns <- function(values, names, table) {
     verdicts[!in_series & verdicts == "sample"] <- judge_unnamed_set(logs, names, agreement, table)
   }
   verdicts[!in_series & has_word(names, "ref|reference")] <- "no"
-  replace(verdicts, repeats_runs(logs, names), "repeated")
+  if (any(has_word(table$header, test_words))) {
+    # limma numbers its columns by contrast, as in "t.1" and "t.2", but "t1" may be a time.
+    is_signed <- colMeans(values < 0, na.rm = TRUE) > 0.2
+    verdicts[which(is_signed & has_word(names, "coef|t|z|beta|estimate|results"))] <- "results"
+  }
+  replace(verdicts, repeats_runs(logs, names) | repeats_header(names), "repeated")
 }
 
 #' Each column's correlation with the mean of the others
@@ -190,13 +195,16 @@ agreement_with_others <- function(logs) {
 #' @noRd
 is_odd_name <- function(names, in_series) {
   words <- name_words(names)
-  is_group <- words %in% group_stems(names[in_series])
+  stems <- group_stems(names[in_series])
+  is_group <- words %in% stems
   # "wt", "wt.1", "wt.2" is how R numbers equal names, and "wt", "wt 2" how people do.
   following <- c(names[-1], "")
   is_first <- startsWith(following, names) &
     grepl("^(\\.1|[ _.-]?2)$", substring(following, nchar(names) + 1))
   is_run <- grepl("[0-9]", names) |
     has_word(names, "qc|blank|mock|ig g|igg|beads|input|ctrl|control|dmso|vehicle|untreated|wt|ko")
+  # Beside "ctrl_1" and "ctrl_2", "ctrl_std" is more likely to be computed from them.
+  is_run <- is_run & !(!grepl("[0-9]", names) & sub(" [^ ]+$", "", words) %in% stems)
   ifelse(is_group, !is_first, !is_run)
 }
 
@@ -241,6 +249,18 @@ repeats_runs <- function(logs, names) {
   by_values <- ncol(logs) >= 4 && ncol(logs) %% 2 == 0 && nrow(logs) >= 10 &&
     (is_rescaled(half, half + length(half)) || is_rescaled(2 * half - 1, 2 * half))
   by_name | by_values
+}
+
+#' Whether the names of several groups' replicates all come twice, as under two merged headings
+#'
+#' @param names `character`, to which R may have added ".1".
+#' @noRd
+repeats_header <- function(names) {
+  first <- utils::head(names, length(names) %/% 2)
+  second <- names[-seq_along(first)]
+  length(first) >= 4 && length(second) == length(first) && !anyDuplicated(first) &&
+    all(second == first | second == paste0(first, ".1"), grepl("[0-9]$", first)) &&
+    data.table::uniqueN(group_stems(first)) > 1
 }
 
 doubts <- c(

@@ -117,7 +117,7 @@ weak_run_headings <- c("File", "Experiment", "Assay", "Replicate", "variable", "
 value_headings <- c(
   "Intensity", "Abundance", "Area", "Quantity", "Value", "LFQ", "LFQ intensity", "MaxLFQ", "iBAQ",
   "Peak area", "Peak intensity", "Normalized intensity", "Normalized abundance", "log2 intensity",
-  "log2 abundance", "log2 LFQ", "log10 intensity"
+  "log2 abundance", "log2 LFQ", "log10 intensity", "Total area"
 )
 
 long_table_layout <- list(

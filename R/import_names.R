@@ -1,7 +1,9 @@
 # What the name of a numeric column says about it.
 
 # Words that make a column a count, a score or a ratio wherever they stand in its name.
-test_words <- "[pq] ?val(ues?)?|p ?adj|adj ?p|fdr|log ?(2|10)? ?fc|fold ?change|t ?test|anova"
+change_words <- "log ?(2|10)? ?fc|(log ?(2|10)? ?)?fold ?change"
+
+test_words <- paste0("[pq] ?val(ues?)?|p ?adj|adj ?p|fdr|t ?test|anova|", change_words)
 
 statistic_words <- paste0(
   test_words, "|counts?|scores?|ratios?|difference|peptides|precursors|sequences|psms?|spectra|",
@@ -12,8 +14,8 @@ statistic_words <- paste0(
 
 # Words that do so unless a replicate number follows: "Total_1" and "SD_2" are samples.
 doubtful_words <- paste0(
-  "total|sum|summed|summarized|combined|ave ?expr|max|min|sd|se|cv|fc|pep|mw|mass|weight|pi|rt|",
-  "m ?z|charge|rank|index|number|num|ids?|entrez|taxid|position|start|end|vs|versus"
+  "total|sum|summed|summarized|combined|ave ?expr|max|min|sd|se|sem|cv|fc|pep|mw|mass|weight|pi|",
+  "rt|m ?z|charge|rank|index|number|num|ids?|entrez|taxid|position|start|end|vs|versus"
 )
 
 # Words for what was measured, and for what was done to it. Alone, the latter can name a sample.

@@ -120,8 +120,14 @@ refuse_long <- function(table, is_numeric, runs, values, ids) {
     abort_reading(table, "it has no quantities: none of its columns (", list_names(header),
                   ") holds numbers. If it is a sample sheet, pass it as `samples`.")
   }
-  values <- unique(c(values, numbers[order(!has_word(header[numbers], measure_words))]))
-  missing_ids <- if (length(ids) == 0) utils::head(setdiff(which(!is_numeric), runs), 1)
+  is_measure <- has_word(header[numbers], measure_words)
+  if (length(values) == 0 && !any(is_measure) && any(has_word(header, change_words))) {
+    abort_reading(table, "it looks like a table of test results. Read the export that the tests ",
+                  "were made from, or name its columns in `run_column` and `value_column`.")
+  }
+  values <- unique(c(values, numbers[order(!is_measure)]))
+  texts <- if (length(ids) == 0) setdiff(which(!is_numeric), runs)
+  missing_ids <- texts[which.max(vapply(texts, function(k) data.table::uniqueN(table$head[, k]), 0))]
   is_transposed <- length(runs) == 1 && !anyDuplicated(table$head[, runs]) && length(values) > 20
   abort_reading(
     table, "its samples are in rows, to judge by ",

@@ -74,21 +74,6 @@ open_table <- function(file, scratch, encoding = NULL, sheet = NULL, is_sample_s
   table
 }
 
-#' Whether a file can be opened
-#'
-#' It is tried, because `file.access()` gives wrong answers on Windows shares.
-#'
-#' @param path `character(1)`.
-#' @param mode `character(1)`, as in `file()`.
-#' @noRd
-can_open <- function(path, mode) {
-  # file() would take an address, "stdin" or "clipboard" for something else.
-  utils::file_test("-f", path) && tryCatch(error = function(error) FALSE, {
-    close(suppressWarnings(file(normalizePath(path), mode)))
-    TRUE
-  })
-}
-
 #' Whether a table is a parquet file
 #'
 #' @param table `list`, a table.

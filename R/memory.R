@@ -43,7 +43,7 @@ available_memory <- function(memory = if (ps::ps_is_supported()) ps::ps_system_m
 #' @param path `character(1)`.
 #' @noRd
 number_in_file <- function(path) {
-  if (file.access(path, 4) != 0) {
+  if (!can_open(path, "r")) {
     return(NULL)
   }
   lines <- readLines(path, warn = FALSE)

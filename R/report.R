@@ -149,26 +149,3 @@ render_report <- function(template, params, folder) {
     }
   )
 }
-
-#' Put a copy of a file in the place of another, wholly or not at all
-#'
-#' @param source,target `character(1)`, paths.
-#' @return `target`, invisibly.
-#' @noRd
-replace_file <- function(source, target) {
-  force(source)
-  # Renaming is atomic within one folder only.
-  partial <- tempfile(".partial", dirname(target))
-  on.exit(unlink(partial))
-  written <- suppressWarnings(
-    file.copy(source, partial, copy.mode = FALSE) && file.size(partial) == file.size(source) &&
-      file.rename(partial, target)
-  )
-  if (!written) {
-    abort(
-      list_names(target), " could not be written. Check that its folder is writable and has room, ",
-      "and that no other program holds the file open."
-    )
-  }
-  invisible(target)
-}

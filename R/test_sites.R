@@ -59,7 +59,7 @@ test_sites <- function(site_fit, protein_fit, contrast, proteins = "protein",
     abort("`contrast` is missing. ", known_coefficients(site_fit@design))
   }
   options <- test_options(alternative, pval_adjust_method, lfc, conf_level)
-  check_flag(decreasing, "decreasing")
+  decreasing <- check_flag(decreasing, "decreasing")
   check_number(n_max, "n_max", min = 0)
   rows <- match_site_proteins(site_fit, protein_fit, proteins)
   tables <- lapply(names(contrasts), function(name) {
@@ -68,9 +68,9 @@ test_sites <- function(site_fit, protein_fit, contrast, proteins = "protein",
     protein <- bounded_change(protein_fit, same_contrast(weights, site_fit, protein_fit), threads)
     table <- relative_change(site, take_rows(protein, rows), options)
     table$contrast <- rep(name, length(rows))
-    arrange_results(table, sort_by, decreasing, n_max)
+    table
   })
-  list2DF(stack_rows(tables))
+  arrange_results(tables, sort_by, decreasing, n_max)
 }
 
 #' Each site's row in the fit of proteins, or `NA`

@@ -67,7 +67,7 @@ check_results_file <- function(file) {
   if (!is_string(file) || !grepl("\\.((csv|tsv|txt)(\\.gz)?|xlsx)$", file, ignore.case = TRUE)) {
     abort("`file` must be one path that ends in .csv, .tsv, .txt or .xlsx.")
   }
-  if (dir.exists(file) || file.access(dirname(file), 2) != 0) {
+  if (dir.exists(file) || !can_write_in(dirname(file))) {
     abort("Cannot write ", list_names(file), ": it is a folder, or its folder is missing or ",
           "read-only. Choose another path.")
   }

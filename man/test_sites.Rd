@@ -42,7 +42,8 @@ that the change is larger than \code{lfc}.}
 \item{conf_level}{\code{numeric(1)} between 0 and 1 to add a confidence interval for \code{diff}, or
 \code{NULL}. As in \code{\link[stats:t.test]{stats::t.test()}}, it is one-sided if \code{alternative} is.}
 
-\item{sort_by}{\code{character}, the result columns to sort by, or \code{NULL} for the order of the data.}
+\item{sort_by}{\code{character}, the result columns to sort by, or \code{NULL} for the order of the data.
+The row names stay the rows' numbers in the unsorted result.}
 
 \item{decreasing}{\code{logical(1)}, the direction of the sort. \code{NA} comes last either way.}
 

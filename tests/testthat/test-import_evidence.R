@@ -68,7 +68,10 @@ test_that("a failed run stays with its siblings", {
 
 test_that("a doubtful column is refused, with a call that settles it, or settled by the sheet", {
   medians <- apply(ctrl, 1, stats::median)
-  for (table in list(study_table(ctrl = medians), study_table(Pool = medians))) {
+  tables <- list(
+    study_table(ctrl = medians), study_table(Pool = medians), study_table(ctrl_std = medians / 3)
+  )
+  for (table in tables) {
     file <- export_file(table)
     expect_error(read_quietly(file), paste0("unclear whether.*\"", names(table)[8]))
     expect_study(follow_advice(read_quietly(file)))
@@ -84,7 +87,7 @@ test_that("two quantities of the same runs are refused", {
   other <- study_values * stats::runif(360, 0.5, 2)
   seconds <- list(
     renamed(paste0(colnames(other), "_norm"), other),
-    renamed(paste0("LFQ_", colnames(other)), other),
+    renamed(paste0("LFQ_", colnames(other)), other), renamed(paste0(colnames(other), ".1"), other),
     renamed(paste0(colnames(other), "x"), sweep(study_values, 2, 1 + 1:6 / 10, `*`))
   )
   for (second in seconds) {
@@ -107,6 +110,12 @@ test_that("tables of results, and of one sample's properties, are refused", {
   expect_error(read_export(export_table(ID = ids, tests)), "test results")
   means <- export_table(ID = ids, ctrl = rowMeans(ctrl), drug = rowMeans(drug), pvalue = 0.5)
   expect_error(read_export(means), "test results")
+  by_contrast <- export_table(ID = ids, Coef.1 = tests$logFC, Coef.2 = rev(tests$logFC),
+                              t.1 = tests$t, t.2 = rev(tests$t), P.value.1 = tests$P.Value)
+  expect_error(read_export(by_contrast), "test results")
+  stacked <- export_table(Protein = rep(ids, 2), Label = rep(c("B-A", "C-A"), each = 60),
+                          log2FoldChange = tests$logFC, pvalue = tests$P.Value)
+  expect_error(read_export(stacked), "test results")
   properties <- withr::with_seed(5, export_table(
     ID = ids, Signal = study_values[, 1], Dalton = stats::rlnorm(60, 10.5, 0.5)
   ))

@@ -213,6 +213,8 @@ test_that("every manual scale has limits of its own, without which ggplot2 4 war
   discrete <- Filter(function(scale) scale$is_discrete(), scales)
   expect_gt(length(discrete), 15)
   for (scale in discrete) {
+    # `$` would wrap the function. A cloned scale has it from its parent.
+    while (!exists("limits", scale, inherits = FALSE)) scale <- get("super", scale)()
     limits <- get("limits", scale)
     expect_true(is.character(limits) || environmentName(topenv(environment(limits))) == "proDArs")
   }
