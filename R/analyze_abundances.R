@@ -12,7 +12,8 @@
 #' Without `contrasts`, all pairs of groups are compared, or each group with `reference_level`. The
 #' groups are the levels of the factor that has `reference_level`. Without one, they are those of
 #' each factor that is neither named like a batch nor pairs the samples. Factors that interact are
-#' compared in their combinations. A design of numbers only gets a test of each slope.
+#' compared in their combinations. A design of numbers only gets a test of each slope. In a pair, a
+#' group that is named like a control comes second, as in `"bait vs IgG"`.
 #'
 #' @section Output:
 #' | file | holds |
@@ -133,11 +134,13 @@ describe_analysis <- function(analysis, fdr) {
     format_count(hits$tested),
     if (!is.null(hits[["up"]])) paste0(" (", hits$up, " up, ", hits$down, " down)")
   )
-  findings <- analysis$findings
+  advice <- analysis$findings$advice
+  problems <- split(analysis$findings$problem, factor(advice, unique(advice)))
   paste(collapse = "\n", c(
     paste0("Significant ", row_noun(analysis$fit), "s, at an adjusted p-value of ", fdr, ":"),
     utils::head(lines, 15), if (length(lines) > 15) paste("  and", length(lines) - 15, "more"),
-    sprintf("Check this: %s %s", findings$problem, findings$advice)
+    unlist(Map(function(own, advice) c(paste("Check this:", own), paste0("  ", advice)),
+               problems, names(problems)))
   ))
 }
 

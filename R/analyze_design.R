@@ -139,16 +139,16 @@ interacting_factors <- function(name, formula, factors) {
 contrast_code <- function(script, fit, given, compared) {
   names <- colnames(fit@design$matrix)
   if (is.null(given) && length(compared$sets) > 0) {
-    type <- if (!is.null(reference_level(fit))) list(type = "reference")
     calls <- vapply(compared$sets, function(set) {
-      call_code(script, "group_contrasts", quote(fit), c(list(group = set), type))
+      call_code(script, "group_contrasts", quote(fit), pair_arguments(fit, set))
     }, "")
     if (length(calls) == 1) {
       return(calls)
     }
     # Factors can share levels, such as yes and no, and their contrasts then share names.
     given <- do.call(c, lapply(compared$sets, function(set) {
-      own <- contrast_list(do.call(group_contrasts, c(list(fit, set), type)), fit@design)
+      own <- do.call(group_contrasts, c(list(fit), pair_arguments(fit, set)))
+      own <- contrast_list(own, fit@design)
       stats::setNames(own, paste0(toString(set), ": ", names(own)))
     }))
   }
@@ -162,6 +162,21 @@ contrast_code <- function(script, fit, given, compared) {
   value_code(script, name = "contrasts", lapply(contrasts, function(weights) {
     stats::setNames(weights, names)[weights != 0]
   }))
+}
+
+#' The arguments of `group_contrasts()` for some factors, with a plain control as the denominator
+#'
+#' @param fit A `proDAFit`.
+#' @param set `character`, the factors' names.
+#' @noRd
+pair_arguments <- function(fit, set) {
+  levels <- unlist(lapply(fit@design$factors[set], levels), use.names = FALSE)
+  control <- levels[has_word(levels, control_words)]
+  c(list(group = set), if (!is.null(reference_level(fit))) {
+    list(type = "reference")
+  } else if (length(control) == 1) {
+    list(reference_level = control)
+  })
 }
 
 #' Replace the contrasts that are written as "B vs A" or "B vs rest" by their weights

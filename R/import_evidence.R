@@ -201,8 +201,7 @@ is_odd_name <- function(names, in_series) {
   following <- c(names[-1], "")
   is_first <- startsWith(following, names) &
     grepl("^(\\.1|[ _.-]?2)$", substring(following, nchar(names) + 1))
-  is_run <- grepl("[0-9]", names) |
-    has_word(names, "qc|blank|mock|ig g|igg|beads|input|ctrl|control|dmso|vehicle|untreated|wt|ko")
+  is_run <- grepl("[0-9]", names) | has_word(names, paste0(control_words, "|qc|blank|input|ko"))
   # Beside "ctrl_1" and "ctrl_2", "ctrl_std" is more likely to be computed from them.
   is_run <- is_run & !(!grepl("[0-9]", names) & sub(" [^ ]+$", "", words) %in% stems)
   ifelse(is_group, !is_first, !is_run)

@@ -27,6 +27,8 @@ measure_words <- paste0(
 
 treatment_words <- "raw|norm|log|adj|vsn|loess"
 
+control_words <- "ctrl|control|mock|ig ?g|beads|dmso|vehicle|untreated|wt|wild ?type"
+
 #' Names as words in lower case with spaces between
 #'
 #' @param names `character`.

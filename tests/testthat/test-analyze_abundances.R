@@ -59,6 +59,8 @@ test_that("the groups of interest are compared, and the sheet is matched by name
     compared(values, sheet, ~ group * sex, reference_level = "f"),
     c("A, m vs A, f", "B, m vs B, f", "C, m vs C, f")
   )
+  pull_down <- transform(sheet, group = sub("C", "IgG", group))
+  expect_equal(compared(values, pull_down, ~ group), c("A vs IgG", "B vs IgG", "B vs A"))
   expect_warning(expect_equal(compared(values, sheet, ~ dose), "dose"), "write factor\\(dose\\)")
   expect_equal(compared(values, sheet, ~ factor(dose)), c("2 vs 1", "3 vs 1", "3 vs 2"))
   expect_named(analyze(values, sheet, ~ group, reduced_model = ~ 1)$results[4], "f_statistic")

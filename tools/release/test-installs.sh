@@ -20,6 +20,12 @@ env -u CARGO_TARGET_DIR -u CARGO_HOME RUSTUP_HOME="${RUSTUP_HOME:-$HOME/.rustup}
 [[ -s library-tarball/proDArs/AUTHORS ]] || fail "The crates' authors are not credited."
 analyse_with library-tarball | tee tarball.txt
 
+step "Its shell command"
+installed=library-tarball/proDArs
+"$installed/exec/prodars" "$installed/extdata/proteinGroups.txt" \
+  --samples "$installed/extdata/samples.csv" --design condition --output results
+[[ -s results/report.html ]] || fail "The command wrote no report."
+
 step "From a git URL (the last commit)"
 # For a package with biocViews, remotes asks Bioconductor's site unless it is given both of these.
 for repository in bioc data/annotation data/experiment workflows books; do
