@@ -1,6 +1,7 @@
 # The layout of a saved fit. When it changes, raise this and teach `updateObject()` the step.
-# Format 2 adds hyper-parameters to the adaptive model; a fit of format 1 is read as it is.
-fit_format_version <- 2L
+# The adaptive model has further hyper-parameters in format 2, and each protein's threshold in
+# format 3. Earlier fits are read as they are.
+fit_format_version <- 3L
 
 #' The fit that `proDA()` returns
 #'

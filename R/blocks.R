@@ -38,13 +38,16 @@ row_blocks <- function(values, at_least = 1) {
   lapply(seq(1, nrow(values), by = size), function(first) first:min(first + size - 1, nrow(values)))
 }
 
-#' The mean of each row's observed values; `NaN` without any
+#' The mean of each row's observed values; `NA` without any
 #'
 #' @param values A double matrix or a `DelayedMatrix`.
+#' @param threads `integer(1)` or `NULL`.
 #' @noRd
-row_levels <- function(values) {
-  means <- function(y, threads) list(level = unname(rowMeans(y, na.rm = TRUE)))
-  map_rows(values, means, list())$level
+row_levels <- function(values, threads = NULL) {
+  means <- function(y, threads) {
+    list(level = run_engine(function(control) .Call(wrap__row_levels, y, control), threads))
+  }
+  map_rows(values, means, list(), threads = threads)$level
 }
 
 #' At most `most` evenly spaced elements
@@ -60,10 +63,11 @@ spaced <- function(values, most) {
 #'
 #' @param values A double matrix or a `DelayedMatrix`.
 #' @param most `numeric(1)`, how many at most.
+#' @param threads `integer(1)` or `NULL`.
 #' @return `list(values, rows)`: the rows, and their positions.
 #' @noRd
-observed_rows <- function(values, most) {
-  rows <- spaced(which(!is.na(row_levels(values))), most)
+observed_rows <- function(values, most, threads = NULL) {
+  rows <- spaced(which(!is.na(row_levels(values, threads))), most)
   if (length(rows) < nrow(values)) values <- values[rows, , drop = FALSE]
   list(values = values, rows = rows)
 }

@@ -11,10 +11,10 @@ take_rows <- function(parts, rows) {
 
 #' Join lists of vectors and matrices, part by part
 #'
-#' @param pieces `list` of `list`s with the same names.
+#' @param pieces `list` of `list`s. Only the parts that all have are kept.
 #' @noRd
 stack_rows <- function(pieces) {
-  lapply(stats::setNames(nm = names(pieces[[1]])), function(name) {
+  lapply(stats::setNames(nm = Reduce(intersect, lapply(pieces, names))), function(name) {
     parts <- unname(lapply(pieces, `[[`, name))
     do.call(if (is.matrix(parts[[1]])) base::rbind else c, parts)
   })

@@ -9,8 +9,7 @@
 #' @noRd
 adaptive_estimate <- function(y, design, settings, threads, covariate = NULL,
                               value_weights = NULL) {
-  # Estimation keeps six numbers per cell, and more rows than these would not change it.
-  used <- observed_rows(y, max(5000, 4e6 %/% ncol(y)))
+  used <- observed_rows(y, rows_to_learn_from(ncol(y)), threads)
   y <- used$values
   covariate <- covariate[used$rows]
   input <- engine_input(y, covariate, value_weights[used$rows, , drop = FALSE])
@@ -26,7 +25,7 @@ adaptive_estimate <- function(y, design, settings, threads, covariate = NULL,
   hyper <- c(
     list(
       location_prior_mean = NA_real_, location_prior_scale = NA_real_, location_prior_df = NA_real_,
-      variance_prior_scale = stats::median(prior_variances(hyper, y, covariate))
+      variance_prior_scale = trained$typical_variance
     ),
     hyper,
     list(block = settings$block)
@@ -105,51 +104,9 @@ adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL, value_weig
   estimates <- run_engine(function(control) {
     .Call(wrap__adaptive_fit_rows, input, x, blocks, hyper, control)
   }, threads, "Fitting")
-  estimates$prior_s2 <- prior_variances(hyper, y, covariate)
   estimates$covariate <- covariate
   estimates$value_weights <- value_weights
   estimates
-}
-
-#' The scale of each protein's variance prior
-#'
-#' @param hyper,y,covariate As in `adaptive_fit_rows()`.
-#' @noRd
-prior_variances <- function(hyper, y, covariate) {
-  follow <- function(trend, values) {
-    if (length(trend$knots) < 2) {
-      return(rep(sum(trend$log_scale), nrow(y)))
-    }
-    stats::approx(trend$knots, trend$log_scale, values, rule = 2)$y
-  }
-  level <- unname(rowMeans(y, na.rm = TRUE))
-  level[is.na(level)] <- hyper$variance_by_level$knots[1]
-  exp(follow(hyper$variance_by_level, level) + follow(hyper$variance_by_covariate, covariate))
-}
-
-#' A contrast is tested as the reduced design in which it is zero
-#'
-#' Where values are missing the likelihood is skewed, and its curvature at the mode misjudges the
-#' flank that faces zero. So the standard error is the one that reproduces the test. That does not
-#' suit a mean intensity, which lies nowhere near zero; there the curvature serves.
-#'
-#' @param fit A `proDAFit`.
-#' @param weights `numeric`, one per coefficient.
-#' @param threads,workers As in `map_rows()`.
-#' @noRd
-adaptive_wald <- function(fit, weights, threads, workers) {
-  x <- fit@design$matrix
-  wald <- contrast_moments(fit@estimates, weights)
-  if (level_share(x, weights) != 0) {
-    return(c(wald, fit@estimates["df"]))
-  }
-  # Eliminating one coefficient keeps a sparse design sparse.
-  pivot <- which.max(abs(weights))
-  x_reduced <- x[, -pivot, drop = FALSE] - outer(x[, pivot], weights[-pivot] / weights[pivot])
-  test <- adaptive_f_test(fit, x_reduced, threads, workers)
-  # Next to zero that ratio is all rounding.
-  se <- ifelse(test$f_statistic > 1e-6, abs(wald$diff) / sqrt(test$f_statistic), wald$se)
-  list(diff = wald$diff, se = as.double(se), df = test$df2)
 }
 
 #' Whether a fit is of the adaptive model that allows for absent proteins
@@ -160,34 +117,4 @@ adaptive_wald <- function(fit, weights, threads, workers) {
 #' @noRd
 knows_absence <- function(fit) {
   !is.null(fit@hyper_parameters[["absent_share"]])
-}
-
-#' @param fit A `proDAFit`.
-#' @param x_reduced The reduced design `matrix`, nested in the fit's.
-#' @param threads,workers As in `map_rows()`.
-#' @noRd
-adaptive_f_test <- function(fit, x_reduced, threads, workers) {
-  x <- fit@design$matrix
-  hyper <- fit@hyper_parameters
-  hyper$background <- background_variance(fit, x_reduced, threads)
-  test <- map_rows(
-    stored_abundances(fit), adaptive_compare, list(x = x, x_reduced = x_reduced, hyper = hyper),
-    by_row = row_inputs(fit), threads = threads, workers = workers
-  )
-  df1 <- as.numeric(ncol(x) - ncol(x_reduced))
-  test <- list(f_statistic = test$statistic, df1 = df1, df2 = test$df)
-  if (has_peptides(fit)) allow_for_disagreement(test, fit, x_reduced, threads) else test
-}
-
-#' @param y,x,hyper,threads,covariate,value_weights As in `adaptive_fit_rows()`.
-#' @param x_reduced The reduced design `matrix`.
-#' @noRd
-adaptive_compare <- function(y, x, x_reduced, hyper, threads, covariate = NULL,
-                             value_weights = NULL) {
-  hyper <- with_defaults(hyper)
-  input <- engine_input(y, covariate, value_weights)
-  blocks <- as.double(hyper[["block"]])
-  run_engine(function(control) {
-    .Call(wrap__adaptive_compare, input, x, x_reduced, blocks, hyper, control)
-  }, threads, "Testing")
 }

@@ -14,7 +14,7 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
   # The peptides' curves only weigh their lost values, and need no blocks and less precision.
   settings$block <- NULL
   settings$epsilon <- 10 * settings$epsilon
-  trained <- adaptive_estimate(observed_rows(y, 10000)$values, design, settings, threads)
+  trained <- adaptive_estimate(observed_rows(y, 10000, threads)$values, design, settings, threads)
   hyper <- trained$hyper_parameters[c(
     "dropout_curve_position", "dropout_curve_scale", "threshold_sd", "sample_weights",
     "variance_by_level", "variance_prior_df"

@@ -24,12 +24,14 @@ published_fit_rows <- function(y, x, hyper, threads) {
 }
 
 #' @param fit A `proDAFit`.
-#' @param weights `numeric`, one per coefficient.
+#' @param contrasts `list` of `numeric` weights, one per coefficient.
 #' @param ... Unused: nothing is refitted.
 #' @noRd
-published_wald <- function(fit, weights, ...) {
+published_wald <- function(fit, contrasts, ...) {
   x <- fit@design$matrix
-  c(contrast_moments(fit@estimates, weights), list(df = as.numeric(nrow(x) - ncol(x))))
+  lapply(contrasts, function(weights) {
+    c(contrast_moments(fit@estimates, weights), list(df = as.numeric(nrow(x) - ncol(x))))
+  })
 }
 
 #' @param fit A `proDAFit`.

@@ -6,7 +6,7 @@
 #'   `fitting_hyper_parameters`, `convergence` and `errors`;
 #' * `fit_rows(y, x, hyper, threads, ...)` gives the `estimates` of a fit;
 #' * `complete_design(design, estimates)` adds what the model's tests need to the design;
-#' * `wald(fit, weights, threads, workers)` gives `diff`, `se` and `df` of one contrast;
+#' * `wald(fit, contrasts, threads, workers)` gives `diff`, `se` and `df` for each contrast;
 #' * `f_test(fit, x_reduced, threads, workers)` gives `f_statistic`, `df1` and `df2`.
 #'
 #' The dots take the model's further inputs by protein.

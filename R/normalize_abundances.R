@@ -103,7 +103,7 @@ unchanged_rows <- function(rows, input, name) {
 #' @noRd
 find_shifts <- function(values, groups, method, rows = NULL, threads = NULL) {
   if (!is.null(rows)) values <- values[rows, , drop = FALSE]
-  y <- load_matrix(observed_rows(values, max(10000, 4e6 %/% ncol(values)))$values)
+  y <- load_matrix(observed_rows(values, max(10000, 4e6 %/% ncol(values)), threads)$values)
   if (nrow(y) == 0) {
     abort("`rows` selects no row with a value. Choose rows that were measured in every sample.")
   }

@@ -69,7 +69,9 @@
 #' @param location_prior_df `numeric(1)`, the degrees of freedom of the intensities' prior, a t
 #'   distribution. Above 30 it is nearly normal, and pulls harder on extreme proteins.
 #' @param n_subsample `integer(1)`. The hyper-parameters come from the first `n_subsample` rows,
-#'   which must then not be sorted by intensity. All rows are fitted.
+#'   which must then not be sorted by intensity. All rows are fitted. Of a table with over a million
+#'   cells, evenly spaced rows that hold as many are enough, but at least 2,500. The published model
+#'   uses them all if you set `n_subsample`, for example to `Inf`.
 #' @param max_iter `integer(1)`, the most rounds of estimation. Reaching it gives a warning.
 #' @param epsilon `numeric(1)`. Estimation stops once the summed squared change of the
 #'   hyper-parameters is below it.
@@ -168,7 +170,7 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
     design$peptides <- level$peptides
   }
   settings$n_rows <- nrow(input$values)
-  settings$n_subsample <- subsample_size(n_subsample, input$values)
+  input$training_rows <- training_rows(n_subsample, input$values, model)
   fit <- fit_model(input, design, model, settings, by_row, verbose, threads, BPPARAM)
   report_model_limits(fit)
   fit
@@ -181,10 +183,14 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
 #' @param by_row,threads,workers As in `map_rows()`.
 #' @noRd
 fit_model <- function(input, design, model, settings, by_row, verbose, threads, workers) {
+  settings$n_subsample <- length(input$training_rows)
+  if (model == "adaptive") {
+    settings$n_subsample <- min(settings$n_subsample, rows_to_learn_from(ncol(input$values)))
+  }
   if (verbose) {
     message("Estimating the hyper-parameters from ", format_count(settings$n_subsample), " rows.")
   }
-  training <- subsample(input, settings$n_subsample, threads)
+  training <- subsample(input, input$training_rows, threads)
   estimate <- function(...) {
     model_functions(model)$estimate(training$y, design, settings, threads, ...)
   }
@@ -206,55 +212,6 @@ fit_model <- function(input, design, model, settings, by_row, verbose, threads, 
 #' @noRd
 check_prior_df <- function(value, name) {
   min(check_positive(value, name), 1e7)
-}
-
-#' How many rows the hyper-parameters come from
-#'
-#' @param n_subsample The user's argument, or `NULL` for the default.
-#' @param values A matrix or a `DelayedMatrix`.
-#' @noRd
-subsample_size <- function(n_subsample, values) {
-  if (!is.null(n_subsample)) {
-    check_number(n_subsample, "n_subsample", min = 1)
-    return(as.integer(min(n_subsample, nrow(values))))
-  }
-  most <- max(5000, 256e6 %/% (8 * ncol(values)))
-  if (!is_delayed(values) || nrow(values) <= most) {
-    return(nrow(values))
-  }
-  message(
-    "To keep the matrix on disk, the hyper-parameters come from its first ", format_count(most),
-    " rows. `n_subsample` changes that."
-  )
-  as.integer(most)
-}
-
-#' The rows that the hyper-parameters come from
-#'
-#' A dropout curve needs a missing and an observed value. Where a sample has one kind only further
-#' down, the first such row joins the others.
-#'
-#' @param input `list` from `clean_input()`.
-#' @param size `integer(1)`, the number of leading rows.
-#' @param threads `integer(1)` or `NULL`.
-#' @return `list(y, rows)`: a double `matrix`, and where its rows lie in the data.
-#' @noRd
-subsample <- function(input, size, threads) {
-  values <- input$values
-  if (size == nrow(values)) {
-    return(list(y = load_matrix(values), rows = seq_len(size)))
-  }
-  leading <- load_matrix(values[seq_len(size), , drop = FALSE])
-  n_missing <- scan_values(leading, threads)$n_missing
-  one_sided <- which((n_missing == 0 & input$n_missing > 0) | n_missing == size)
-  later <- vapply(one_sided, function(sample) {
-    match(n_missing[sample] == 0, is.na(as.vector(values[, sample])))
-  }, 1L)
-  later <- sort(unique(later))
-  if (length(later) > 0) {
-    leading <- base::rbind(leading, load_matrix(values[later, , drop = FALSE]))
-  }
-  list(y = leading, rows = c(seq_len(size), later))
 }
 
 #' @param trained `list` from a model's `estimate`.

@@ -113,9 +113,12 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
   }
   contrasts <- contrast_list(given, fit@design)
   check_contrast_levels(given, contrasts, fit, wants_estimates = !is.null(conf_level))
+  if (verbose) {
+    for (weights in contrasts) message("Wald test of the weights ", toString(signif(weights, 3)), ".")
+  }
+  walds <- model_functions(fit@model)$wald(fit, contrasts, threads, BPPARAM)
   tables <- lapply(seq_along(contrasts), function(k) {
-    if (verbose) message("Wald test of the weights ", toString(signif(contrasts[[k]], 3)), ".")
-    table <- wald_table(fit, contrasts[[k]], options, threads, BPPARAM)
+    table <- wald_table(fit, contrasts[[k]], walds[[k]], options)
     table$contrast <- rep(names(contrasts)[k], nrow(fit))
     table
   })
@@ -149,12 +152,12 @@ test_options <- function(alternative, pval_adjust_method, lfc = 0, conf_level = 
 
 #' @param fit A `proDAFit`.
 #' @param weights `numeric`, one per coefficient.
+#' @param wald `list(diff, se, df)` of that contrast.
 #' @param options `list` from `test_options()`.
-#' @param threads,workers As in `map_rows()`.
 #' @return A `list` of columns.
 #' @noRd
-wald_table <- function(fit, weights, options, threads = NULL, workers = NULL) {
-  wald <- without_empty_rows(model_functions(fit@model)$wald(fit, weights, threads, workers), fit)
+wald_table <- function(fit, weights, wald, options) {
+  wald <- without_empty_rows(wald, fit)
   test <- t_test(wald, options$alternative, options$lfc)
   statistics <- list(diff = wald$diff, t_statistic = test$statistic, se = wald$se, df = wald$df)
   interval <- if (!is.null(options$conf_level)) {

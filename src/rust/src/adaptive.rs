@@ -2,13 +2,13 @@
 
 use extendr_api::prelude::*;
 use prodars_engine::adaptive::{
-    self, Background, Data, HyperParameters, Layout, Plan, Scatter, Spline, VarianceTrend,
+    self, Background, Comparison, Data, Fitted, HyperParameters, Hypothesis, Layout, Plan, Scatter, Spline, VarianceTrend,
 };
 use prodars_engine::error::{ensure, Result};
 use prodars_engine::variance_prior::VariancePrior;
 
-use crate::convert::{field, indices, links, matrix, number, number_field, numbers, r_vector};
-use crate::fits::{convergence_to_r, curves_from_r, curves_to_r, fits_to_r};
+use crate::convert::{field, indices, links, matrix, number, number_field, numbers, r_matrix_from, r_vector};
+use crate::fits::{convergence_to_r, curves_from_r, curves_to_r, fits_to_r, Column};
 use crate::session::{respond, run};
 
 pub fn spline_from_r(list: &Robj) -> Result<Spline> {
@@ -150,6 +150,7 @@ fn adaptive_hyper_parameters(
         })?;
         Ok(list!(
             hyper_parameters = hyper_to_r(&estimate.hyper),
+            typical_variance = estimate.typical_variance,
             absent_shares = r_vector(&estimate.absent_shares),
             convergence = convergence_to_r(estimate.converged, &estimate.errors),
             errors = r_vector(&estimate.errors)
@@ -164,38 +165,63 @@ fn adaptive_fit_rows(input: Robj, x: Robj, blocks: Robj, hyper: Robj, control: R
         let input = Input::new(&input)?;
         let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
         let hyper = hyper_from_r(&hyper)?;
-        fits_to_r(data.y.n_rows(), x.n_columns(), &control, |monitor| {
+        let own: [Column; 2] = [("prior_s2", |fit| fit.prior_scale), ("threshold", |fit| fit.threshold)];
+        fits_to_r([data.y.n_rows(), x.n_columns()], &own, &control, |monitor| {
             adaptive::fit_rows(data, &Layout::new(x, &blocks)?, &hyper, monitor)
         })
     })
 }
 
-/// `hyper` also holds the comparison's `background`.
+/// `input` also has the `estimates` of the rows, which may be none. Each of `hypotheses` has its
+/// design `x`, and its background's `constant` and `share`. The results have a column for each.
 #[extendr]
 fn adaptive_compare(
     input: Robj,
     x: Robj,
-    x_reduced: Robj,
+    hypotheses: List,
     blocks: Robj,
     hyper: Robj,
     control: Robj,
 ) -> List {
     respond(|| {
+        let estimates = field(&input, "estimates")?;
+        let estimates = ["coefficients", "threshold", "s2", "df"].map(|name| field(&estimates, name));
+        let fitted = match &estimates {
+            [Ok(coefficients), Ok(thresholds), Ok(s2), Ok(df)] => Some(Fitted {
+                coefficients: matrix(coefficients)?,
+                thresholds: numbers(thresholds)?,
+                s2: numbers(s2)?,
+                df: numbers(df)?,
+            }),
+            _ => None,
+        };
         let input = Input::new(&input)?;
         let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
-        let background = field(&hyper, "background")?;
-        let background = Background {
-            constant: number_field(&background, "constant")?,
-            share: number_field(&background, "share")?,
-        };
-        let (x_reduced, hyper) = (matrix(&x_reduced)?, hyper_from_r(&hyper)?);
-        let comparison = run(&control, |monitor| {
-            let layouts = [&Layout::new(x, &blocks)?, &Layout::new(x_reduced, &blocks)?];
-            adaptive::compare_designs(data, layouts, &hyper, background, monitor)
+        let hyper = hyper_from_r(&hyper)?;
+        let designs: Vec<Robj> = (hypotheses.values().map(|each| field(&each, "x"))).collect::<Result<_>>()?;
+        let reduced: Vec<_> = (designs.iter().zip(hypotheses.values()))
+            .map(|(x, each)| {
+                let background = Background {
+                    constant: number_field(&each, "constant")?,
+                    share: number_field(&each, "share")?,
+                };
+                Ok((matrix(x)?, background))
+            })
+            .collect::<Result<_>>()?;
+        let comparisons = run(&control, |monitor| {
+            let hypotheses: Vec<Hypothesis> = (reduced.into_iter())
+                .map(|(x, background)| Layout::new(x, &blocks).map(|layout| Hypothesis { layout, background }))
+                .collect::<Result<_>>()?;
+            let full = (&Layout::new(x, &blocks)?, fitted);
+            adaptive::compare_designs(data, full, &hypotheses, &hyper, monitor)
         })?;
+        let columns = |part: fn(&Comparison) -> &[f64]| {
+            let values = comparisons.iter().flat_map(part).copied();
+            r_matrix_from(values, data.y.n_rows(), comparisons.len())
+        };
         Ok(list!(
-            statistic = r_vector(&comparison.statistic),
-            df = r_vector(&comparison.df)
+            statistic = columns(|found| &found.statistic)?,
+            df = columns(|found| &found.df)?
         )
         .into())
     })

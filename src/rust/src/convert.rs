@@ -86,7 +86,15 @@ pub fn r_vector(values: &[f64]) -> Robj {
 
 /// A double matrix from column-major values, with NaN as `NA`.
 pub fn r_matrix(values: &[f64], n_rows: usize, n_columns: usize) -> Result<Robj> {
-    let mut result = r_vector(values);
+    r_matrix_from(values.iter().copied(), n_rows, n_columns)
+}
+
+pub fn r_matrix_from(
+    values: impl Iterator<Item = f64>,
+    n_rows: usize,
+    n_columns: usize,
+) -> Result<Robj> {
+    let mut result = r_doubles(n_rows * n_columns, values);
     result
         .set_attrib("dim", [n_rows as i32, n_columns as i32])
         .map_err(|_| unexpected("values that fill the matrix"))?;

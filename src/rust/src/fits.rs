@@ -4,7 +4,8 @@ use extendr_api::prelude::*;
 use prodars_engine::distance::Items;
 use prodars_engine::dropout::Curve;
 use prodars_engine::error::{ensure, Result};
-use prodars_engine::fits::{packed_index, packed_length, RowFits};
+use prodars_engine::fits::{packed_index, packed_length, BatchFit, RowFits};
+use prodars_engine::lanes::Lanes;
 use prodars_engine::monitor::Monitor;
 use prodars_engine::predict::Predictor;
 
@@ -47,15 +48,18 @@ pub fn convergence_to_r(converged: bool, errors: &[f64]) -> List {
     )
 }
 
-/// Runs `fit` and returns its columns as a list.
+/// A name in R, and where a fit has that column.
+pub type Column = (&'static str, fn(&BatchFit) -> Lanes);
+
+/// Runs `fit` and returns its columns as a list, with the model's `own` ones last.
 pub fn fits_to_r(
-    n_rows: usize,
-    n_coefficients: usize,
+    [n_rows, n_coefficients]: [usize; 2],
+    own: &[Column],
     control: &Robj,
     fit: impl FnOnce(&Monitor) -> Result<RowFits> + Send,
 ) -> Result<Robj> {
-    let mut coefficients = Output::matrix(n_rows, n_coefficients)?;
-    let mut covariances = Output::matrix(n_rows, packed_length(n_coefficients))?;
+    let mut coefficients = Output::matrix(n_rows, n_coefficients);
+    let mut covariances = Output::matrix(n_rows, packed_length(n_coefficients));
     let outputs = [coefficients.values(), covariances.values()];
     let fits = run(control, |monitor| {
         let fits = fit(monitor)?;
@@ -68,15 +72,16 @@ pub fn fits_to_r(
         .column(|fit| fit.n_observed)
         .into_iter()
         .map(|n| n as i32);
-    Ok(list!(
-        coefficients = coefficients,
-        covariances = covariances,
-        n_approx = r_vector(&fits.column(|fit| fit.n_approx)),
-        df = r_vector(&fits.column(|fit| fit.df)),
-        s2 = r_vector(&fits.column(|fit| fit.s2)),
-        n_obs = Integers::from_values(n_observed)
-    )
-    .into())
+    let mut parts: Vec<(&str, Robj)> = vec![
+        ("coefficients", coefficients.into()),
+        ("covariances", covariances.into()),
+        ("n_approx", r_vector(&fits.column(|fit| fit.n_approx))),
+        ("df", r_vector(&fits.column(|fit| fit.df))),
+        ("s2", r_vector(&fits.column(|fit| fit.s2))),
+        ("n_obs", Integers::from_values(n_observed).into()),
+    ];
+    parts.extend((own.iter()).map(|&(name, pick)| (name, r_vector(&fits.column(pick)))));
+    Ok(List::from_pairs(parts).into())
 }
 
 #[extendr]
@@ -87,7 +92,7 @@ fn fitted_moments(coefficients: Robj, covariances: Robj, x: Robj, control: Robj)
             .transpose()?;
         let predictor = Predictor::new(matrix(&coefficients)?, packed, matrix(&x)?)?;
         let predict = |moment| {
-            let mut output = Output::matrix(predictor.n_rows(), predictor.n_samples())?;
+            let mut output = Output::matrix(predictor.n_rows(), predictor.n_samples());
             let values = output.values();
             run(&control, |monitor| {
                 predictor
@@ -119,8 +124,8 @@ fn distances(
         let (y, by_sample) = (matrix(&y)?, number(&by_sample)? != 0.0);
         let items = run(&control, |_| Items::new(y, &predictor, by_sample))?;
         let (mut mean, mut sd) = (
-            Output::vector(items.n_pairs())?,
-            Output::vector(items.n_pairs())?,
+            Output::vector(items.n_pairs()),
+            Output::vector(items.n_pairs()),
         );
         let (means, sds) = (mean.values(), sd.values());
         run(&control, |monitor| {

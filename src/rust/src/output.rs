@@ -1,32 +1,26 @@
 //! Large results, which workers write straight into R's memory.
 
 use extendr_api::prelude::*;
-use prodars_engine::error::{Error, Result};
 use rayon::prelude::*;
+
+use crate::allocate;
 
 /// A double vector or matrix whose values are yet to be written.
 pub struct Output(Robj);
 
 impl Output {
-    pub fn vector(length: usize) -> Result<Self> {
-        // R's own failure to allocate would jump over Rust frames, so it is caught in R.
-        let values = call!("numeric", length as f64).map_err(|_| {
-            let gigabytes = length as f64 * 8e-9;
-            Error::Input(format!(
-                "There is no memory for a result of {gigabytes:.1} GB. Use fewer proteins."
-            ))
-        })?;
-        Ok(Self(values))
+    pub fn vector(length: usize) -> Self {
+        Self(allocate::doubles(length, std::iter::empty()))
     }
 
-    pub fn matrix(n_rows: usize, n_columns: usize) -> Result<Self> {
-        let mut output = Self::vector(n_rows * n_columns)?;
+    pub fn matrix(n_rows: usize, n_columns: usize) -> Self {
+        let mut output = Self::vector(n_rows * n_columns);
         let sizes = [n_rows as i32, n_columns as i32];
         output
             .0
             .set_attrib("dim", sizes)
             .expect("sizes that match the length");
-        Ok(output)
+        output
     }
 
     pub fn values(&mut self) -> &mut [f64] {

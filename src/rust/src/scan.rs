@@ -1,9 +1,9 @@
-//! The entry point behind the input checks.
+//! The entry points that make one pass over a matrix.
 
 use extendr_api::prelude::*;
-use prodars_engine::scan::{scan_columns, ColumnScan};
+use prodars_engine::scan::{self, scan_columns, ColumnScan};
 
-use crate::convert::matrix;
+use crate::convert::{matrix, r_vector};
 use crate::session::{respond, run};
 
 /// R tells `NA` from other NaN by this number in the low word.
@@ -38,7 +38,16 @@ fn scan_matrix(y: Robj, control: Robj) -> List {
     })
 }
 
+#[extendr]
+fn row_levels(y: Robj, control: Robj) -> List {
+    respond(|| {
+        let y = matrix(&y)?;
+        Ok(r_vector(&run(&control, |_| Ok(scan::row_levels(y)))?))
+    })
+}
+
 extendr_module! {
     mod scan;
+    fn row_levels;
     fn scan_matrix;
 }

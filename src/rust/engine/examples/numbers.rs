@@ -1,6 +1,6 @@
 //! Prints results in full precision, a named line each, for comparing one processor with another.
 
-use prodars_engine::adaptive::{self, Background, Data, Layout, Plan};
+use prodars_engine::adaptive::{self, Background, Data, Hypothesis, Layout, Plan};
 use prodars_engine::design::Design;
 use prodars_engine::error::Result;
 use prodars_engine::lanes::{dispatch, Lanes};
@@ -81,9 +81,12 @@ fn print_adaptive(y: MatrixView, x: MatrixView, monitor: &Monitor) -> Result<()>
         tolerance: 1e-3,
     };
     let hyper = adaptive::estimate_hyper_parameters(data, &full, &plan, monitor)?.hyper;
-    let background = Background::default();
-    let test = adaptive::compare_designs(data, [&full, &reduced], &hyper, background, monitor)?;
-    print("adaptive_statistics", &test.statistic);
+    let hypothesis = Hypothesis {
+        layout: reduced,
+        background: Background::default(),
+    };
+    let tests = adaptive::compare_designs(data, (&full, None), &[hypothesis], &hyper, monitor)?;
+    print("adaptive_statistics", &tests[0].statistic);
     Ok(())
 }
 

@@ -6,12 +6,15 @@ use faer::linalg::triangular_inverse::invert_upper_triangular;
 use faer::{Mat, Par};
 
 use crate::error::{ensure, Result};
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, Mask};
 use crate::matrix::MatrixView;
 use crate::sparse::{inverse_permutation, Pattern};
 
 /// Samples are indexed in 16 bits, and one index is kept for padding.
 pub const MOST_SAMPLES: usize = u16::MAX as usize;
+
+/// With this many values beyond its coefficients, a protein's posterior is close to normal.
+const MANY_SPARE_VALUES: usize = 12;
 
 /// Samples with the same design row, and so the same expected value.
 #[derive(Debug, Clone)]
@@ -113,6 +116,12 @@ impl Design {
             .collect()
     }
 
+    /// The lanes whose mode follows small changes of the model smoothly, and is hardly skewed.
+    #[inline(always)]
+    pub fn well_observed(&self, n_observed: Lanes) -> Mask {
+        !n_observed.below((self.n_coefficients() + MANY_SPARE_VALUES) as f64)
+    }
+
     pub fn n_coefficients(&self) -> usize {
         self.columns.len()
     }
@@ -152,9 +161,9 @@ impl Group {
     #[inline(always)]
     pub fn spread_square(&self, weight: Lanes, pattern: &Pattern, matrix: &mut [Lanes]) {
         for (index, &(row, x)) in self.terms.iter().enumerate() {
-            let weighted = weight * x;
+            let (weighted, entries) = (weight * x, pattern.entries_of(row));
             for &(column, y) in &self.terms[..=index] {
-                matrix[pattern.entry(row, column)] += weighted * y;
+                matrix[entries[column] as usize] += weighted * y;
             }
         }
     }

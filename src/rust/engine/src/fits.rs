@@ -16,6 +16,9 @@ pub struct BatchFit {
     pub df: Lanes,
     pub s2: Lanes,
     pub n_observed: Lanes,
+    /// Of the adaptive model: the shift of the dropout curves, and the scale of the variance prior.
+    pub threshold: Lanes,
+    pub prior_scale: Lanes,
 }
 
 impl BatchFit {
@@ -27,6 +30,8 @@ impl BatchFit {
             df: Lanes::NAN,
             s2: Lanes::NAN,
             n_observed: Lanes::NAN,
+            threshold: Lanes::NAN,
+            prior_scale: Lanes::NAN,
         }
     }
 }

@@ -26,7 +26,33 @@ pub(crate) use vectorized;
 /// so is compiled for the baseline instruction set only.
 #[inline(always)]
 pub fn dispatch<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if avx512::is_usable() {
+        // SAFETY: the processor has the instructions, as was just checked.
+        return unsafe { avx512::run(work) };
+    }
     pulp::Arch::new().dispatch(work)
+}
+
+/// pulp has AVX-512 only as a cargo feature, which would raise the oldest usable Rust to 1.89.
+#[cfg(target_arch = "x86_64")]
+mod avx512 {
+    #[inline(always)]
+    pub fn is_usable() -> bool {
+        rustversion::cfg!(since(1.89))
+            && is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512bw")
+    }
+
+    /// # Safety
+    ///
+    /// `is_usable()` must hold.
+    #[rustversion::attr(since(1.89), target_feature(enable = "avx512f,avx512dq,avx512vl,avx512bw"))]
+    pub unsafe fn run<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
 }
 
 /// An array with one value per lane. A plain loop, since `array::from_fn` is not always inlined.
@@ -43,12 +69,12 @@ macro_rules! per_lane {
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-#[repr(C, align(32))]
+#[repr(C, align(64))]
 pub struct Lanes(pub [f64; WIDTH]);
 
 /// One truth value per lane, as all ones or all zeros.
 #[derive(Debug, Clone, Copy, Default)]
-#[repr(C, align(32))]
+#[repr(C, align(64))]
 pub struct Mask([u64; WIDTH]);
 
 impl From<f64> for Lanes {
@@ -158,6 +184,14 @@ impl Mask {
         Lanes(per_lane!(lane => f64::from_bits(
             (yes[lane].to_bits() & self.0[lane]) | (no[lane].to_bits() & !self.0[lane])
         )))
+    }
+
+    /// Adds each term to its sum, in these lanes.
+    #[inline(always)]
+    pub fn add_to<const N: usize>(self, sums: &mut [Lanes; N], terms: [Lanes; N]) {
+        for (sum, &term) in sums.iter_mut().zip(&terms) {
+            *sum += self.select(term, 0.0);
+        }
     }
 
     #[inline(always)]

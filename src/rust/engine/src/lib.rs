@@ -26,3 +26,4 @@ pub mod variance_prior;
 
 #[cfg(test)]
 mod testing;
+pub use newton::EVALS; // TEMP

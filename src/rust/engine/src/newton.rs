@@ -10,9 +10,8 @@ const MOST_EVALUATIONS: usize = 200;
 const SMALLEST_VARIANCE: f64 = 1e-10;
 /// The factor by which a step may change a variance that the data or a prior hold in place.
 pub const BOLD_VARIANCE_RATIO: f64 = 8.0;
-/// The search ends with a step that promises less than this gain. The step is still taken, and
-/// squares the error once more.
-const TOLERANCE: f64 = 1e-7;
+/// A gain this small leaves the point within 3e-5 standard errors of the mode.
+pub const TOLERANCE: f64 = 1e-9;
 /// Unbounded coefficients must run far enough out to be recognised.
 const UNBOUNDED_TOLERANCE: f64 = 1e-11;
 
@@ -57,30 +56,41 @@ pub struct Rules {
     pub wanted: Mask,
     /// The factor by which one step may change the variance; 1 holds it fixed.
     pub largest_variance_ratio: Lanes,
+    /// The search ends where a step promises less than half this gain.
+    pub tolerance: f64,
     /// Whether a coefficient may run off to infinity.
     pub may_be_unbounded: bool,
     /// Whether the variance may run to zero.
     pub may_collapse: bool,
 }
 
-/// Buffers for one thread's searches. After a search they describe the mode.
+/// Buffers for one thread's searches. After a search they describe a point next to the mode.
 pub struct Search<Details> {
     pub point: Point,
     pub at: Evaluation<Details>,
-    /// Space for the information matrix and its factor.
+    /// The value at the mode itself.
+    pub peak: Lanes,
+    /// The factor of the information matrix.
     pub factor: Vec<Lanes>,
+    /// The lanes in which that has the priors' safe curvature.
+    pub safe: Mask,
     /// Space for one value per coefficient.
     pub scratch: Vec<Lanes>,
     base: Point,
     step: Point,
-    direction: Vec<Lanes>,
+    /// Newton's step from `point`.
+    proposal: Point,
 }
 
-/// A Newton step, whose coefficient part is in `Search::direction`.
-struct Proposal {
-    variance_step: Lanes,
-    /// Twice the gain that a parabola promises.
-    decrement: Lanes,
+impl Point {
+    /// Takes the `wanted` lanes from `other`.
+    #[inline(always)]
+    pub fn adopt(&mut self, other: &Self, wanted: Mask) {
+        for (own, &other) in self.coefficients.iter_mut().zip(&other.coefficients) {
+            *own = wanted.select(other, *own);
+        }
+        self.variance = wanted.select(other.variance, self.variance);
+    }
 }
 
 impl<Details: Default> Search<Details> {
@@ -96,11 +106,13 @@ impl<Details: Default> Search<Details> {
                 mixed_curvature: zeros.clone(),
                 ..Default::default()
             },
+            peak: Lanes::NAN,
             factor: vec![Lanes::ZERO; pattern.n_entries()],
-            scratch: zeros.clone(),
+            safe: Mask::NONE,
+            scratch: zeros,
             base: point.clone(),
             step: point.clone(),
-            direction: zeros,
+            proposal: point.clone(),
             point,
         }
     }
@@ -112,79 +124,90 @@ impl<Details: Default> Search<Details> {
         rules: Rules,
         monitor: &Monitor,
     ) -> Result<Mask> {
+        objective.evaluate(&self.point, &mut self.at);
+        self.resume(objective, rules, monitor)
+    }
+
+    /// As `maximise`, where `self.at` already describes `self.point`.
+    pub fn resume(
+        &mut self,
+        objective: &impl Objective<Details = Details>,
+        rules: Rules,
+        monitor: &Monitor,
+    ) -> Result<Mask> {
         vectorized!({
-            let Rules {
-                wanted,
-                largest_variance_ratio: largest_ratio,
-                may_be_unbounded,
-                may_collapse,
-            } = rules;
-            let may_collapse = Mask::splat(may_collapse);
-            let tolerance = if may_be_unbounded {
+            let may_collapse = Mask::splat(rules.may_collapse);
+            let tolerance = if rules.may_be_unbounded {
                 UNBOUNDED_TOLERANCE
             } else {
-                TOLERANCE
+                rules.tolerance
             };
-            let (mut active, mut found) = (wanted, Mask::NONE);
+            let (mut active, mut found) = (rules.wanted, Mask::NONE);
             let mut best = Lanes::splat(f64::NEG_INFINITY);
             let mut last_decrement = Lanes::splat(f64::INFINITY);
             let mut length = Lanes::ONE;
-            objective.evaluate(&self.point, &mut self.at);
-            for _ in 0..MOST_EVALUATIONS {
+            for n_evaluations in 1.. {
                 monitor.check()?;
                 let rounding = best.abs() * 1e-13 + 1e-11;
                 let accepted = active & self.at.value.above(best - rounding);
-                active = active
-                    & !(accepted & may_collapse & self.point.variance.below(SMALLEST_VARIANCE));
-                if !active.any() {
+                best = accepted.select(self.at.value, best);
+                let decrement = self.propose(objective, rules.largest_variance_ratio);
+                let collapsed = may_collapse & self.point.variance.below(SMALLEST_VARIANCE);
+                let converged = decrement.below(tolerance);
+                found = found | (accepted & converged & !collapsed);
+                active = active & !(accepted & (converged | collapsed));
+                if !active.any() || n_evaluations == MOST_EVALUATIONS {
+                    EVALS.fetch_add(n_evaluations, std::sync::atomic::Ordering::Relaxed); // TEMP
+                    self.peak = self.at.value + decrement * 0.5;
                     break;
                 }
-                best = accepted.select(self.at.value, best);
-                let Proposal {
-                    variance_step,
-                    decrement,
-                } = self.propose(objective, largest_ratio);
 
                 // Towards an unbounded coefficient Newton's steps shrink only linearly.
-                let crawling = Mask::splat(may_be_unbounded)
+                let crawling = Mask::splat(rules.may_be_unbounded)
                     & decrement.below(0.02)
                     & decrement.above(last_decrement * 0.15)
-                    & variance_step.abs().below(self.point.variance * 0.01);
-                let converged = accepted & decrement.below(tolerance);
-                let stretch = (crawling & !converged).select(12.0, 1.0);
-                length = accepted.select(stretch, length * 0.35);
+                    & (self.proposal.variance.abs()).below(self.point.variance * 0.01);
+                length = accepted.select(crawling.select(12.0, 1.0), length * 0.35);
                 last_decrement =
                     accepted.select(crawling.select(f64::INFINITY, decrement), last_decrement);
-                self.advance(accepted, active, variance_step, length);
+                self.advance(accepted, active, length);
                 objective.evaluate(&self.point, &mut self.at);
-                found = found | converged;
-                active = active & !converged;
             }
             Ok(found & self.at.value.is_finite())
         })
     }
 
+    /// Takes the last step in the lanes that were `found`, which squares their error. It is not
+    /// worth an evaluation, so `at` and `factor` stay as they are.
+    #[inline(always)]
+    pub fn polish(&mut self, found: Mask) {
+        self.advance(found, found, Lanes::ONE);
+    }
+
     /// Solves for the variance's step through the Schur complement, then for the coefficients'.
+    ///
+    /// Returns twice the gain that a parabola promises.
     #[inline(always)]
     fn propose(
         &mut self,
         objective: &impl Objective<Details = Details>,
         largest_ratio: Lanes,
-    ) -> Proposal {
+    ) -> Lanes {
         let (pattern, at, variance) = (objective.pattern(), &self.at, self.point.variance);
         objective.information(&at.details, variance, Mask::NONE, &mut self.factor);
-        let indefinite = pattern.factor(&mut self.factor, &mut self.scratch);
-        if indefinite.any() {
-            objective.information(&at.details, variance, indefinite, &mut self.factor);
+        self.safe = pattern.factor(&mut self.factor, &mut self.scratch);
+        if self.safe.any() {
+            objective.information(&at.details, variance, self.safe, &mut self.factor);
             pattern.factor(&mut self.factor, &mut self.scratch);
         }
-        self.direction.copy_from_slice(&at.gradient);
+        let direction = &mut self.proposal.coefficients;
+        direction.copy_from_slice(&at.gradient);
         self.scratch.copy_from_slice(&at.mixed_curvature);
-        pattern.solve(&self.factor, &mut self.direction);
+        pattern.solve(&self.factor, direction);
         pattern.solve(&self.factor, &mut self.scratch);
 
         // In log variance, with the coefficients following.
-        let slope = (at.variance_slope - dot(&at.mixed_curvature, &self.direction)) * variance;
+        let slope = (at.variance_slope - dot(&at.mixed_curvature, direction)) * variance;
         let curvature = (at.variance_curvature - dot(&at.mixed_curvature, &self.scratch))
             * variance.square()
             - slope;
@@ -197,31 +220,25 @@ impl<Details: Default> Search<Details> {
             exact.min(largest_ratio).max(largest_ratio.recip()),
             furthest,
         );
-        let variance_step = variance * (ratio - 1.0);
-        let decrement = dot(&at.gradient, &self.direction) + slope * (ratio - 1.0);
-        for (direction, &coupling) in self.direction.iter_mut().zip(&self.scratch) {
-            *direction -= coupling * variance_step;
+        self.proposal.variance = variance * (ratio - 1.0);
+        let decrement = dot(&at.gradient, direction) + slope * (ratio - 1.0);
+        for (direction, &coupling) in direction.iter_mut().zip(&self.scratch) {
+            *direction -= coupling * self.proposal.variance;
         }
-        Proposal {
-            variance_step,
-            decrement,
-        }
+        decrement
     }
 
     /// Accepted lanes set out from where they are; other active ones retry their last step.
     #[inline(always)]
-    fn advance(&mut self, accepted: Mask, active: Mask, variance_step: Lanes, length: Lanes) {
-        for (((point, base), step), &direction) in (self.point.coefficients.iter_mut())
-            .zip(&mut self.base.coefficients)
-            .zip(&mut self.step.coefficients)
-            .zip(&self.direction)
+    fn advance(&mut self, accepted: Mask, active: Mask, length: Lanes) {
+        self.base.adopt(&self.point, accepted);
+        self.step.adopt(&self.proposal, accepted);
+        for ((point, &base), &step) in (self.point.coefficients.iter_mut())
+            .zip(&self.base.coefficients)
+            .zip(&self.step.coefficients)
         {
-            *base = accepted.select(*point, *base);
-            *step = accepted.select(direction, *step);
-            *point = active.select(*base + *step * length, *point);
+            *point = active.select(base + step * length, *point);
         }
-        self.base.variance = accepted.select(self.point.variance, self.base.variance);
-        self.step.variance = accepted.select(variance_step, self.step.variance);
         let variance = self.base.variance + self.step.variance * length.min(1.0);
         self.point.variance = active.select(variance, self.point.variance);
     }
@@ -235,3 +252,4 @@ fn dot(a: &[Lanes], b: &[Lanes]) -> Lanes {
     }
     sum
 }
+pub static EVALS: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0); // TEMP

@@ -88,6 +88,12 @@ impl Pattern {
         self.lookup[row * self.size + column] as usize
     }
 
+    /// The entry for each column in a row.
+    #[inline(always)]
+    pub fn entries_of(&self, row: usize) -> &[u32] {
+        &self.lookup[row * self.size..][..self.size]
+    }
+
     #[inline(always)]
     pub fn diagonal(&self, column: usize) -> usize {
         self.column_starts[column]

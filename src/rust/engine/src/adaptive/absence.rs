@@ -5,73 +5,15 @@
 
 use rayon::prelude::*;
 
-use super::cells::{Belief, Cell, Cells};
-use super::rows::Rows;
+use super::cells::{Belief, Cells, Gap};
 use super::HyperParameters;
 use crate::batch::BATCHES_PER_TASK;
 use crate::dropout::Curve;
-use crate::lanes::{vectorized, Lanes, Mask};
-use crate::special::LogSum;
+use crate::lanes::{vectorized, Lanes};
 
 const SHARE_STEPS: usize = 8;
 /// The width of the curves for which the anchor's constants hold the test's level.
 const USUAL_WIDTH: f64 = 1.2;
-
-/// A set of samples in which some of eight proteins have no value.
-#[derive(Debug, Clone)]
-pub struct Gap {
-    set: usize,
-    lacking: Mask,
-    /// The chance of losing all its values, were the protein as abundant there as elsewhere.
-    chance: Lanes,
-}
-
-/// The gaps of the `counted` proteins. `sets` are samples that the design can lower together.
-pub fn find_gaps(rows: &Rows, counted: Mask, sets: &[Vec<usize>]) -> Vec<Gap> {
-    let gap = |(set, samples): (usize, &Vec<usize>)| {
-        let lacking = (samples.iter()).fold(counted, |lacking, &sample| {
-            lacking & !rows.values[sample].is_finite()
-        });
-        lacking.any().then_some(Gap {
-            set,
-            lacking,
-            chance: Lanes::ONE,
-        })
-    };
-    sets.iter().enumerate().filter_map(gap).collect()
-}
-
-/// By sample, the lanes whose cell lies in a gap.
-pub fn cells_in_gaps(gaps: &[Gap], sets: &[Vec<usize>], n_samples: usize) -> Vec<Mask> {
-    let mut in_gap = vec![Mask::NONE; n_samples];
-    for gap in gaps {
-        for &sample in &sets[gap.set] {
-            in_gap[sample] = in_gap[sample] | gap.lacking;
-        }
-    }
-    in_gap
-}
-
-/// Expects in the gaps what the protein shows elsewhere. Their own fitted values have sunk, and
-/// would explain their own absence.
-pub fn expect_no_change(cells: &mut [Cell], in_gap: &[Mask]) {
-    vectorized!({
-        let [mut count, mut total, mut variance] = [Lanes::ZERO; 3];
-        for (cell, gap) in cells.iter().zip(in_gap) {
-            count += gap.select(0.0, 1.0);
-            total += gap.select(0.0, cell.mean);
-        }
-        let mean = total / count;
-        for (cell, gap) in cells.iter().zip(in_gap) {
-            variance += gap.select(0.0, cell.variance + (cell.mean - mean).square());
-        }
-        let variance = variance / count;
-        for (cell, gap) in cells.iter_mut().zip(in_gap) {
-            cell.mean = gap.select(mean, cell.mean);
-            cell.variance = gap.select(variance, cell.variance);
-        }
-    })
-}
 
 /// Updates each set's share of absent proteins, and weighs the cells of each gap by the chance that
 /// it is mere dropout.
@@ -145,23 +87,24 @@ fn find_chances(batch: &mut Cells, sets: &[Vec<usize>], hyper: &HyperParameters)
     if batch.gaps.is_empty() {
         return;
     }
-    let in_gap = cells_in_gaps(&batch.gaps, sets, batch.cells.len());
     vectorized!({
-        let mut outside = Belief::from_cells(&[], hyper.threshold_sd);
-        for (cell, gap) in batch.cells.iter().zip(in_gap) {
+        let mut outside = batch.prior(hyper.threshold_sd);
+        for (sample, cell) in batch.cells.iter().enumerate() {
+            let gap = batch.in_gap(sample);
             outside = outside.with(Belief {
                 precision: gap.select(0.0, cell.factor.precision),
                 pull: gap.select(0.0, cell.factor.pull),
             });
         }
-        for gap in &mut batch.gaps {
-            let (mut belief, mut log_chance) = (outside, LogSum::ZERO);
-            for &sample in &sets[gap.set] {
-                let fate = belief.predict(&batch.cells[sample], Lanes::NAN, hyper.curves[sample]);
-                log_chance.add(fate.cdf.log);
-                belief = belief.with(fate.factor(1.0.into()));
+        for index in 0..batch.gaps.len() {
+            let (mut belief, mut chance) = (outside, Lanes::ONE);
+            for &sample in &sets[batch.gaps[index].set] {
+                let curve = batch.shifted(hyper.curves[sample]);
+                let fate = belief.predict(&batch.cells[sample], Lanes::NAN, curve);
+                chance *= fate.cdf.chance;
+                belief = belief.with(fate.factor(Lanes::ONE));
             }
-            gap.chance = log_chance.exp();
+            batch.gaps[index].chance = chance;
         }
     })
 }

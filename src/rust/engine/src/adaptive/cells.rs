@@ -2,10 +2,9 @@
 //!
 //! The threshold is integrated out because its mode is a poor guide when a row has few cells.
 
-use super::absence::Gap;
 use super::rows::Rows;
 use crate::dropout::Curve;
-use crate::lanes::{Lanes, Mask};
+use crate::lanes::{vectorized, Lanes, Mask};
 use crate::special::NormalCdf;
 
 /// Eight proteins' cells; lanes outside `counted` are ignored.
@@ -14,7 +13,97 @@ pub struct Cells {
     pub counted: Mask,
     /// By sample.
     pub cells: Vec<Cell>,
+    /// How much the cells' factors overstate the threshold's shift, since it moved into the curves.
+    pub origin: f64,
     pub gaps: Vec<Gap>,
+    /// By sample, the lanes whose cell lies in a gap; empty without gaps.
+    gap_cells: Vec<Mask>,
+}
+
+/// A set of samples in which some of eight proteins have no value.
+#[derive(Debug, Clone)]
+pub struct Gap {
+    pub set: usize,
+    pub lacking: Mask,
+    /// The chance of losing all its values, were the protein as abundant there as elsewhere.
+    pub chance: Lanes,
+}
+
+impl Cells {
+    /// `sets` are samples that the design can lower together.
+    pub fn new(rows: Rows, counted: Mask, sets: &[Vec<usize>]) -> Self {
+        let (mut gaps, mut gap_cells) = (Vec::new(), Vec::new());
+        for (set, samples) in sets.iter().enumerate() {
+            let lacking = (samples.iter()).fold(counted, |lacking, &sample| {
+                lacking & !rows.values[sample].is_finite()
+            });
+            if lacking.any() {
+                gap_cells.resize(rows.values.len(), Mask::NONE);
+                for &sample in samples {
+                    gap_cells[sample] = gap_cells[sample] | lacking;
+                }
+                gaps.push(Gap {
+                    set,
+                    lacking,
+                    chance: Lanes::ONE,
+                });
+            }
+        }
+        Self {
+            cells: vec![Cell::UNKNOWN; rows.values.len()],
+            rows,
+            counted,
+            origin: 0.0,
+            gaps,
+            gap_cells,
+        }
+    }
+
+    /// The threshold's prior, on the scale of the cells' factors.
+    #[inline(always)]
+    pub fn prior(&self, threshold_sd: f64) -> Belief {
+        let precision = Lanes::splat(threshold_sd.powi(-2));
+        Belief {
+            precision,
+            pull: precision * self.origin,
+        }
+    }
+
+    /// A curve on that scale.
+    #[inline(always)]
+    pub fn shifted(&self, curve: Curve) -> Curve {
+        Curve {
+            position: curve.position - self.origin,
+            ..curve
+        }
+    }
+
+    #[inline(always)]
+    pub fn in_gap(&self, sample: usize) -> Mask {
+        self.gap_cells.get(sample).copied().unwrap_or(Mask::NONE)
+    }
+
+    /// Expects in the gaps what the protein shows elsewhere. Their own fitted values have sunk, and
+    /// would explain their own absence.
+    pub fn expect_no_change(&mut self) {
+        let (cells, in_gap) = (&mut self.cells, &self.gap_cells);
+    vectorized!({
+        let [mut count, mut total, mut variance] = [Lanes::ZERO; 3];
+        for (cell, gap) in cells.iter().zip(in_gap) {
+            count += gap.select(0.0, 1.0);
+            total += gap.select(0.0, cell.mean);
+        }
+        let mean = total / count;
+        for (cell, gap) in cells.iter().zip(in_gap) {
+            variance += gap.select(0.0, cell.variance + (cell.mean - mean).square());
+        }
+        let variance = variance / count;
+        for (cell, gap) in cells.iter_mut().zip(in_gap) {
+            cell.mean = gap.select(mean, cell.mean);
+            cell.variance = gap.select(variance, cell.variance);
+        }
+    })
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -60,18 +149,6 @@ pub struct Fate {
 
 impl Belief {
     #[inline(always)]
-    pub fn from_cells(cells: &[Cell], threshold_sd: f64) -> Self {
-        let mut belief = Self {
-            precision: threshold_sd.powi(-2).into(),
-            pull: Lanes::ZERO,
-        };
-        for cell in cells {
-            belief = belief.with(cell.factor);
-        }
-        belief
-    }
-
-    #[inline(always)]
     pub fn with(self, factor: Self) -> Self {
         Self {
             precision: self.precision + factor.precision,
@@ -91,8 +168,10 @@ impl Belief {
     pub fn predict(self, cell: &Cell, value: Lanes, curve: Curve) -> Fate {
         let (observed, uncertainty) = (value.is_finite(), self.precision.recip());
         let shift = self.pull * uncertainty;
-        let variance = observed.select(0.0, cell.variance) + uncertainty + curve.width.powi(2);
-        let by_position = observed.select(-1.0, 1.0) / variance.sqrt();
+        let variance = observed.select(0.0, cell.variance) + curve.width.powi(2);
+        // Each cell waits for the last one's factor, so this must not also wait for `uncertainty`.
+        let precision = self.precision / (variance * self.precision + 1.0);
+        let by_position = observed.select(-1.0, 1.0) * precision.sqrt();
         let z = (shift + curve.position - observed.select(value, cell.mean)) * by_position;
         Fate {
             z,

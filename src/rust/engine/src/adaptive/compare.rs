@@ -1,15 +1,16 @@
-//! The likelihood ratio test of a reduced design.
+//! The likelihood ratio tests of reduced designs.
 
 use rayon::prelude::*;
 
-use super::fitter::{bartlett_df, Fitter};
+use super::fitter::{bartlett_df, Fitted, Fitter};
 use super::likelihood::Likelihood;
+use super::projection::start_near;
 use super::rows::Rows;
-use super::strata::{block_parts, mixed_variance, Stratum};
+use super::strata::{mixed_variance, Stratum};
 use super::{Background, Data, HyperParameters, Layout};
 use crate::batch::RowOrder;
 use crate::error::{ensure, Result};
-use crate::lanes::Lanes;
+use crate::lanes::{vectorized, Lanes};
 use crate::monitor::Monitor;
 
 /// Keeps the degrees of freedom finite where the evidence is dropout alone.
@@ -17,6 +18,16 @@ const SMALLEST_RESIDUAL_SHARE: f64 = 0.05;
 /// Dropout is discrete, and chi-squared overstates such evidence. This much, at most, comes off the
 /// statistic's root; without it, 6% of unchanged proteins reach p < 0.05 in small experiments.
 const CONTINUITY_CORRECTION: f64 = 0.22;
+/// The value at the mode is known to about the square of this.
+const TOLERANCE: f64 = 1e-7;
+
+/// A design that is nested in the full one.
+#[derive(Debug, Clone)]
+pub struct Hypothesis {
+    pub layout: Layout,
+    /// What to add to each protein's residual variance; see `background_variance`.
+    pub background: Background,
+}
 
 /// The evidence against a reduced design, by protein.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,59 +38,87 @@ pub struct Comparison {
     pub df: Vec<f64>,
 }
 
-/// `background` is added to each protein's residual variance; see `background_variance`.
+/// Several hypotheses share the fit of the full design, and must each test one coefficient.
+///
+/// With `fitted`, that fit need not be searched for again.
 pub fn compare_designs(
     data: Data,
-    [full, reduced]: [&Layout; 2],
+    (full, fitted): (&Layout, Option<Fitted>),
+    hypotheses: &[Hypothesis],
     hyper: &HyperParameters,
-    background: Background,
     monitor: &Monitor,
-) -> Result<Comparison> {
+) -> Result<Vec<Comparison>> {
     hyper.check(data, full)?;
-    hyper.check(data, reduced)?;
+    // The blocks' effects are not kept.
+    let fitted = fitted.filter(|_| full.block_effects().is_empty());
     ensure(
-        full.design.n_coefficients() > reduced.design.n_coefficients(),
-        "The reduced design must have fewer columns than the full one.",
+        fitted.is_none_or(|Fitted { coefficients, thresholds, s2, df }| {
+            [coefficients.n_rows(), thresholds.len(), s2.len(), df.len()] == [data.y.n_rows(); 4]
+                && coefficients.n_columns() == full.design.n_coefficients()
+        }),
+        "The estimates do not suit the values or the design.",
     )?;
+    for Hypothesis { layout, .. } in hypotheses {
+        hyper.check(data, layout)?;
+        let n_tested = (full.design.n_coefficients()).saturating_sub(layout.design.n_coefficients());
+        ensure(
+            n_tested == 1 || (n_tested > 1 && hypotheses.len() == 1),
+            "A reduced design must have fewer columns than the full one; among several, one fewer.",
+        )?;
+    }
+    let Some(first) = hypotheses.first() else {
+        return Ok(Vec::new());
+    };
     let (order, weights) = (RowOrder::new(data.y, &full.design), full.leverages());
     monitor.start(order.n_batches());
-    let results: Vec<[Lanes; 2]> = order
+    let results: Vec<Vec<[Lanes; 2]>> = order
         .batches()
         .map_init(
-            || [full, reduced].map(|layout| Fitter::new(layout, hyper, &weights, monitor)),
-            |fitters, rows| {
-                monitor
-                    .advance(1)
-                    .and_then(|()| compare(fitters, &Rows::new(data, rows), background))
+            || [full, &first.layout].map(|layout| Fitter::new(layout, hyper, &weights, monitor)),
+            |[full, reduced], positions| {
+                monitor.advance(1)?;
+                let rows = Rows::new(data, positions);
+                let fit = match fitted {
+                    Some(fitted) => full.restore(&rows, fitted, positions)?,
+                    None => full.fit(&rows)?,
+                };
+                (hypotheses.iter())
+                    .map(|hypothesis| {
+                        reduced.switch_to(&hypothesis.layout);
+                        vectorized!({ compare(full, reduced, fit, hypothesis.background) })
+                    })
+                    .collect()
             },
         )
         .collect::<Result<_>>()?;
-    let [statistic, df] = [0, 1].map(|part| order.by_row(|batch| results[batch][part]));
-    Ok(Comparison { statistic, df })
+    let comparison = |index: usize| {
+        let [statistic, df] = [0, 1].map(|part| order.by_row(|batch| results[batch][index][part]));
+        Comparison { statistic, df }
+    };
+    Ok((0..hypotheses.len()).into_par_iter().map(comparison).collect())
 }
 
+/// The statistic and its degrees of freedom, given what `full.fit()` returned.
+#[inline(always)]
 fn compare(
-    [full, reduced]: &mut [Fitter; 2],
-    rows: &Rows,
+    full: &mut Fitter,
+    reduced: &mut Fitter,
+    (mut likelihood, df, spent): (Likelihood, Lanes, Lanes),
     background: Background,
 ) -> Result<[Lanes; 2]> {
-    let n_tested = full.rank() - reduced.rank();
-    let (mut likelihood, df, spent) = full.fit(rows)?;
-    let null = Likelihood {
+    let (n_tested, rows) = (full.rank() - reduced.rank(), likelihood.rows);
+    let mut null = Likelihood {
         layout: reduced.layout,
         ..likelihood
     };
-    reduced.start(&null);
-    let tested_by_values = spent - reduced.climb(&null)?;
+    start_near(full, reduced, &null);
+    let tested_by_values = spent - reduced.resume(&null, TOLERANCE)?;
     if n_tested > 1.0 {
-        likelihood.df = bartlett_df(df, tested_by_values.max(1.0));
-        full.climb(&likelihood)?;
-        reduced.climb(&Likelihood {
-            df: likelihood.df,
-            ..null
-        })?;
+        let power = bartlett_df(df, tested_by_values.max(1.0));
+        full.climb_with_df(&mut likelihood, power)?;
+        reduced.climb_with_df(&mut null, power)?;
     }
-    let deviance = ((full.search.at.value - reduced.search.at.value) * 2.0).max(0.0);
+    let deviance = ((full.search.peak - reduced.search.peak) * 2.0).max(0.0);
 
     // Only this share of the evidence depends on the estimated variance; the rest is dropout.
     let share = (tested_by_values / n_tested)
@@ -94,7 +133,7 @@ fn compare(
     let s2 = full.search.point.variance * likelihood.df / df;
     let scale = likelihood.prior_squares / full.hyper.variance.df;
     let (variance, df) = full.hyper.stratum_priors.map_or((s2, df), |priors| {
-        let (between, null_between) = (block_parts(full)[1], block_parts(reduced)[1]);
+        let (between, null_between) = (full.block_parts()[1], reduced.block_parts()[1]);
         let total = Stratum {
             squares: full.search.at.details.squares,
             df: rows.n_observed - spent,

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::cells::{Cell, Cells};
+use super::cells::Cells;
 use super::dropout::{self, Strides};
 use super::refit::{refit_all, Mode, Residuals};
 use super::rows::Rows;
@@ -13,6 +13,7 @@ use crate::batch::RowOrder;
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
 use crate::monitor::Monitor;
+use crate::order_statistics::median;
 use crate::variance_prior::Variances;
 
 const DROPOUT_UPDATES_PER_ROUND: usize = 3;
@@ -39,6 +40,8 @@ pub struct Estimate {
     pub hyper: HyperParameters,
     /// For each set of the plan, the share of proteins that are absent from it.
     pub absent_shares: Vec<f64>,
+    /// The median of the proteins' prior scales.
+    pub typical_variance: f64,
     /// The squared change in each round.
     pub errors: Vec<f64>,
     pub converged: bool,
@@ -82,12 +85,7 @@ pub fn estimate_hyper_parameters(
             let rows = Rows::new(data, rows);
             // Tables hold empty rows or not, as the search engine pleases, so these never count.
             let counted = order.real_lanes(batch) & rows.n_observed.above(0.0);
-            Cells {
-                gaps: absence::find_gaps(&rows, counted, &plan.sets),
-                cells: vec![Cell::UNKNOWN; n_samples],
-                rows,
-                counted,
-            }
+            Cells::new(rows, counted, &plan.sets)
         })
         .collect();
     let levels = order.by_row(|batch| batches[batch].rows.level);
@@ -102,16 +100,11 @@ pub fn estimate_hyper_parameters(
     monitor.start(plan.most_rounds.saturating_mul(batches.len()));
     while !converged && errors.len() < plan.most_rounds {
         let before = hyper.clone();
-        let (residuals, tallies) = refit_all(
-            &mut batches,
-            &mut modes,
-            layout,
-            &plan.sets,
-            &hyper,
-            monitor,
-        )?;
+        let learns_noise = plan.noise.is_none();
+        let (residuals, tallies) =
+            refit_all(&mut batches, &mut modes, layout, &hyper, learns_noise, monitor)?;
         update_variances(&mut hyper, &batches, &residuals);
-        if plan.noise.is_none() {
+        if learns_noise {
             // Chosen once, while the weights are equal and the residuals show the differences.
             let groups = *noise_groups
                 .get_or_insert_with(|| noise::likeliest(&plan.noise_groupings, &tallies));
@@ -132,7 +125,13 @@ pub fn estimate_hyper_parameters(
         errors.push(error);
         converged = error < plan.tolerance;
     }
+    let mut scales = order.by_row(|batch| {
+        let Rows { level, covariate, .. } = batches[batch].rows;
+        hyper.variance.scale(level, covariate)
+    });
+    scales.retain(|scale| !scale.is_nan());
     Ok(Estimate {
+        typical_variance: median(&mut scales),
         hyper,
         absent_shares,
         errors,

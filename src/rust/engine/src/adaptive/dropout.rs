@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::cells::{Belief, Cells};
+use super::cells::Cells;
 use super::HyperParameters;
 use crate::batch::BATCHES_PER_TASK;
 use crate::dropout::Curve;
@@ -115,12 +115,7 @@ pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters, strides: &mut 
         step_curve(curve, total(sample), prior, &mut strides.curves[sample]);
         curve.position += centre;
     }
-    batches.par_iter_mut().for_each(|batch| {
-        batch
-            .cells
-            .iter_mut()
-            .for_each(|cell| cell.factor.pull -= cell.factor.precision * centre);
-    });
+    batches.iter_mut().for_each(|batch| batch.origin += centre);
 }
 
 fn step_curve(
@@ -147,17 +142,16 @@ fn step_curve(
 
 fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
     vectorized!({
-        let mut belief = Belief::from_cells(&batch.cells, hyper.threshold_sd);
-        let mut add = |entry: usize, terms: [Lanes; 5]| {
-            for (sum, term) in sums[entry].iter_mut().zip(&terms) {
-                *sum += batch.counted.select(*term, 0.0);
-            }
-        };
-        for (sample, (cell, &curve)) in batch.cells.iter_mut().zip(&hyper.curves).enumerate() {
+        let mut belief = batch.prior(hyper.threshold_sd);
+        for cell in &batch.cells {
+            belief = belief.with(cell.factor);
+        }
+        for (sample, &curve) in hyper.curves.iter().enumerate() {
+            let (curve, cell) = (batch.shifted(curve), &mut batch.cells[sample]);
             belief = belief.without(cell.factor);
             let value = batch.rows.values[sample];
             let fate = belief.predict(cell, value, curve);
-            let kept = fate.cdf.log.exp();
+            let kept = fate.cdf.chance;
             let weight = value
                 .is_finite()
                 .select(kept / (kept + STRAY_CHANCE), cell.weight);
@@ -166,8 +160,8 @@ fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
             let by_position = fate.by_position;
             let by_width = fate.z * by_position.square() * -curve.width.powi(2);
             let (slope, curvature) = (fate.cdf.slope * weight, fate.cdf.curvature * weight);
-            add(
-                sample,
+            batch.counted.add_to(
+                &mut sums[sample],
                 [
                     slope * by_position,
                     slope * by_width,
@@ -177,10 +171,10 @@ fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
                 ],
             );
         }
-        let shift = belief.pull / belief.precision;
+        let shift = belief.pull / belief.precision - batch.origin;
         let determined = Lanes::ONE - belief.precision.recip() * hyper.threshold_sd.powi(-2);
-        add(
-            hyper.curves.len(),
+        batch.counted.add_to(
+            &mut sums[hyper.curves.len()],
             [Lanes::ONE, shift, shift.square(), determined, Lanes::ZERO],
         );
     })

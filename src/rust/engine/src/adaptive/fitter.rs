@@ -4,15 +4,28 @@ use rayon::prelude::*;
 
 use super::likelihood::{Details, Likelihood};
 use super::rows::Rows;
-use super::strata::block_parts;
+use super::strata::Stratum;
 use super::{Data, HyperParameters, Layout};
-use crate::batch::RowOrder;
+use crate::batch::{gather, RowOrder};
 use crate::error::Result;
 use crate::fits::{BatchFit, RowFits};
 use crate::lanes::{vectorized, Lanes, Mask};
+use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
-use crate::newton::{Objective, Rules, Search, BOLD_VARIANCE_RATIO};
+use crate::newton::{Objective, Rules, Search, BOLD_VARIANCE_RATIO, TOLERANCE};
 use crate::sparse::Pattern;
+
+/// For a climb that only counts the degrees of freedom for the next one.
+const FIRST_TOLERANCE: f64 = 1e-7;
+
+/// What `fit_rows` found, by row.
+#[derive(Debug, Clone, Copy)]
+pub struct Fitted<'a> {
+    pub coefficients: MatrixView<'a>,
+    pub thresholds: &'a [f64],
+    pub s2: &'a [f64],
+    pub df: &'a [f64],
+}
 
 /// One thread's means of fitting batch after batch.
 pub struct Fitter<'a> {
@@ -101,30 +114,96 @@ impl<'a> Fitter<'a> {
         })
     }
 
+    /// Goes on with another design of as many unknowns.
+    pub fn switch_to(&mut self, layout: &'a Layout) {
+        self.layout = layout;
+        for entries in [&mut self.search.factor, &mut self.covariance] {
+            entries.resize(layout.pattern.n_entries(), Lanes::ZERO);
+        }
+    }
+
     /// Climbs to the mode, and returns the degrees of freedom that the coefficients spend there.
-    pub fn climb(&mut self, likelihood: &Likelihood) -> Result<Lanes> {
+    pub fn climb(&mut self, likelihood: &Likelihood, tolerance: f64) -> Result<Lanes> {
+        likelihood.evaluate(&self.search.point, &mut self.search.at);
+        self.resume(likelihood, tolerance)
+    }
+
+    /// Climbs on from the last mode, with another power of the variance.
+    pub fn climb_with_df(&mut self, likelihood: &mut Likelihood, df: Lanes) -> Result<Lanes> {
+        let search = &mut self.search;
+        vectorized!({ likelihood.set_df(df, search.point.variance, &mut search.at) });
+        self.resume(likelihood, TOLERANCE)
+    }
+
+    /// As `climb`, where the search's point is evaluated already.
+    pub fn resume(&mut self, likelihood: &Likelihood, tolerance: f64) -> Result<Lanes> {
         let rules = Rules {
-            wanted: Mask::ALL,
+            wanted: self.search.point.variance.is_finite(),
             largest_variance_ratio: BOLD_VARIANCE_RATIO.into(),
+            tolerance,
             may_be_unbounded: false,
             may_collapse: false,
         };
-        self.found = self.search.maximise(likelihood, rules, self.monitor)?;
-        let (layout, variance) = (self.layout, self.search.point.variance);
-        self.factor_information(likelihood, variance);
-        layout
-            .pattern
-            .invert(&self.search.factor, &layout.pattern, &mut self.covariance);
-        let block_df = block_parts(self)[0].df;
+        self.found = self.search.resume(likelihood, rules, self.monitor)?;
+        let (pattern, layout) = (&self.layout.pattern, self.layout);
         Ok(vectorized!({
-            let precision = variance.recip();
-            let mut spent = -block_df;
+            // The covariance takes the threshold's safe curvature, which changes the last pivot only.
+            let (details, factor) = (&self.search.at.details, &mut self.search.factor);
+            let rise = details.safe_threshold_curvature - details.threshold_curvature;
+            let pivot = &mut factor[pattern.diagonal(layout.threshold())];
+            *pivot = (pivot.recip() + self.search.safe.select(0.0, rise)).recip();
+            pattern.invert(factor, pattern, &mut self.covariance);
+
+            let precision = self.search.point.variance.recip();
+            let mut spent = Lanes::ZERO;
+            for index in 0..layout.block_effects().len() {
+                spent -= self.block_effect(index).df;
+            }
             for (group, terms) in layout.groups().iter().zip(&self.search.at.details.groups) {
                 let weight = terms.observed_weight * precision + terms.diluted_curvature;
-                spent += weight * group.variance(&layout.pattern, &self.covariance);
+                spent += weight * group.variance(pattern, &self.covariance);
             }
             spent
         }))
+    }
+
+    /// What one block's effect takes up at the last mode.
+    #[inline(always)]
+    pub fn block_effect(&self, index: usize) -> Stratum {
+        let (block, point) = (self.layout.block_effects()[index], &self.search.point);
+        let weight = self.hyper.block_variance(index).recip();
+        let uncertainty = self.covariance[self.layout.pattern.diagonal(block)];
+        Stratum {
+            squares: point.coefficients[block].square() * weight,
+            df: Lanes::ONE - uncertainty * weight / point.variance,
+        }
+    }
+
+    /// What the block effects take up at the last mode, and the whole between-block stratum, which
+    /// also has the blocks' share of the samples' own noise.
+    pub fn block_parts(&mut self) -> [Stratum; 2] {
+        let [mut effects, mut between] = [Stratum::default(); 2];
+        let layout = self.layout;
+        if layout.block_effects().is_empty() {
+            return [effects, between];
+        }
+        vectorized!({
+            let search = &mut self.search;
+            search.scratch.fill(Lanes::ZERO);
+            for (group, terms) in layout.groups().iter().zip(&search.at.details.groups) {
+                group.spread(terms.observed_weight, &mut search.scratch);
+            }
+            for (index, &block) in layout.block_effects().iter().enumerate() {
+                let Stratum { squares, df } = self.block_effect(index);
+                let weight = self.search.scratch[block] * self.hyper.block_variance(index);
+                let unshrink = weight.above(0.0).select(weight.recip() + 1.0, 0.0);
+                effects.squares += squares;
+                effects.df += df;
+                between.squares += squares * unshrink;
+                between.df += df * unshrink;
+            }
+        });
+        [effects, between]
     }
 
     /// The most that the coefficients can spend.
@@ -150,24 +229,49 @@ impl<'a> Fitter<'a> {
     where
         'a: 'b,
     {
-        let first = self.likelihood(rows, self.rank().into());
-        self.start(&first);
-        let spent = self.climb(&first)?;
-        let mut likelihood = self.likelihood(rows, spent);
-        let df = likelihood.df;
+        let mut likelihood = self.likelihood(rows, self.rank().into());
+        self.start(&likelihood);
+        let spent = self.climb(&likelihood, FIRST_TOLERANCE)?;
+        let df = self.likelihood(rows, spent).df;
+        let spent = self.climb_with_df(&mut likelihood, bartlett_df(df, Lanes::ONE))?;
+        Ok((likelihood, df, spent))
+    }
+
+    /// As `fit`, from where an earlier one without blocks ended. `positions` are those of `rows`.
+    pub fn restore<'b>(
+        &mut self,
+        rows: &'b Rows,
+        fitted: Fitted,
+        positions: &[usize],
+    ) -> Result<(Likelihood<'b>, Lanes, Lanes)>
+    where
+        'a: 'b,
+    {
+        let [threshold, s2, df] =
+            [fitted.thresholds, fitted.s2, fitted.df].map(|part| gather(part, positions));
+        let mut likelihood = self.likelihood(rows, self.rank().into());
         likelihood.df = bartlett_df(df, Lanes::ONE);
-        let spent = self.climb(&likelihood)?;
+        let point = &mut self.search.point;
+        for (column, &unknown) in self.layout.extended.coefficient_of_column.iter().enumerate() {
+            point.coefficients[unknown] = gather(fitted.coefficients.column(column), positions);
+        }
+        point.coefficients[self.layout.threshold()] = threshold;
+        point.variance = s2 * df / likelihood.df;
+        let spent = self.climb(&likelihood, TOLERANCE)?;
         Ok((likelihood, df, spent))
     }
 
     fn report(&mut self, rows: &Rows, dense: &Pattern) -> Result<BatchFit> {
         let (likelihood, df, _) = self.fit(rows)?;
+        self.search.polish(self.found);
         let (layout, found) = (self.layout, self.found);
         let mut fit = BatchFit::new(&layout.design, dense);
         fit.s2 = found.select(self.search.point.variance * likelihood.df / df, f64::NAN);
         fit.df = found.select(df, f64::NAN);
         fit.n_approx = fit.df - self.hyper.variance.df + self.rank();
         fit.n_observed = rows.n_observed;
+        fit.threshold = found.select(self.search.point.coefficients[layout.threshold()], f64::NAN);
+        fit.prior_scale = likelihood.prior_squares / self.hyper.variance.df;
         self.factor_information(&likelihood, fit.s2);
         let Search {
             point,

@@ -1,5 +1,7 @@
 //! A protein's log posterior under the adaptive model, and its analytic derivatives.
 
+use std::cell::Cell;
+
 use super::rows::Rows;
 use super::{HyperParameters, Layout};
 use crate::dropout::CERTAIN_LOSS;
@@ -42,6 +44,9 @@ pub struct GroupTerms {
     pub dropout_curvature: Lanes,
     /// The part of `dropout_curvature` that a larger residual variance would dilute.
     pub diluted_curvature: Lanes,
+    /// By the mean, and the curvature by the mean and the variance.
+    slope: Lanes,
+    mixed_curvature: Lanes,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -49,15 +54,18 @@ pub struct Details {
     pub groups: Vec<GroupTerms>,
     /// The residual sum of squares, with what the missing cells add to it or take from it.
     pub squares: Lanes,
-    threshold_curvature: Lanes,
-    safe_threshold_curvature: Lanes,
+    pub threshold_curvature: Lanes,
+    pub safe_threshold_curvature: Lanes,
 }
 
-/// Running sums of the dropout terms over all cells.
+/// The dropout terms' sums over all cells.
+#[derive(Default)]
 struct Dropout {
-    value: LogSum,
+    value: Lanes,
     threshold_slope: Lanes,
     threshold_curvature: Lanes,
+    /// By the threshold and the variance.
+    mixed_curvature: Lanes,
     variance_slope: Lanes,
     variance_curvature: Lanes,
 }
@@ -73,50 +81,20 @@ impl Objective for Likelihood<'_> {
         vectorized!({
             let threshold = self.layout.threshold();
             let precision = point.variance.recip();
-            let [knee, reach] = [KNEE, REACH].map(|length| length * self.hyper.anchor_scale);
-            let mut dropout = Dropout {
-                value: LogSum::ZERO,
-                threshold_slope: Lanes::ZERO,
-                threshold_curvature: Lanes::ZERO,
-                variance_slope: Lanes::ZERO,
-                variance_curvature: Lanes::ZERO,
-            };
-            let (mut squares, mut penalty) = (Lanes::ZERO, Lanes::ZERO);
+            let groups = &mut at.details.groups;
+            let mut squares = self.add_values(point, groups);
+            let (mut dropout, mut penalty) = (Dropout::default(), Lanes::ZERO);
+            if self.rows.incomplete().any() {
+                dropout = self.add_dropout(point, groups);
+                penalty = self.add_anchors(groups);
+            }
             at.gradient.fill(Lanes::ZERO);
             at.mixed_curvature.fill(Lanes::ZERO);
-            at.details.groups.clear();
-            for group in self.layout.groups() {
-                let mean = group.mean(&point.coefficients);
-                let mut terms = GroupTerms {
-                    mean,
-                    ..Default::default()
-                };
-                let (mut total_residual, mut anchor_weight) = (Lanes::ZERO, Lanes::ZERO);
-                for &sample in &group.samples {
-                    let value = self.rows.values[sample];
-                    let residual = value.is_finite().select(value - mean, 0.0);
-                    let weight = self.rows.weight(sample) * self.hyper.own_variance(sample).recip();
-                    total_residual += residual * weight;
-                    squares += residual.square() * weight;
-                    terms.observed_weight += value.is_finite().select(weight, 0.0);
-                    anchor_weight += value.is_finite().select(0.0, self.anchor_weights[sample]);
-                }
-                let [mut slope, mixed] =
-                    self.add_dropout(&group.samples, point, &mut terms, &mut dropout);
-
-                let offset = mean - self.level;
-                let distance = (offset.square() + knee * knee).sqrt();
-                let stiffness = anchor_weight / (distance * reach);
-                penalty += anchor_weight * (distance - knee) * reach.recip();
-                slope -= stiffness * offset;
-                terms.anchor_curvature = stiffness * (knee * knee) / distance.square();
-
-                let pull = total_residual * precision;
-                group.spread(pull + slope, &mut at.gradient);
-                group.spread(pull * precision + mixed, &mut at.mixed_curvature);
-                at.mixed_curvature[threshold] -= mixed;
-                at.details.groups.push(terms);
+            for (group, terms) in self.layout.groups().iter().zip(&*groups) {
+                group.spread(terms.slope, &mut at.gradient);
+                group.spread(terms.mixed_curvature, &mut at.mixed_curvature);
             }
+            at.mixed_curvature[threshold] = dropout.mixed_curvature;
             for (index, &block) in self.layout.block_effects().iter().enumerate() {
                 let scaled = point.coefficients[block] * self.hyper.block_variance(index).recip();
                 squares += scaled * point.coefficients[block];
@@ -139,7 +117,7 @@ impl Objective for Likelihood<'_> {
                 (squares + self.prior_squares) * precision * 0.5,
             );
             at.value =
-                dropout.value.value() - penalty - half_df * ln(point.variance) - half_squares;
+                dropout.value - penalty - half_df * ln(point.variance) - half_squares;
             at.variance_slope = dropout.variance_slope + (half_squares - half_df) * precision;
             at.variance_curvature =
                 dropout.variance_curvature + (half_squares * 2.0 - half_df) * precision.square();
@@ -150,7 +128,7 @@ impl Objective for Likelihood<'_> {
     #[inline(always)]
     fn information(&self, at: &Details, variance: Lanes, safe: Mask, matrix: &mut [Lanes]) {
         let (pattern, threshold) = (&self.layout.pattern, self.layout.threshold());
-        let precision = variance.recip();
+        let (precision, border) = (variance.recip(), pattern.entries_of(threshold));
         matrix.fill(Lanes::ZERO);
         for (group, terms) in self.layout.groups().iter().zip(&at.groups) {
             let weight = terms.observed_weight * precision
@@ -158,7 +136,7 @@ impl Objective for Likelihood<'_> {
                 + terms.dropout_curvature;
             group.spread_square(weight, pattern, matrix);
             for &(coefficient, x) in &group.terms {
-                matrix[pattern.entry(threshold, coefficient)] -= terms.dropout_curvature * x;
+                matrix[border[coefficient] as usize] -= terms.dropout_curvature * x;
             }
         }
         for (index, &block) in self.layout.block_effects().iter().enumerate() {
@@ -170,44 +148,111 @@ impl Objective for Likelihood<'_> {
 }
 
 impl Likelihood<'_> {
-    /// Adds the chance that each of a group's values was kept or lost as it was.
-    ///
-    /// Returns the slope by the group's mean, and the curvature by that mean and the variance.
+    /// Changes the power of the variance, and brings an evaluation at `variance` up to date.
     #[inline(always)]
-    fn add_dropout(
-        &self,
-        samples: &[usize],
-        point: &Point,
-        terms: &mut GroupTerms,
-        sums: &mut Dropout,
-    ) -> [Lanes; 2] {
-        let [mut slope, mut mixed] = [Lanes::ZERO; 2];
+    pub fn set_df(&mut self, df: Lanes, variance: Lanes, at: &mut Evaluation<Details>) {
+        let (half_change, precision) = ((df - self.df) * 0.5, variance.recip());
+        at.value -= half_change * ln(variance);
+        at.variance_slope -= half_change * precision;
+        at.variance_curvature -= half_change * precision.square();
+        self.df = df;
+    }
+
+    /// Sets `groups` to the terms of the observed values, and returns their sum of squares.
+    #[inline(always)]
+    fn add_values(&self, point: &Point, groups: &mut Vec<GroupTerms>) -> Lanes {
+        let (precision, mut squares) = (point.variance.recip(), Lanes::ZERO);
+        groups.clear();
+        for group in self.layout.groups() {
+            let mean = group.mean(&point.coefficients);
+            let (mut total_residual, mut observed_weight) = (Lanes::ZERO, Lanes::ZERO);
+            for &sample in &group.samples {
+                let value = self.rows.values[sample];
+                let residual = value.is_finite().select(value - mean, 0.0);
+                let weight = self.rows.weight(sample) * self.hyper.own_variance(sample).recip();
+                total_residual += residual * weight;
+                squares += residual * weight * residual;
+                observed_weight += value.is_finite().select(weight, 0.0);
+            }
+            let slope = total_residual * precision;
+            groups.push(GroupTerms {
+                mean,
+                observed_weight,
+                slope,
+                mixed_curvature: slope * precision,
+                ..Default::default()
+            });
+        }
+        squares
+    }
+
+    /// Adds the chance that each value was kept or lost as it was.
+    #[inline(always)]
+    fn add_dropout(&self, point: &Point, groups: &mut [GroupTerms]) -> Dropout {
         // In a complete row these terms concern the threshold alone, and cancel from every result.
-        let incomplete = self.rows.incomplete();
-        if !incomplete.any() {
-            return [slope, mixed];
+        let shift = point.coefficients[self.layout.threshold()];
+        let shift = self.rows.incomplete().select(shift, -CERTAIN_LOSS);
+        let (mut sums, mut value) = (Dropout::default(), LogSum::ZERO);
+        let (groups, group_of) = (Cell::from_mut(groups).as_slice_of_cells(), &self.layout.extended.group_of_sample);
+        NormalCdf::for_each(
+            self.rows.values.len(),
+            #[inline(always)]
+            |sample| {
+                let (value, curve) = (self.rows.values[sample], self.hyper.curves[sample]);
+                let observed = value.is_finite();
+                let blur = observed.select(0.0, self.hyper.own_variance(sample));
+                let precision = (blur * point.variance + curve.width.powi(2)).recip();
+                let by_shift = precision.sqrt() * observed.select(-1.0, 1.0);
+                let expected = observed.select(value, groups[group_of[sample]].get().mean);
+                let z = (shift + curve.position - expected) * by_shift;
+                (z, [by_shift, blur * precision])
+            },
+            #[inline(always)]
+            |sample, (z, [by_shift, dilution]), cdf| {
+                let (slope, curvature) = (cdf.slope * by_shift, cdf.curvature * by_shift.square());
+                let bend = cdf.curvature * z - cdf.slope;
+                let mixed = bend * dilution * by_shift * 0.5;
+                value.add(cdf.log);
+                sums.threshold_slope += slope;
+                sums.threshold_curvature += curvature;
+                sums.mixed_curvature -= mixed;
+                sums.variance_slope -= cdf.slope * z * dilution;
+                sums.variance_curvature += (bend - cdf.slope * 2.0) * z * dilution.square();
+                let (group, is_lost) = (&groups[group_of[sample]], by_shift.above(0.0));
+                let mut terms = group.get();
+                terms.slope -= is_lost.select(slope, 0.0);
+                terms.mixed_curvature += mixed;
+                terms.dropout_curvature += is_lost.select(curvature, 0.0);
+                terms.diluted_curvature += curvature * dilution * point.variance;
+                group.set(terms);
+            },
+        );
+        Dropout {
+            value: value.value(),
+            variance_slope: sums.variance_slope * 0.5,
+            variance_curvature: sums.variance_curvature * 0.25,
+            ..sums
         }
-        let shift = incomplete.select(point.coefficients[self.layout.threshold()], -CERTAIN_LOSS);
-        for &sample in samples {
-            let (value, curve) = (self.rows.values[sample], self.hyper.curves[sample]);
-            let observed = value.is_finite();
-            let blur = observed.select(0.0, self.hyper.own_variance(sample));
-            let precision = (blur * point.variance + curve.width.powi(2)).recip();
-            let by_shift = precision.sqrt() * observed.select(-1.0, 1.0);
-            let z = (shift + curve.position - observed.select(value, terms.mean)) * by_shift;
-            let cdf = NormalCdf::at(z);
-            let (curvature, dilution) = (cdf.curvature * precision, blur * precision);
-            let bend = cdf.curvature * z - cdf.slope;
-            sums.value.add(cdf.log);
-            sums.threshold_slope += cdf.slope * by_shift;
-            sums.threshold_curvature += curvature;
-            sums.variance_slope -= cdf.slope * z * dilution * 0.5;
-            sums.variance_curvature += (bend - cdf.slope * 2.0) * z * dilution.square() * 0.25;
-            slope -= observed.select(0.0, cdf.slope * by_shift);
-            mixed += bend * dilution * by_shift * 0.5;
-            terms.dropout_curvature += observed.select(0.0, curvature);
-            terms.diluted_curvature += curvature * dilution * point.variance;
+    }
+
+    /// Returns the anchors' penalty.
+    #[inline(always)]
+    fn add_anchors(&self, groups: &mut [GroupTerms]) -> Lanes {
+        let [knee, reach] = [KNEE, REACH].map(|length| length * self.hyper.anchor_scale);
+        let mut penalty = Lanes::ZERO;
+        for (group, terms) in self.layout.groups().iter().zip(groups) {
+            let mut weight = Lanes::ZERO;
+            for &sample in &group.samples {
+                let observed = self.rows.values[sample].is_finite();
+                weight += observed.select(0.0, self.anchor_weights[sample]);
+            }
+            let offset = terms.mean - self.level;
+            let distance = (offset.square() + knee * knee).sqrt();
+            let (nearness, weight) = (distance.recip(), weight * reach.recip());
+            penalty += weight * (distance - knee);
+            terms.slope -= weight * nearness * offset;
+            terms.anchor_curvature = weight * nearness * (nearness * knee).square();
         }
-        [slope, mixed]
+        penalty
     }
 }

@@ -2,9 +2,9 @@
 
 use super::cells::Cells;
 use super::fitter::Fitter;
-use super::strata::block_effect;
+use super::strata::Stratum;
 use crate::design::members_of_groups;
-use crate::lanes::{vectorized, Lanes, Mask};
+use crate::lanes::{vectorized, Lanes};
 use crate::order_statistics::median;
 use crate::special::NormalCdf;
 
@@ -25,15 +25,11 @@ pub type Tally<T = f64> = [T; 3];
 
 /// Adds the residuals at the fitter's last mode. A lost value counts by what is expected of it, or
 /// the samples that lose more would seem quieter.
-pub fn add_tallies(fitter: &Fitter, batch: &Cells, in_gap: &[Mask], tallies: &mut [Tally<Lanes>]) {
+pub fn add_tallies(fitter: &Fitter, batch: &Cells, tallies: &mut [Tally<Lanes>]) {
     let (hyper, point) = (fitter.hyper, &fitter.search.point);
     let shift = point.coefficients[fitter.layout.threshold()];
     vectorized!({
-        let mut add = |unit: usize, wanted: Mask, squares: Lanes, df: Lanes| {
-            for (sum, term) in tallies[unit].iter_mut().zip([squares, df, df.square()]) {
-                *sum += (wanted & fitter.found & batch.counted).select(term, 0.0);
-            }
-        };
+        let counted = fitter.found & batch.counted;
         for (sample, (cell, curve)) in batch.cells.iter().zip(&hyper.curves).enumerate() {
             let (value, own) = (
                 batch.rows.values[sample],
@@ -54,16 +50,13 @@ pub fn add_tallies(fitter: &Fitter, batch: &Cells, in_gap: &[Mask], tallies: &mu
                 );
                 df = observed.select(df, 0.0);
             }
-            add(sample, !in_gap[sample], squares, df);
+            let wanted = counted & !batch.in_gap(sample);
+            wanted.add_to(&mut tallies[sample], [squares, df, df.square()]);
         }
         for index in 0..fitter.layout.block_effects().len() {
-            let effect = block_effect(fitter, index);
-            add(
-                batch.cells.len() + index,
-                Mask::ALL,
-                effect.squares / point.variance,
-                effect.df,
-            );
+            let Stratum { squares, df } = fitter.block_effect(index);
+            let terms = [squares / point.variance, df, df.square()];
+            counted.add_to(&mut tallies[batch.cells.len() + index], terms);
         }
     })
 }

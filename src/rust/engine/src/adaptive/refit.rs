@@ -6,8 +6,8 @@ use super::cells::Cells;
 use super::fitter::Fitter;
 use super::likelihood::Likelihood;
 use super::noise::{self, Tally};
-use super::strata::{block_parts, Stratum};
-use super::{absence, HyperParameters, Layout};
+use super::strata::Stratum;
+use super::{HyperParameters, Layout};
 use crate::batch::BATCHES_PER_TASK;
 use crate::error::Result;
 use crate::lanes::{vectorized, Lanes};
@@ -17,6 +17,8 @@ use crate::newton::Point;
 /// Most proteins do not change. A stiff anchor says so while the curves are learnt; a loose one
 /// would let a cell of high leverage sink, and so explain its own loss.
 const ANCHOR_STIFFENING: f64 = 6.0;
+/// The hyper-parameters rest on thousands of proteins, so each may be 0.03 standard errors off.
+const TOLERANCE: f64 = 1e-3;
 
 /// The last mode of eight proteins, and the degrees of freedom their coefficients spent.
 pub type Mode = Option<(Point, Lanes)>;
@@ -29,13 +31,13 @@ pub struct Residuals {
     pub variance: Lanes,
 }
 
-/// Refits every protein. Returns their residuals, and the tallies of the samples and blocks.
+/// Refits every protein. Returns their residuals, and any tallies of the samples and blocks.
 pub fn refit_all(
     batches: &mut [Cells],
     modes: &mut [Mode],
     layout: &Layout,
-    sets: &[Vec<usize>],
     hyper: &HyperParameters,
+    with_tallies: bool,
     monitor: &Monitor,
 ) -> Result<(Vec<Residuals>, Vec<Tally>)> {
     let weights = layout.leverages();
@@ -47,15 +49,23 @@ pub fn refit_all(
             |fitter, (batches, modes)| {
                 let mut tallies = vec![[Lanes::ZERO; 3]; hyper.noise.len()];
                 let mut residuals = Vec::with_capacity(batches.len());
+                let mut anchors = weights.clone();
                 for (batch, mode) in batches.iter_mut().zip(modes) {
                     monitor.advance(1)?;
-                    let in_gap = absence::cells_in_gaps(&batch.gaps, sets, batch.cells.len());
-                    let anchors: Vec<Lanes> = (in_gap.iter().zip(&weights))
-                        .map(|(gap, &weight)| gap.select(1.0, ANCHOR_STIFFENING) * weight)
-                        .collect();
-                    residuals.push(refit(fitter, batch, mode, &anchors)?);
-                    noise::add_tallies(fitter, batch, &in_gap, &mut tallies);
-                    absence::expect_no_change(&mut batch.cells, &in_gap);
+                    vectorized!({
+                        for (sample, anchor) in anchors.iter_mut().enumerate() {
+                            let stiffening = batch.in_gap(sample).select(1.0, ANCHOR_STIFFENING);
+                            *anchor = stiffening * weights[sample];
+                        }
+                    });
+                    let (found, spent) = refit(fitter, batch, mode.take(), &anchors)?;
+                    residuals.push(found);
+                    if with_tallies {
+                        noise::add_tallies(fitter, batch, &mut tallies);
+                    }
+                    batch.expect_no_change();
+                    fitter.search.polish(fitter.found);
+                    *mode = Some((fitter.search.point.clone(), spent));
                 }
                 let tallies: Vec<Tally> = tallies.iter().map(|sums| sums.map(Lanes::sum)).collect();
                 Ok((residuals, tallies))
@@ -72,30 +82,30 @@ pub fn refit_all(
     Ok((residuals, tallies))
 }
 
+/// Also returns the degrees of freedom that the coefficients spend.
 fn refit(
     fitter: &mut Fitter,
     batch: &mut Cells,
-    last: &mut Mode,
+    last: Mode,
     anchor_weights: &[Lanes],
-) -> Result<Residuals> {
+) -> Result<(Residuals, Lanes)> {
     let Cells { rows, cells, .. } = batch;
     let spent = last.as_ref().map_or(fitter.rank().into(), |last| last.1);
     let likelihood = Likelihood {
         anchor_weights,
         ..fitter.likelihood(rows, spent)
     };
-    match last.take() {
+    match last {
         Some((point, _)) => fitter.search.point = point,
         None => fitter.start(&likelihood),
     }
-    let spent = fitter.climb(&likelihood)?;
-    let [block_effects, between_blocks] = block_parts(fitter);
+    let spent = fitter.climb(&likelihood, TOLERANCE)?;
+    let [block_effects, between_blocks] = fitter.block_parts();
     let (layout, point, details) = (
         fitter.layout,
         &fitter.search.point,
         &fitter.search.at.details,
     );
-    *last = Some((point.clone(), spent));
     vectorized!({
         for (group, terms) in layout.groups().iter().zip(&details.groups) {
             let uncertainty = group.variance(&layout.pattern, &fitter.covariance);
@@ -110,10 +120,11 @@ fn refit(
         squares: details.squares,
         df: rows.n_observed - spent,
     };
-    Ok(Residuals {
+    let residuals = Residuals {
         total,
         block_effects,
         between_blocks,
         variance: point.variance,
-    })
+    };
+    Ok((residuals, spent))
 }

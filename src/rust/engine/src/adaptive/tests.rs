@@ -25,6 +25,20 @@ fn estimate(data: Data, layout: &Layout) -> Estimate {
     estimate_hyper_parameters(data, layout, &plan, &Monitor::default()).unwrap()
 }
 
+fn compare(
+    data: Data,
+    full: (&Layout, Option<Fitted>),
+    reduced: &Layout,
+    hyper: &HyperParameters,
+) -> Comparison {
+    let hypothesis = Hypothesis {
+        layout: reduced.clone(),
+        background: Background::default(),
+    };
+    let found = compare_designs(data, full, &[hypothesis], hyper, &Monitor::default());
+    found.unwrap().remove(0)
+}
+
 #[test]
 fn derivatives_meet_finite_differences_with_blocks_weights_and_a_covariate() {
     let experiment = Experiment::simulate(120, 8, 5);
@@ -72,14 +86,8 @@ fn the_truth_is_recovered_and_unchanged_proteins_have_uniform_p_values() {
     let [(estimate, comparison), other] = [1, 3].map(|threads| {
         with_threads(threads, || {
             let estimate = estimate(data, &full);
-            let comparison = compare_designs(
-                data,
-                [&full, &reduced],
-                &estimate.hyper,
-                Background::default(),
-                &Monitor::default(),
-            );
-            (estimate, comparison.unwrap())
+            let comparison = compare(data, (&full, None), &reduced, &estimate.hyper);
+            (estimate, comparison)
         })
     });
     assert_eq!((&estimate, &comparison), (&other.0, &other.1));

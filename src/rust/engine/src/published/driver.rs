@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::fitter::Fitter;
+use super::fitter::{Fitter, Mode};
 use super::priors::{self, Fits};
 use super::HyperParameters;
 use crate::batch::{Batch, RowOrder, BATCHES_PER_TASK};
@@ -66,6 +66,7 @@ pub fn estimate_hyper_parameters(
         .collect::<Result<_>>()?;
     let mut moderated = first_fits(y, design, &batches, monitor)?;
     let mut unmoderated = moderated.clone();
+    let mut modes = vec![[None, None]; batches.len()];
     let update = |moderated: &[BatchFit], unmoderated: &[BatchFit], last| {
         let [moderated, unmoderated] = [moderated, unmoderated].map(|batches| Fits {
             design,
@@ -90,6 +91,7 @@ pub fn estimate_hyper_parameters(
             &batches,
             &hyper,
             [&mut moderated, &mut unmoderated],
+            &mut modes,
             monitor,
         )?;
         estimate.hyper = update(&moderated, &unmoderated, Some(hyper.clone()))?;
@@ -101,11 +103,13 @@ pub fn estimate_hyper_parameters(
     Ok(estimate)
 }
 
+/// `modes` has each batch's last ones, with the priors and without.
 fn refit(
     design: &Design,
     batches: &[Batch],
     hyper: &HyperParameters,
     [moderated, unmoderated]: [&mut [BatchFit]; 2],
+    modes: &mut [[Option<Mode>; 2]],
     monitor: &Monitor,
 ) -> Result<()> {
     let curves = CurveTable::new(&hyper.curves, design)?;
@@ -115,19 +119,30 @@ fn refit(
         curves: Vec::new(),
     };
     let has_prior = hyper.location.is_some() || hyper.variance.is_some();
-    (batches, moderated, unmoderated)
+    (batches, moderated, unmoderated, modes)
         .into_par_iter()
         .with_max_len(BATCHES_PER_TASK)
         .try_for_each_init(
             || Fitter::new(design, &curves, monitor),
-            |fitter, (batch, moderated, unmoderated)| {
+            |fitter, (batch, moderated, unmoderated, [last, last_plain])| {
                 monitor.advance(1)?;
                 if has_prior {
-                    fitter.fit(batch, &no_priors, &design.pattern, unmoderated)?;
+                    let mode = fitter.refit(batch, &no_priors, last_plain.as_ref(), unmoderated)?;
+                    last.get_or_insert_with(|| where_bounded(mode.clone(), unmoderated));
+                    *last_plain = Some(mode);
                 }
-                fitter.fit(batch, hyper, &design.pattern, moderated)
+                *last = Some(fitter.refit(batch, hyper, last.as_ref(), moderated)?);
+                Ok(())
             },
         )
+}
+
+/// A coefficient that ran off without the priors is no start for a fit with them.
+fn where_bounded(mut mode: Mode, fit: &BatchFit) -> Mode {
+    for coefficient in &fit.coefficients {
+        mode.usable = mode.usable & coefficient.is_finite();
+    }
+    mode
 }
 
 /// Least squares with a low value in the missing cells, and the spread that noise there would add.

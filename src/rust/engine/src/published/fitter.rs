@@ -13,7 +13,7 @@ use crate::fits::{BatchFit, RowFits};
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
-use crate::newton::{self, Rules, BOLD_VARIANCE_RATIO};
+use crate::newton::{self, Point, Rules, BOLD_VARIANCE_RATIO, TOLERANCE};
 use crate::sparse::Pattern;
 
 /// Rows without residual information must creep, by a factor of e^0.5, or they step over their
@@ -21,6 +21,13 @@ use crate::sparse::Pattern;
 const CAUTIOUS_VARIANCE_RATIO: f64 = 1.648_721_270_700_128;
 
 type Search = newton::Search<Vec<GroupTerms>>;
+
+/// Where a fit ended, and the lanes in which another may start there.
+#[derive(Clone)]
+pub struct Mode {
+    point: Point,
+    pub usable: Mask,
+}
 
 /// One thread's means of fitting batch after batch without allocating.
 pub struct Fitter<'a> {
@@ -43,17 +50,39 @@ impl<'a> Fitter<'a> {
     }
 
     /// Fits with the priors of `hyper`, and reports the covariance's entries in `wanted`.
-    pub fn fit(
+    fn fit(
         &mut self,
         batch: &Batch,
         hyper: &HyperParameters,
         wanted: &Pattern,
         fit: &mut BatchFit,
     ) -> Result<()> {
-        let informed = batch.n_observed.above(0.0) | Mask::splat(hyper.variance.is_some());
-        let (likelihood, search, found) = self.climb(batch, hyper, informed, None)?;
-        summarise(&likelihood, search, found, wanted, fit);
+        self.start(batch)?;
+        let (likelihood, search, found) = self.climb(batch, hyper, None)?;
+        summarise(&likelihood, search, [found, Mask::ALL], wanted, fit);
         Ok(())
+    }
+
+    /// As `fit`, for the estimation of the hyper-parameters. To them it makes no difference that
+    /// well-observed proteins start at an earlier mode, and go without the correction for skew.
+    pub fn refit(
+        &mut self,
+        batch: &Batch,
+        hyper: &HyperParameters,
+        earlier: Option<&Mode>,
+        fit: &mut BatchFit,
+    ) -> Result<Mode> {
+        self.start(batch)?;
+        if let Some(mode) = earlier {
+            self.search.point.adopt(&mode.point, mode.usable);
+        }
+        let (design, is_rich) = (self.design, self.design.well_observed(batch.n_observed));
+        let (likelihood, search, found) = self.climb(batch, hyper, None)?;
+        summarise(&likelihood, search, [found, !is_rich], &design.pattern, fit);
+        Ok(Mode {
+            point: search.point.clone(),
+            usable: found & is_rich,
+        })
     }
 
     /// The highest value over the coefficients at a given variance.
@@ -63,28 +92,38 @@ impl<'a> Fitter<'a> {
         hyper: &HyperParameters,
         variance: Lanes,
     ) -> Result<Lanes> {
-        let usable = variance.is_finite() & variance.above(0.0);
-        let (_, search, found) = self.climb(batch, hyper, usable, Some(variance))?;
-        Ok(found.select(search.at.value, f64::NAN))
+        self.start(batch)?;
+        let (_, search, found) = self.climb(batch, hyper, Some(variance))?;
+        Ok(found.select(search.peak, f64::NAN))
     }
 
     /// The posterior can have several maxima, so the start is part of the model: a variance of 1,
     /// and least squares with the row's mean in the missing cells.
-    fn climb<'b>(
-        &'b mut self,
-        batch: &'b Batch,
-        hyper: &HyperParameters,
-        wanted: Mask,
-        fixed_variance: Option<Lanes>,
-    ) -> Result<(Likelihood<'b>, &'b mut Search, Mask)> {
+    fn start(&mut self, batch: &Batch) -> Result<()> {
         let search = &mut self.search;
+        search.point.variance = Lanes::ONE;
         vectorized!({
             let fill = batch.observed_mean(self.curves.typical_position());
             let start = &mut search.point.coefficients;
             batch.least_squares(self.design, fill, start, &mut search.scratch);
             self.curves.gather(batch, &mut self.missing)
-        })?;
-        search.point.variance = fixed_variance.unwrap_or(Lanes::ONE);
+        })
+    }
+
+    fn climb<'b>(
+        &'b mut self,
+        batch: &'b Batch,
+        hyper: &HyperParameters,
+        fixed_variance: Option<Lanes>,
+    ) -> Result<(Likelihood<'b>, &'b mut Search, Mask)> {
+        let search = &mut self.search;
+        let wanted = match fixed_variance {
+            Some(variance) => {
+                search.point.variance = variance;
+                variance.is_finite() & variance.above(0.0)
+            }
+            None => batch.n_observed.above(0.0) | Mask::splat(hyper.variance.is_some()),
+        };
         let likelihood = Likelihood {
             design: self.design,
             batch,
@@ -99,6 +138,7 @@ impl<'a> Fitter<'a> {
         let rules = Rules {
             wanted,
             largest_variance_ratio: fixed_variance.map_or(free_ratio, |_| Lanes::ONE),
+            tolerance: TOLERANCE,
             may_be_unbounded: hyper.location.is_none(),
             may_collapse: hyper.variance.is_none() && fixed_variance.is_none(),
         };

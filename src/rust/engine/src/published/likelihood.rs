@@ -28,7 +28,8 @@ pub struct Likelihood<'a> {
 #[derive(Debug, Clone, Copy)]
 pub struct GroupTerms {
     pub mean: Lanes,
-    pub value: LogSum,
+    /// The log chance of losing its missing cells.
+    pub loss: LogSum,
     pub curvature: Lanes,
     /// The curvature with the prior's part replaced by a positive bound on it.
     pub safe_curvature: Lanes,
@@ -39,6 +40,30 @@ struct GroupSlopes {
     variance: Lanes,
     mixed_curvature: Lanes,
     variance_curvature: Lanes,
+}
+
+/// The location prior, whose density is `spread` to the power of `-power / 2`.
+#[derive(Clone, Copy)]
+struct Location {
+    mean: f64,
+    sharpness: f64,
+    power: f64,
+}
+
+impl Location {
+    fn new(prior: LocationPrior) -> Self {
+        let df = prior.df.min(LARGEST_LOCATION_DF);
+        Self {
+            mean: prior.mean,
+            sharpness: (df * prior.scale).recip(),
+            power: df + 1.0,
+        }
+    }
+
+    #[inline(always)]
+    fn spread(self, mean: Lanes) -> Lanes {
+        (mean - self.mean).square() * self.sharpness + 1.0
+    }
 }
 
 impl Objective for Likelihood<'_> {
@@ -55,14 +80,24 @@ impl Objective for Likelihood<'_> {
                 .variance
                 .map_or((0.0, 0.0), |prior| (prior.df, prior.df * prior.scale));
             let mut squares = self.batch.within_squares + prior_squares;
-            let mut value = LogSum::ZERO;
+            let (mut loss, mut log_spreads) = (LogSum::ZERO, LogSum::ZERO);
+            let location = self.location.map(Location::new);
             let (mut variance_slope, mut variance_curvature) = (Lanes::ZERO, Lanes::ZERO);
             at.gradient.fill(Lanes::ZERO);
             at.mixed_curvature.fill(Lanes::ZERO);
             at.details.clear();
             for (index, group) in self.design.groups.iter().enumerate() {
                 let mean = group.mean(&point.coefficients);
-                let (terms, slopes) = self.group_terms(index, mean, point.variance);
+                let (mut terms, mut slopes) = self.dropout_terms(index, mean, point.variance);
+                if let Some(prior) = location {
+                    let (spread, offset) = (prior.spread(mean), mean - prior.mean);
+                    let inverse = spread.recip();
+                    let weight = inverse * (prior.power * prior.sharpness * group.size());
+                    log_spreads.add_times(spread, group.size());
+                    slopes.mean -= weight * offset;
+                    terms.safe_curvature += weight;
+                    terms.curvature += weight * (inverse * 2.0 - 1.0);
+                }
                 let residual = self.batch.means[index] - mean;
                 let total_residual = self.batch.count(index) * residual;
                 squares += total_residual * residual;
@@ -72,14 +107,15 @@ impl Objective for Likelihood<'_> {
                     pull * precision + slopes.mixed_curvature,
                     &mut at.mixed_curvature,
                 );
-                value.add(terms.value);
+                loss.add(terms.loss);
                 variance_slope += slopes.variance;
                 variance_curvature += slopes.variance_curvature;
                 at.details.push(terms);
             }
             let half_count = (self.batch.n_observed + prior_df) * 0.5;
             let half_squares = squares * precision * 0.5;
-            at.value = value.value() - half_count * ln(point.variance) - half_squares;
+            let log_prior = log_spreads.value() * location.map_or(0.0, |prior| -0.5 * prior.power);
+            at.value = loss.value() + log_prior - half_count * ln(point.variance) - half_squares;
             at.variance_slope = variance_slope + (half_squares - half_count) * precision;
             at.variance_curvature =
                 variance_curvature + (half_squares * 2.0 - half_count) * precision.square();
@@ -101,8 +137,8 @@ impl Objective for Likelihood<'_> {
 
 impl Likelihood<'_> {
     #[inline(always)]
-    fn group_terms(&self, group: usize, mean: Lanes, variance: Lanes) -> (GroupTerms, GroupSlopes) {
-        let mut value = LogSum::ZERO;
+    fn dropout_terms(&self, group: usize, mean: Lanes, variance: Lanes) -> (GroupTerms, GroupSlopes) {
+        let mut loss = LogSum::ZERO;
         let [mut slope, mut curvature, mut by_variance, mut mixed, mut twice_by_variance] =
             [Lanes::ZERO; 5];
         for cell in &self.missing[self.batch.missing_slots(group)] {
@@ -112,25 +148,12 @@ impl Likelihood<'_> {
             let cdf = NormalCdf::at(z);
             let bend = cdf.curvature * z - cdf.slope;
             let scaled_z = z * precision;
-            value.add(cdf.log);
+            loss.add(cdf.log);
             slope -= cdf.slope * inverse_width;
             curvature += cdf.curvature * precision;
             by_variance -= cdf.slope * scaled_z;
             mixed += bend * (precision * inverse_width);
             twice_by_variance += (bend - cdf.slope * 2.0) * (scaled_z * precision);
-        }
-        let mut safe_curvature = curvature;
-        if let Some(prior) = self.location {
-            let df = prior.df.min(LARGEST_LOCATION_DF);
-            let power = (df + 1.0) * self.design.groups[group].size();
-            let offset = mean - prior.mean;
-            let spread = offset.square() * (df * prior.scale).recip() + 1.0;
-            let inverse_spread = spread.recip();
-            let weight = inverse_spread * (power / (df * prior.scale));
-            value.shift(ln(spread) * (-0.5 * power));
-            slope -= weight * offset;
-            safe_curvature += weight;
-            curvature += weight * (inverse_spread * 2.0 - 1.0);
         }
         let slopes = GroupSlopes {
             mean: slope,
@@ -141,9 +164,9 @@ impl Likelihood<'_> {
         (
             GroupTerms {
                 mean,
-                value,
+                loss,
                 curvature,
-                safe_curvature,
+                safe_curvature: curvature,
             },
             slopes,
         )
@@ -158,14 +181,22 @@ impl Likelihood<'_> {
         coefficient: usize,
         step: Lanes,
     ) -> Lanes {
-        let (mut before, mut after, mut squares) = (LogSum::ZERO, LogSum::ZERO, Lanes::ZERO);
+        let [mut before, mut after, mut log_ratios] = [LogSum::ZERO; 3];
+        let (location, mut squares) = (self.location.map(Location::new), Lanes::ZERO);
         for &(group, x) in &self.design.columns[coefficient] {
             let (old, shift) = (&at[group], step * x);
-            before.add(old.value);
-            after.add(self.group_terms(group, old.mean + shift, variance).0.value);
+            if !self.batch.missing_slots(group).is_empty() {
+                before.add(old.loss);
+                after.add(self.dropout_terms(group, old.mean + shift, variance).0.loss);
+            }
+            if let Some(prior) = location {
+                let ratio = prior.spread(old.mean + shift) / prior.spread(old.mean);
+                log_ratios.add_times(ratio, self.design.groups[group].size());
+            }
             let residual = self.batch.means[group] - old.mean;
             squares += self.batch.count(group) * shift * (shift - residual * 2.0);
         }
-        after.value() - before.value() - squares * 0.5 / variance
+        let log_prior = log_ratios.value() * location.map_or(0.0, |prior| -0.5 * prior.power);
+        after.value() - before.value() + log_prior - squares * 0.5 / variance
     }
 }

@@ -14,10 +14,12 @@ const SMALLEST_DF: f64 = 0.001;
 const SKEW_STEP: f64 = 8.0;
 
 /// Fills `fit` from a finished search, with the covariance's entries in `wanted`.
+///
+/// Only the `skewed` lanes get the correction, which costs a pass for each coefficient.
 pub fn summarise(
     likelihood: &Likelihood,
     search: &mut Search<Vec<GroupTerms>>,
-    found: Mask,
+    [found, skewed]: [Mask; 2],
     wanted: &Pattern,
     fit: &mut BatchFit,
 ) {
@@ -28,14 +30,17 @@ pub fn summarise(
         effective_size(likelihood, variance, at.variance_curvature.recip(), fit);
 
         // Until the end, `fit.coefficients` holds the root of each skew factor, or 0 if unbounded.
-        likelihood.information(&at.details, variance, Mask::NONE, factor);
-        for (index, scale) in fit.coefficients.iter_mut().enumerate() {
-            let step = (Lanes::splat(SKEW_STEP) / factor[pattern.diagonal(index)]).sqrt();
-            let fall = likelihood.change(&at.details, variance, index, step).abs();
-            let skew = Lanes::splat(SKEW_STEP / 2.0) / fall;
-            *scale = (skew.is_finite() & skew.above(0.0)).select(skew.sqrt(), 1.0);
+        fit.coefficients.fill(Lanes::ONE);
+        if (skewed | search.safe).any() {
+            likelihood.information(&at.details, variance, Mask::NONE, factor);
+            for (index, scale) in fit.coefficients.iter_mut().enumerate() {
+                let step = (Lanes::splat(SKEW_STEP) / factor[pattern.diagonal(index)]).sqrt();
+                let fall = likelihood.change(&at.details, variance, index, step).abs();
+                let skew = Lanes::splat(SKEW_STEP / 2.0) / fall;
+                *scale = (skewed & skew.is_finite() & skew.above(0.0)).select(skew.sqrt(), 1.0);
+            }
+            pattern.factor(factor, scratch);
         }
-        pattern.factor(factor, scratch);
         let inverse = &mut fit.covariance[..pattern.n_entries()];
         pattern.invert(factor, pattern, inverse);
         let mut fitted = Mask::NONE;
@@ -56,6 +61,7 @@ pub fn summarise(
             let known = fitted & scale.above(0.0) & !indefinite;
             *entry = solved.select(known.select(*entry * scale, unknown), f64::NAN);
         }
+        search.polish(found);
         for (coefficient, &mode) in fit.coefficients.iter_mut().zip(&search.point.coefficients) {
             *coefficient = (fitted & coefficient.above(0.0)).select(mode, f64::NAN);
         }

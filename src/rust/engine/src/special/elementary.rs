@@ -109,19 +109,18 @@ impl LogSum {
         self.product = mantissa;
     }
 
+    /// Adds `times` the log of `factor`.
     #[inline(always)]
-    pub fn shift(&mut self, term: Lanes) {
-        self.offset += term;
+    pub fn add_times(&mut self, factor: Lanes, times: f64) {
+        if times == 1.0 {
+            self.add(Self::new(Lanes::ZERO, factor));
+        } else {
+            self.offset += ln(factor) * times;
+        }
     }
 
     #[inline(always)]
     pub fn value(self) -> Lanes {
         self.offset + ln(self.product)
-    }
-
-    /// e to the power of the sum.
-    #[inline(always)]
-    pub fn exp(self) -> Lanes {
-        exp(self.offset) * self.product
     }
 }

@@ -31,6 +31,7 @@ fn vector_normal_meets_the_scalar_form_into_the_far_tails() {
     for z in magnitudes(-3.0, 8.0).flat_map(|size| [size, -size]) {
         let cdf = vectorized!({ NormalCdf::at(z.into()) });
         assert_close(cdf.log.value().0[0], log_normal_cdf(z), 1e-13);
+        assert_close(cdf.chance.0[0], log_normal_cdf(z).exp(), 1e-13);
         if z < 37.0 {
             assert_close(cdf.slope.0[0] / inverse_mills_ratio(z), 1.0, 1e-12);
         }

@@ -101,28 +101,40 @@ impl Cells {
         [position, width]: [f64; 2],
         [centre, spread]: [f64; 2],
     ) -> Derivatives {
-        let mut sums = vectorized!({
-            let mut sums = Sums {
-                value: LogSum::ZERO,
-                derivatives: [Lanes::ZERO; 5],
-            };
+        let mut sums = Sums {
+            value: LogSum::ZERO,
+            derivatives: [Lanes::ZERO; 5],
+        };
+        vectorized!({
             let inverse_width = Lanes::splat(width.recip());
-            for values in self.observed.chunks(WIDTH) {
-                let z = (Lanes::load(values, CERTAIN_LOSS) - position) * inverse_width;
-                sums.add(z, -inverse_width, inverse_width, inverse_width.square());
-            }
-            for (means, uncertainties) in self
-                .means
-                .chunks(WIDTH)
-                .zip(self.uncertainties.chunks(WIDTH))
-            {
-                let precision = (Lanes::load(uncertainties, 0.0) + width * width).recip();
-                let inverse_width = precision.sqrt();
-                let z = (-Lanes::load(means, -CERTAIN_LOSS) + position) * inverse_width;
-                sums.add(z, inverse_width, precision * width, precision);
-            }
-            sums.total()
+            NormalCdf::for_each(
+                self.observed.len().div_ceil(WIDTH),
+                #[inline(always)]
+                |chunk| {
+                    let values = Lanes::load(&self.observed[chunk * WIDTH..], CERTAIN_LOSS);
+                    ((values - position) * inverse_width, ())
+                },
+                #[inline(always)]
+                |_, (z, ()), cdf| {
+                    sums.add(z, cdf, [-inverse_width, inverse_width, inverse_width.square()])
+                },
+            );
+            NormalCdf::for_each(
+                self.means.len().div_ceil(WIDTH),
+                #[inline(always)]
+                |chunk| {
+                    let load = |values: &[f64], padding| Lanes::load(&values[chunk * WIDTH..], padding);
+                    let precision = (load(&self.uncertainties, 0.0) + width * width).recip();
+                    let inverse_width = precision.sqrt();
+                    let z = (-load(&self.means, -CERTAIN_LOSS) + position) * inverse_width;
+                    (z, [inverse_width, precision * width, precision])
+                },
+                #[inline(always)]
+                |_, (z, scales), cdf| sums.add(z, cdf, scales),
+            );
         });
+        // Within the block, these sums over the lanes would keep the compiler from vectorising it.
+        let mut sums = sums.total();
         sums.value -= (position - centre).powi(2) / (2.0 * spread) + width.ln();
         sums.slope[0] -= (position - centre) / spread;
         sums.slope[1] -= width.recip();
@@ -142,8 +154,7 @@ impl Sums {
     ///
     /// `by_position` is dz / d position, `shrink` is d log w / d width, and `precision` is 1 / w².
     #[inline(always)]
-    fn add(&mut self, z: Lanes, by_position: Lanes, shrink: Lanes, precision: Lanes) {
-        let cdf = NormalCdf::at(z);
+    fn add(&mut self, z: Lanes, cdf: NormalCdf, [by_position, shrink, precision]: [Lanes; 3]) {
         let bent = cdf.curvature * z;
         let [position, width, position_twice, width_twice, mixed] = &mut self.derivatives;
         self.value.add(cdf.log);
@@ -154,7 +165,6 @@ impl Sums {
         *mixed += (cdf.slope - bent) * by_position * shrink;
     }
 
-    #[inline(always)]
     fn total(&self) -> Derivatives {
         let [a, b, aa, bb, ab] = self.derivatives;
         [self.value.value(), a, b, aa, bb, ab]
