@@ -59,7 +59,7 @@ spaced <- function(values, most) {
   if (length(values) <= most) values else values[round(seq(1, length(values), length.out = most))]
 }
 
-#' Evenly spaced rows among those that have a value
+#' Typical rows among those that have a value
 #'
 #' @param values A double matrix or a `DelayedMatrix`.
 #' @param most `numeric(1)`, how many at most.
@@ -67,7 +67,8 @@ spaced <- function(values, most) {
 #' @return `list(values, rows)`: the rows, and their positions.
 #' @noRd
 observed_rows <- function(values, most, threads = NULL) {
-  rows <- spaced(which(!is.na(row_levels(values, threads))), most)
+  levels <- row_levels(values, threads)
+  rows <- typical_rows(which(!is.na(levels)), levels[!is.na(levels)], most)
   if (length(rows) < nrow(values)) values <- values[rows, , drop = FALSE]
   list(values = values, rows = rows)
 }

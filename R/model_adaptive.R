@@ -9,7 +9,7 @@
 #' @noRd
 adaptive_estimate <- function(y, design, settings, threads, covariate = NULL,
                               value_weights = NULL) {
-  used <- observed_rows(y, rows_to_learn_from(ncol(y)), threads)
+  used <- observed_rows(y, rows_to_learn_from(ncol(y), "adaptive"), threads)
   y <- used$values
   covariate <- covariate[used$rows]
   input <- engine_input(y, covariate, value_weights[used$rows, , drop = FALSE])

@@ -69,9 +69,10 @@
 #' @param location_prior_df `numeric(1)`, the degrees of freedom of the intensities' prior, a t
 #'   distribution. Above 30 it is nearly normal, and pulls harder on extreme proteins.
 #' @param n_subsample `integer(1)`. The hyper-parameters come from the first `n_subsample` rows,
-#'   which must then not be sorted by intensity. All rows are fitted. Of a table with over a million
-#'   cells, evenly spaced rows that hold as many are enough, but at least 2,500. The published model
-#'   uses them all if you set `n_subsample`, for example to `Inf`.
+#'   which must then not be sorted by intensity. All rows are fitted. Of a large table, rows that are
+#'   evenly spaced in intensity are enough: at least 2,500, and as many as hold 800,000 cells in the
+#'   published model and 120,000 in the adaptive one. The published model uses all rows if you give
+#'   `n_subsample`, for example as `Inf`.
 #' @param max_iter `integer(1)`, the most rounds of estimation. Reaching it gives a warning.
 #' @param epsilon `numeric(1)`. Estimation stops once the summed squared change of the
 #'   hyper-parameters is below it.
@@ -170,7 +171,7 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
     design$peptides <- level$peptides
   }
   settings$n_rows <- nrow(input$values)
-  input$training_rows <- training_rows(n_subsample, input$values, model)
+  input$training_rows <- training_rows(n_subsample, input$values, model, threads)
   fit <- fit_model(input, design, model, settings, by_row, verbose, threads, BPPARAM)
   report_model_limits(fit)
   fit
@@ -183,10 +184,8 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
 #' @param by_row,threads,workers As in `map_rows()`.
 #' @noRd
 fit_model <- function(input, design, model, settings, by_row, verbose, threads, workers) {
-  settings$n_subsample <- length(input$training_rows)
-  if (model == "adaptive") {
-    settings$n_subsample <- min(settings$n_subsample, rows_to_learn_from(ncol(input$values)))
-  }
+  most <- if (model == "adaptive") rows_to_learn_from(ncol(input$values), model)
+  settings$n_subsample <- min(length(input$training_rows), most)
   if (verbose) {
     message("Estimating the hyper-parameters from ", format_count(settings$n_subsample), " rows.")
   }

@@ -178,7 +178,8 @@ wald_table <- function(fit, weights, wald, options) {
 #' @param fit A `proDAFit`.
 #' @noRd
 without_empty_rows <- function(columns, fit) {
-  if (knows_absence(fit)) lapply(columns, replace, fit@estimates$n_obs == 0, NA) else columns
+  empty <- if (knows_absence(fit)) which(fit@estimates$n_obs == 0)
+  if (length(empty) > 0) lapply(columns, replace, empty, NA) else columns
 }
 
 #' Student's t test, against a threshold as in McCarthy and Smyth (2009)

@@ -3,17 +3,31 @@
 #' How many rows settle the hyper-parameters; more would cost time and hardly change a p-value
 #'
 #' @param n_samples `integer(1)`.
+#' @param model `character(1)`.
 #' @noRd
-rows_to_learn_from <- function(n_samples) {
-  as.integer(max(2500, 1e6 %/% n_samples))
+rows_to_learn_from <- function(n_samples, model) {
+  # The published model takes whole any table that proDA can finish, and so gives its numbers.
+  n_cells <- if (model == "published") 8e5 else 1.2e5
+  as.integer(max(2500, n_cells %/% n_samples))
+}
+
+#' Rows that are evenly spaced in level, so that they are typical whatever the table's order
+#'
+#' @param rows `integer`.
+#' @param levels `numeric`, theirs.
+#' @param most `numeric(1)`, how many at most.
+#' @noRd
+typical_rows <- function(rows, levels, most) {
+  if (length(rows) <= most) rows else sort(spaced(rows[order(levels)], most))
 }
 
 #' @param n_subsample The user's argument, or `NULL` for the default.
 #' @param values A matrix or a `DelayedMatrix`.
 #' @param model `character(1)`.
+#' @param threads `integer(1)` or `NULL`.
 #' @return `integer`, the rows' positions.
 #' @noRd
-training_rows <- function(n_subsample, values, model) {
+training_rows <- function(n_subsample, values, model, threads) {
   if (!is.null(n_subsample)) {
     check_number(n_subsample, "n_subsample", min = 1)
     return(seq_len(min(n_subsample, nrow(values))))
@@ -26,8 +40,9 @@ training_rows <- function(n_subsample, values, model) {
       " rows. `n_subsample` changes that."
     )
   }
-  # The adaptive model makes that selection itself, among the rows that have a value.
-  if (model == "adaptive") rows else spaced(rows, rows_to_learn_from(ncol(values)))
+  # The adaptive model makes this selection itself, among the rows that have a value.
+  enough <- if (model == "adaptive") Inf else rows_to_learn_from(ncol(values), model)
+  typical_rows(rows, row_levels(values, threads)[rows], enough)
 }
 
 #' The values of those rows

@@ -9,7 +9,8 @@ pub const WIDTH: usize = 8;
 
 /// Compiles a block once per instruction set and picks one at run time.
 ///
-/// Whatever the block calls must be `#[inline(always)]`, or itself use this macro.
+/// Whatever the block calls must be `#[inline(always)]`, or itself use this macro. Keep `sum()`
+/// out of a hot block: it can make the compiler treat the lanes one by one.
 macro_rules! vectorized {
     ($body:block) => {
         $crate::lanes::dispatch(

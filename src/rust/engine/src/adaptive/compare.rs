@@ -18,8 +18,8 @@ const SMALLEST_RESIDUAL_SHARE: f64 = 0.05;
 /// Dropout is discrete, and chi-squared overstates such evidence. This much, at most, comes off the
 /// statistic's root; without it, 6% of unchanged proteins reach p < 0.05 in small experiments.
 const CONTINUITY_CORRECTION: f64 = 0.22;
-/// The value at the mode is known to about the square of this.
-const TOLERANCE: f64 = 1e-7;
+/// The last step's gain is added to the value, which leaves the deviance right to about 1e-7.
+const TOLERANCE: f64 = 1e-5;
 
 /// A design that is nested in the full one.
 #[derive(Debug, Clone)]

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::error::{ensure, Result};
 use crate::lanes::{vectorized, Lanes, WIDTH};
-use crate::special::{exp, ln};
+use crate::special::{exp, ln, LogSum};
 
 /// The candidates, as variances per sample. With the allowance, the largest amounts to a standard
 /// deviation of 0.1 in a comparison of three against three: anything wider is taken to be biology.
@@ -105,8 +105,9 @@ fn log_likelihood(scatter: Scatter, background: Background) -> f64 {
     let mut offset = Lanes::ZERO;
     vectorized!({
         for first in (0..squares.len()).step_by(WIDTH) {
-            let [squares, s2, df] =
-                [squares, s2, df].map(|part| Lanes::load(&part[first..], f64::NAN));
+            let squares = Lanes::load(&squares[first..], f64::NAN);
+            let s2 = Lanes::load(&s2[first..], f64::NAN);
+            let df = Lanes::load(&df[first..], f64::NAN);
             let prior_scale = Lanes::load(prior_scales.get(first..).unwrap_or_default(), 0.0);
             let usable = (squares + s2 + df).is_finite();
             let mut logs = [Lanes::ZERO; EFFECTS.len()];
@@ -131,27 +132,30 @@ fn log_likelihood(scatter: Scatter, background: Background) -> f64 {
 fn mixture_log_likelihood(densities: &[[Lanes; EFFECTS.len()]]) -> f64 {
     let mut shares = [0.02; EFFECTS.len()];
     shares[0] = 1.0 - 0.02 * (EFFECTS.len() - 1) as f64;
-    vectorized!({
-        let mut value = Lanes::ZERO;
-        for round in 1..=MIXTURE_ROUNDS {
-            let mut memberships = [Lanes::ZERO; EFFECTS.len()];
-            for densities in densities {
-                let mut total = Lanes::splat(f64::MIN_POSITIVE);
-                for (&density, share) in densities.iter().zip(shares) {
-                    total += density * share;
+    let mut totals = vec![Lanes::ZERO; densities.len()];
+    for _ in 0..MIXTURE_ROUNDS {
+        let mut memberships = [Lanes::ZERO; EFFECTS.len()];
+        vectorized!({
+            for (total, densities) in totals.iter_mut().zip(densities) {
+                *total = Lanes::splat(f64::MIN_POSITIVE);
+                for (&density, &share) in densities.iter().zip(&shares) {
+                    *total += density * share;
                 }
                 let inverse = total.recip();
                 for (membership, &density) in memberships.iter_mut().zip(densities) {
                     *membership += density * inverse;
                 }
-                if round == MIXTURE_ROUNDS {
-                    value += ln(total);
-                }
             }
-            for (share, membership) in shares.iter_mut().zip(memberships) {
-                *share *= membership.sum() / (densities.len() * WIDTH) as f64;
-            }
+        });
+        for (share, membership) in shares.iter_mut().zip(memberships) {
+            *share *= membership.sum() / (densities.len() * WIDTH) as f64;
         }
-        value.sum()
-    })
+    }
+    let mut value = LogSum::ZERO;
+    vectorized!({
+        for &total in &totals {
+            value.add_times(total, 1.0);
+        }
+    });
+    value.value().sum()
 }
