@@ -31,9 +31,9 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
     input = c(input[intersect(c("sample_names", "col_data", "metadata"), names(input))], list(
       values = found$protein_values, se = found$se, protein_names = groups$names,
       row_data = protein_annotation(input$row_data, groups, n_peptides),
-      n_missing = colSums(is.na(found$protein_values))
+      n_missing = scan_values(found$protein_values, threads)$n_missing
     )),
-    by_row = value_precisions(found$protein_values, found$se, design$matrix),
+    by_row = value_precisions(found, design$matrix, threads),
     peptides = c(
       list(values = y, links = groups$links, hyper = hyper),
       found[c("protein_values", "offsets", "prior_variances", "variances", "shares")]
@@ -44,32 +44,26 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
 
 #' What the errors of proteins' values tell the model of the proteins
 #'
-#' @param values,se Matrices, proteins by samples.
+#' @param found `list` of the engine's `protein_values`, their `se` and `typical_errors`.
 #' @param x The design `matrix`.
+#' @param threads `integer(1)` or `NULL`.
 #' @return `list(covariate, value_weights)`: each protein's log error variance, which the prior of
 #'   its variance follows, and each value's precision relative to the protein's others.
 #' @noRd
-value_precisions <- function(values, se, x) {
-  typical <- rowMeans(se^2, na.rm = TRUE)
-  # The errors are estimates too, so they are drawn a little towards their mean.
-  errors <- se^2 + 0.25 * typical
-  covariate <- -log(rowMeans(1 / errors, na.rm = TRUE))
-  precisions <- 1 / (errors + shared_variance(values, typical, x))
-  weights <- precisions / rowMeans(precisions, na.rm = TRUE)
-  list(
-    covariate = replace(covariate, is.na(covariate), max(covariate, na.rm = TRUE)),
-    value_weights = replace(weights, is.na(weights), 1)
-  )
+value_precisions <- function(found, x, threads) {
+  shared <- shared_variance(found$protein_values, found$typical_errors, x)
+  run_engine(function(control) .Call(wrap__weigh_values, found$se, shared, control), threads)
 }
 
 #' The variance that a sample's peptides share, from the complete proteins with the smallest errors
 #'
-#' @param values,x As in `value_precisions()`.
+#' @param values A `matrix`, proteins by samples.
+#' @param x The design `matrix`.
 #' @param errors `numeric`, each protein's mean squared standard error.
 #' @return `numeric(1)`; `Inf`, which makes the weights equal, if too few proteins are complete.
 #' @noRd
 shared_variance <- function(values, errors, x) {
-  rows <- which(!is.na(rowSums(values)))
+  rows <- which(stats::complete.cases(values))
   rows <- spaced(rows[errors[rows] <= stats::median(errors[rows])], 1000)
   if (length(rows) < 10) {
     return(Inf)

@@ -64,7 +64,7 @@ normalize_abundances <- function(data, groups = NULL,
   check_shifts(found$shifts, input, by_group = !is.null(groups), by_rows = !is.null(rows))
   names(found$shifts) <- rownames(found$curves) <- input$sample_names
   record <- c(list(method = method, groups = groups, n_given_rows = length(rows)), found)
-  values <- subtract_shifts(input$values, found)
+  values <- subtract_shifts(input$values, found, threads)
   with_normalization(replace_values(without_estimates(data), values, assay), record)
 }
 
@@ -134,18 +134,20 @@ check_shifts <- function(shifts, input, by_group, by_rows) {
 
 #' @param values A double matrix or a `DelayedMatrix`.
 #' @param found `list` from `find_shifts()`.
+#' @param threads `integer(1)` or `NULL`.
 #' @noRd
-subtract_shifts <- function(values, found) {
+subtract_shifts <- function(values, found, threads = NULL) {
   if (is_delayed(values)) {
     values <- DelayedArray::sweep(values, 2, unname(found$shifts))
   } else {
-    # By column, so that one copy of the matrix is all it takes.
-    for (k in seq_len(ncol(values))) values[, k] <- values[, k] - found$shifts[[k]]
+    values <- run_engine(function(control) {
+      .Call(wrap__subtract_shifts, values, found$shifts, control)
+    }, threads, "Normalising")
   }
   if (length(found$knots) < 2) {
     return(values)
   }
-  levels <- row_levels(values)
+  levels <- row_levels(values, threads)
   for (knot in seq_along(found$knots)) {
     share <- stats::approx(found$knots, seq_along(found$knots) == knot, levels, rule = 2)$y
     shifts <- unname(found$curves[, knot])

@@ -72,7 +72,8 @@ unless you ask for a method.
 Without \code{contrasts}, all pairs of groups are compared, or each group with \code{reference_level}. The
 groups are the levels of the factor that has \code{reference_level}. Without one, they are those of
 each factor that is neither named like a batch nor pairs the samples. Factors that interact are
-compared in their combinations. A design of numbers only gets a test of each slope.
+compared in their combinations. A design of numbers only gets a test of each slope. In a pair, a
+group that is named like a control comes second, as in \code{"bait vs IgG"}.
 }
 
 \section{Output}{

@@ -214,3 +214,19 @@ test_that("blocking on mice finds more than ignoring them, with limma's correlat
     tolerance = 0.1
   )
 })
+
+test_that("contrasts in one pass, one by one, and from a fit without thresholds agree", {
+  withr::local_seed(11)
+  groups <- rep(LETTERS[1:11], each = 2)
+  fit <- adaptive(simulate_runs(groups, 120, some_effects(120)), groups)
+  contrasts <- cbind(level = diag(11)[, 1], group_contrasts(fit))
+  test <- function(fit, k) suppressMessages(test_diff(fit, contrasts[, k]))
+  together <- test(fit, seq_len(56))
+  for (k in c(1, 2, 52, 56)) {
+    expect_identical(together$pval[together$contrast == colnames(contrasts)[k]], test(fit, k)$pval)
+  }
+  older <- fit
+  older@estimates$threshold <- NULL
+  expect_equal(test(older, 2:4), test(fit, 2:4), tolerance = 1e-5)
+  expect_equal(test(rbind(fit[1:60, ], older[61:120, ]), 2), test(older, 2))
+})

@@ -2,12 +2,15 @@
 
 use extendr_api::prelude::*;
 use prodars_engine::adaptive::{
-    self, Background, Comparison, Data, Fitted, HyperParameters, Hypothesis, Layout, Plan, Scatter, Spline, VarianceTrend,
+    self, Background, Comparison, Data, Fitted, HyperParameters, Hypothesis, Layout, Plan, Scatter,
+    Spline, VarianceTrend,
 };
 use prodars_engine::error::{ensure, Result};
 use prodars_engine::variance_prior::VariancePrior;
 
-use crate::convert::{field, indices, links, matrix, number, number_field, numbers, r_matrix_from, r_vector};
+use crate::convert::{
+    field, indices, links, matrix, number, number_field, numbers, r_matrix_from, r_vector,
+};
 use crate::fits::{convergence_to_r, curves_from_r, curves_to_r, fits_to_r, Column};
 use crate::session::{respond, run};
 
@@ -165,10 +168,16 @@ fn adaptive_fit_rows(input: Robj, x: Robj, blocks: Robj, hyper: Robj, control: R
         let input = Input::new(&input)?;
         let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
         let hyper = hyper_from_r(&hyper)?;
-        let own: [Column; 2] = [("prior_s2", |fit| fit.prior_scale), ("threshold", |fit| fit.threshold)];
-        fits_to_r([data.y.n_rows(), x.n_columns()], &own, &control, |monitor| {
-            adaptive::fit_rows(data, &Layout::new(x, &blocks)?, &hyper, monitor)
-        })
+        let own: [Column; 2] = [
+            ("prior_s2", |fit| fit.prior_scale),
+            ("threshold", |fit| fit.threshold),
+        ];
+        fits_to_r(
+            [data.y.n_rows(), x.n_columns()],
+            &own,
+            &control,
+            |monitor| adaptive::fit_rows(data, &Layout::new(x, &blocks)?, &hyper, monitor),
+        )
     })
 }
 
@@ -185,7 +194,8 @@ fn adaptive_compare(
 ) -> List {
     respond(|| {
         let estimates = field(&input, "estimates")?;
-        let estimates = ["coefficients", "threshold", "s2", "df"].map(|name| field(&estimates, name));
+        let estimates =
+            ["coefficients", "threshold", "s2", "df"].map(|name| field(&estimates, name));
         let fitted = match &estimates {
             [Ok(coefficients), Ok(thresholds), Ok(s2), Ok(df)] => Some(Fitted {
                 coefficients: matrix(coefficients)?,
@@ -198,7 +208,8 @@ fn adaptive_compare(
         let input = Input::new(&input)?;
         let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
         let hyper = hyper_from_r(&hyper)?;
-        let designs: Vec<Robj> = (hypotheses.values().map(|each| field(&each, "x"))).collect::<Result<_>>()?;
+        let designs: Vec<Robj> =
+            (hypotheses.values().map(|each| field(&each, "x"))).collect::<Result<_>>()?;
         let reduced: Vec<_> = (designs.iter().zip(hypotheses.values()))
             .map(|(x, each)| {
                 let background = Background {
@@ -210,7 +221,9 @@ fn adaptive_compare(
             .collect::<Result<_>>()?;
         let comparisons = run(&control, |monitor| {
             let hypotheses: Vec<Hypothesis> = (reduced.into_iter())
-                .map(|(x, background)| Layout::new(x, &blocks).map(|layout| Hypothesis { layout, background }))
+                .map(|(x, background)| {
+                    Layout::new(x, &blocks).map(|layout| Hypothesis { layout, background })
+                })
                 .collect::<Result<_>>()?;
             let full = (&Layout::new(x, &blocks)?, fitted);
             adaptive::compare_designs(data, full, &hypotheses, &hyper, monitor)

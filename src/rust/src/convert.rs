@@ -1,5 +1,8 @@
 //! Conversions between R values and the engine's.
 
+use std::ffi::c_void;
+use std::slice;
+
 use extendr_api::prelude::*;
 use prodars_engine::error::{Error, Result};
 use prodars_engine::matrix::MatrixView;
@@ -28,10 +31,17 @@ pub fn matrix(value: &Robj) -> Result<MatrixView<'_>> {
     }
 }
 
+/// extendr asks R for writable values, and R then copies a matrix that shares them with another.
 pub fn numbers(value: &Robj) -> Result<&[f64]> {
-    value
-        .as_real_slice()
-        .ok_or_else(|| unexpected("double values"))
+    extern "C" {
+        fn REAL_RO(vector: *mut c_void) -> *const f64;
+    }
+    match (value.is_real(), value.len()) {
+        (false, _) => Err(unexpected("double values")),
+        (true, 0) => Ok(&[]),
+        // SAFETY: a double vector has that many values, which stay in place while it is protected.
+        (true, length) => Ok(unsafe { slice::from_raw_parts(REAL_RO(value.get().cast()), length) }),
+    }
 }
 
 /// One number, integer or logical; `NA` becomes NaN.

@@ -1,9 +1,10 @@
 //! The entry point of the normalisation.
 
 use extendr_api::prelude::*;
-use prodars_engine::normalize::{find_shifts, Method};
+use prodars_engine::normalize::{self, find_shifts, Method};
 
-use crate::convert::{indices, matrix, r_matrix, r_vector, unknown_method};
+use crate::convert::{indices, matrix, numbers, r_matrix, r_vector, unknown_method};
+use crate::output::Output;
 use crate::session::{respond, run};
 
 #[extendr]
@@ -26,7 +27,21 @@ fn normalization_shifts(y: Robj, groups: Robj, method: &str, control: Robj) -> L
     })
 }
 
+#[extendr]
+fn subtract_shifts(y: Robj, shifts: Robj, control: Robj) -> List {
+    respond(|| {
+        let (values, shifts) = (matrix(&y)?, numbers(&shifts)?);
+        let mut result = Output::like(&y);
+        let shifted = result.values();
+        run(&control, |_| {
+            normalize::subtract_shifts(values, shifts, shifted)
+        })?;
+        Ok(result.into())
+    })
+}
+
 extendr_module! {
     mod normalize;
+    fn subtract_shifts;
     fn normalization_shifts;
 }

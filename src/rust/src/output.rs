@@ -1,5 +1,7 @@
 //! Large results, which workers write straight into R's memory.
 
+use std::ffi::c_void;
+
 use extendr_api::prelude::*;
 use rayon::prelude::*;
 
@@ -20,6 +22,17 @@ impl Output {
             .0
             .set_attrib("dim", sizes)
             .expect("sizes that match the length");
+        output
+    }
+
+    /// With the length and the attributes of `model`. Setting them in R would copy the values.
+    pub fn like(model: &Robj) -> Self {
+        extern "C" {
+            fn SHALLOW_DUPLICATE_ATTRIB(to: *mut c_void, from: *mut c_void);
+        }
+        let output = Self::vector(model.len());
+        // SAFETY: both are protected R objects, and nothing else refers to the first.
+        unsafe { SHALLOW_DUPLICATE_ATTRIB(output.0.get().cast(), model.get().cast()) };
         output
     }
 

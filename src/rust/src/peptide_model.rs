@@ -3,11 +3,15 @@
 use extendr_api::prelude::*;
 use prodars_engine::adaptive::{Spline, VarianceTrend};
 use prodars_engine::lanes::WIDTH;
+use prodars_engine::matrix::MatrixView;
 use prodars_engine::peptide_model::{self, Fitted, PeptideParameters, Peptides, Tested};
 
 use crate::adaptive::{spline_from_r, spline_to_r, variance_factors};
-use crate::convert::{field, indices, links, matrix, number_field, numbers, r_matrix, r_vector};
+use crate::convert::{
+    field, indices, links, matrix, number, number_field, numbers, r_matrix, r_vector,
+};
 use crate::fits::curves_from_r;
+use crate::output::{mark_missing, Output};
 use crate::session::{respond, run};
 
 /// `hyper` is the adaptive model's for the peptides, whose variances are the first guess.
@@ -30,26 +34,48 @@ fn fit_peptides(y: Robj, proteins: Robj, hyper: Robj, control: Robj) -> List {
             noise: variance_factors(&hyper, "sample_weights")?,
             offset_sd: number_field(&hyper, "offset_sd")?,
         };
+        let [mut values, mut errors] =
+            [0; 2].map(|_| Output::matrix(proteins.sets().len(), y.n_columns()));
+        let outputs = [values.values(), errors.values()];
         let (parameters, fits) = run(&control, |monitor| {
+            let [values, errors] = outputs;
             let parameters = peptide_model::estimate_noise(peptides, guess, monitor)?;
-            peptide_model::fit_proteins(peptides, &parameters, monitor)
-                .map(|fits| (parameters, fits))
+            let fits =
+                peptide_model::fit_proteins(peptides, &parameters, [values, errors], monitor)?;
+            [values, errors].into_iter().for_each(mark_missing);
+            Ok((parameters, fits))
         })?;
-        let by_protein = |values| r_matrix(values, proteins.sets().len(), y.n_columns());
         Ok(list!(
             hyper = list!(
                 variance_by_level = spline_to_r(&parameters.variance.by_level),
                 variance_prior_df = parameters.variance.df,
                 offset_sd = parameters.offset_sd
             ),
-            protein_values = by_protein(&fits.values)?,
-            se = by_protein(&fits.standard_errors)?,
+            typical_errors = r_vector(&peptide_model::typical_errors(MatrixView::new(
+                errors.values(),
+                proteins.sets().len(),
+                y.n_columns()
+            ))),
+            protein_values = values,
+            se = errors,
             offsets = r_vector(&fits.offsets),
             prior_variances = r_vector(&fits.prior_variances),
             variances = r_vector(&fits.variances),
             shares = r_vector(&fits.shares)
         )
         .into())
+    })
+}
+
+#[extendr]
+fn weigh_values(errors: Robj, shared: Robj, control: Robj) -> List {
+    respond(|| {
+        let mut weights = Output::like(&errors);
+        let (errors, shared, output) = (matrix(&errors)?, number(&shared)?, weights.values());
+        let covariate = run(&control, |_| {
+            Ok(peptide_model::weigh_values(errors, shared, output))
+        })?;
+        Ok(list!(covariate = r_vector(&covariate), value_weights = weights).into())
     })
 }
 
@@ -105,5 +131,6 @@ fn peptide_disagreement(
 extendr_module! {
     mod peptide_model;
     fn fit_peptides;
+    fn weigh_values;
     fn peptide_disagreement;
 }

@@ -50,9 +50,23 @@ mod avx512 {
     /// # Safety
     ///
     /// `is_usable()` must hold.
-    #[rustversion::attr(since(1.89), target_feature(enable = "avx512f,avx512dq,avx512vl,avx512bw"))]
+    #[rustversion::attr(
+        since(1.89),
+        target_feature(enable = "avx512f,avx512dq,avx512vl,avx512bw")
+    )]
     pub unsafe fn run<T>(work: impl FnOnce() -> T) -> T {
         work()
+    }
+}
+
+/// Emits nothing, but keeps the compiler from vectorising a loop over `Lanes` a second time, across
+/// its rounds. With AVX-512 it would, by slowly gathering single numbers.
+#[inline(always)]
+fn keep_loop_as_it_is() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
     }
 }
 
@@ -181,6 +195,7 @@ impl Mask {
 
     #[inline(always)]
     pub fn select(self, yes: impl Into<Lanes>, no: impl Into<Lanes>) -> Lanes {
+        keep_loop_as_it_is();
         let (yes, no) = (yes.into().0, no.into().0);
         Lanes(per_lane!(lane => f64::from_bits(
             (yes[lane].to_bits() & self.0[lane]) | (no[lane].to_bits() & !self.0[lane])
@@ -225,6 +240,7 @@ macro_rules! assignment {
         impl<T: Into<Lanes>> $trait<T> for Lanes {
             #[inline(always)]
             fn $method(&mut self, other: T) {
+                keep_loop_as_it_is();
                 *self = self.$operation(other);
             }
         }

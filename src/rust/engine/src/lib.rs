@@ -26,4 +26,3 @@ pub mod variance_prior;
 
 #[cfg(test)]
 mod testing;
-pub use newton::EVALS; // TEMP

@@ -157,7 +157,6 @@ impl<Details: Default> Search<Details> {
                 found = found | (accepted & converged & !collapsed);
                 active = active & !(accepted & (converged | collapsed));
                 if !active.any() || n_evaluations == MOST_EVALUATIONS {
-                    EVALS.fetch_add(n_evaluations, std::sync::atomic::Ordering::Relaxed); // TEMP
                     self.peak = self.at.value + decrement * 0.5;
                     break;
                 }
@@ -252,4 +251,3 @@ fn dot(a: &[Lanes], b: &[Lanes]) -> Lanes {
     }
     sum
 }
-pub static EVALS: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0); // TEMP

@@ -105,7 +105,8 @@ impl TextDecoder {
     pub fn text(&mut self, bytes: &[u8]) -> String {
         let text = windows_text(bytes);
         if text.as_bytes() != bytes {
-            self.first_guess.get_or_insert_with(|| text.replace('\0', ""));
+            self.first_guess
+                .get_or_insert_with(|| text.replace('\0', ""));
         }
         let trimmed = text.trim_matches(|c: char| c.is_whitespace() || c == '\0');
         if trimmed.is_ascii() {

@@ -87,22 +87,22 @@ impl Cells {
     /// would explain their own absence.
     pub fn expect_no_change(&mut self) {
         let (cells, in_gap) = (&mut self.cells, &self.gap_cells);
-    vectorized!({
-        let [mut count, mut total, mut variance] = [Lanes::ZERO; 3];
-        for (cell, gap) in cells.iter().zip(in_gap) {
-            count += gap.select(0.0, 1.0);
-            total += gap.select(0.0, cell.mean);
-        }
-        let mean = total / count;
-        for (cell, gap) in cells.iter().zip(in_gap) {
-            variance += gap.select(0.0, cell.variance + (cell.mean - mean).square());
-        }
-        let variance = variance / count;
-        for (cell, gap) in cells.iter_mut().zip(in_gap) {
-            cell.mean = gap.select(mean, cell.mean);
-            cell.variance = gap.select(variance, cell.variance);
-        }
-    })
+        vectorized!({
+            let [mut count, mut total, mut variance] = [Lanes::ZERO; 3];
+            for (cell, gap) in cells.iter().zip(in_gap) {
+                count += gap.select(0.0, 1.0);
+                total += gap.select(0.0, cell.mean);
+            }
+            let mean = total / count;
+            for (cell, gap) in cells.iter().zip(in_gap) {
+                variance += gap.select(0.0, cell.variance + (cell.mean - mean).square());
+            }
+            let variance = variance / count;
+            for (cell, gap) in cells.iter_mut().zip(in_gap) {
+                cell.mean = gap.select(mean, cell.mean);
+                cell.variance = gap.select(variance, cell.variance);
+            }
+        })
     }
 }
 

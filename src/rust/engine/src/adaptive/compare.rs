@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::fitter::{bartlett_df, Fitted, Fitter};
+use super::estimates::Fitted;
+use super::fitter::{bartlett_df, Fitter};
 use super::likelihood::Likelihood;
 use super::projection::start_near;
 use super::rows::Rows;
@@ -52,15 +53,24 @@ pub fn compare_designs(
     // The blocks' effects are not kept.
     let fitted = fitted.filter(|_| full.block_effects().is_empty());
     ensure(
-        fitted.is_none_or(|Fitted { coefficients, thresholds, s2, df }| {
-            [coefficients.n_rows(), thresholds.len(), s2.len(), df.len()] == [data.y.n_rows(); 4]
-                && coefficients.n_columns() == full.design.n_coefficients()
-        }),
+        fitted.is_none_or(
+            |Fitted {
+                 coefficients,
+                 thresholds,
+                 s2,
+                 df,
+             }| {
+                [coefficients.n_rows(), thresholds.len(), s2.len(), df.len()]
+                    == [data.y.n_rows(); 4]
+                    && coefficients.n_columns() == full.design.n_coefficients()
+            },
+        ),
         "The estimates do not suit the values or the design.",
     )?;
     for Hypothesis { layout, .. } in hypotheses {
         hyper.check(data, layout)?;
-        let n_tested = (full.design.n_coefficients()).saturating_sub(layout.design.n_coefficients());
+        let n_tested =
+            (full.design.n_coefficients()).saturating_sub(layout.design.n_coefficients());
         ensure(
             n_tested == 1 || (n_tested > 1 && hypotheses.len() == 1),
             "A reduced design must have fewer columns than the full one; among several, one fewer.",
@@ -95,7 +105,10 @@ pub fn compare_designs(
         let [statistic, df] = [0, 1].map(|part| order.by_row(|batch| results[batch][index][part]));
         Comparison { statistic, df }
     };
-    Ok((0..hypotheses.len()).into_par_iter().map(comparison).collect())
+    Ok((0..hypotheses.len())
+        .into_par_iter()
+        .map(comparison)
+        .collect())
 }
 
 /// The statistic and its degrees of freedom, given what `full.fit()` returned.

@@ -101,8 +101,14 @@ pub fn estimate_hyper_parameters(
     while !converged && errors.len() < plan.most_rounds {
         let before = hyper.clone();
         let learns_noise = plan.noise.is_none();
-        let (residuals, tallies) =
-            refit_all(&mut batches, &mut modes, layout, &hyper, learns_noise, monitor)?;
+        let (residuals, tallies) = refit_all(
+            &mut batches,
+            &mut modes,
+            layout,
+            &hyper,
+            learns_noise,
+            monitor,
+        )?;
         update_variances(&mut hyper, &batches, &residuals);
         if learns_noise {
             // Chosen once, while the weights are equal and the residuals show the differences.
@@ -126,7 +132,9 @@ pub fn estimate_hyper_parameters(
         converged = error < plan.tolerance;
     }
     let mut scales = order.by_row(|batch| {
-        let Rows { level, covariate, .. } = batches[batch].rows;
+        let Rows {
+            level, covariate, ..
+        } = batches[batch].rows;
         hyper.variance.scale(level, covariate)
     });
     scales.retain(|scale| !scale.is_nan());

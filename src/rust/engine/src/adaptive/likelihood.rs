@@ -116,8 +116,7 @@ impl Objective for Likelihood<'_> {
                 self.df * 0.5,
                 (squares + self.prior_squares) * precision * 0.5,
             );
-            at.value =
-                dropout.value - penalty - half_df * ln(point.variance) - half_squares;
+            at.value = dropout.value - penalty - half_df * ln(point.variance) - half_squares;
             at.variance_slope = dropout.variance_slope + (half_squares - half_df) * precision;
             at.variance_curvature =
                 dropout.variance_curvature + (half_squares * 2.0 - half_df) * precision.square();
@@ -193,7 +192,9 @@ impl Likelihood<'_> {
         let shift = point.coefficients[self.layout.threshold()];
         let shift = self.rows.incomplete().select(shift, -CERTAIN_LOSS);
         let (mut sums, mut value) = (Dropout::default(), LogSum::ZERO);
-        let (groups, group_of) = (Cell::from_mut(groups).as_slice_of_cells(), &self.layout.extended.group_of_sample);
+        let group_of = &self.layout.extended.group_of_sample;
+        // One closure reads the groups' terms, and the other adds to them.
+        let groups = Cell::from_mut(groups).as_slice_of_cells();
         NormalCdf::for_each(
             self.rows.values.len(),
             #[inline(always)]

@@ -5,6 +5,7 @@ mod cells;
 mod compare;
 mod driver;
 mod dropout;
+mod estimates;
 mod fitter;
 mod layout;
 mod likelihood;
@@ -20,7 +21,7 @@ mod trend;
 
 pub use compare::{compare_designs, Comparison, Hypothesis};
 pub use driver::{estimate_hyper_parameters, Estimate, Plan};
-pub use fitter::{fit_rows, Fitted};
+pub use estimates::{fit_rows, Fitted};
 pub use layout::Layout;
 pub use rows::Data;
 pub use scatter::{background_variance, Background, Scatter};

@@ -42,7 +42,10 @@ fn project(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) {
     // A sample's share of the terms of its group in the full design.
     let part_of = |sample: usize| {
         let group = full.layout.extended.group_of_sample[sample];
-        (&there.groups[group], full.layout.groups()[group].size().recip())
+        (
+            &there.groups[group],
+            full.layout.groups()[group].size().recip(),
+        )
     };
 
     let totals = &mut point.coefficients;
@@ -55,7 +58,10 @@ fn project(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) {
         for &sample in &group.samples {
             let (terms, share) = part_of(sample);
             let observed = terms.observed_weight * share;
-            let (anchor, dropout) = (terms.anchor_curvature * share, terms.dropout_curvature * share);
+            let (anchor, dropout) = (
+                terms.anchor_curvature * share,
+                terms.dropout_curvature * share,
+            );
             merged.observed_weight += observed;
             merged.anchor_curvature += anchor;
             merged.dropout_curvature += dropout;
@@ -65,7 +71,11 @@ fn project(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) {
         group.spread(total, totals);
         at.details.groups.push(merged);
     }
-    let blocks = || (layout.block_effects().iter()).zip(full.layout.block_effects()).enumerate();
+    let blocks = || {
+        (layout.block_effects().iter())
+            .zip(full.layout.block_effects())
+            .enumerate()
+    };
     for (index, (&own, &other)) in blocks() {
         totals[own] += mode.coefficients[other] * precision / full.hyper.block_variance(index);
     }

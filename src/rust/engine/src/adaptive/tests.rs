@@ -1,6 +1,8 @@
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use super::fitter::Fitter;
+use super::likelihood::Likelihood;
+use super::projection::start_near;
 use super::rows::Rows;
 use super::*;
 use crate::matrix::MatrixView;
@@ -165,6 +167,40 @@ fn the_background_variance_is_found_among_changed_proteins() {
         for (row, s2) in s2.iter().enumerate().take(2) {
             let fitted = s2 * (1.0 + found.share / 2.0) + found.constant / 2.0;
             assert_close(fitted / variance(row), 1.0, 0.12);
+        }
+    }
+}
+
+#[test]
+fn a_test_from_the_full_mode_finds_what_fresh_starts_find() {
+    let experiment = Experiment::simulate(400, 18, 10);
+    let data = Data {
+        y: experiment.y(),
+        covariate: &[],
+        weights: None,
+    };
+    let blocks: Vec<usize> = (0..18).map(|sample| sample / 3).collect();
+    for blocks in [&blocks[..], &[]] {
+        let [full, reduced] = [3, 2].map(|size| Layout::new(experiment.x(size), blocks).unwrap());
+        let (hyper, weights) = (estimate(data, &full).hyper, full.leverages());
+        let monitor = Monitor::default();
+        let [mut top, mut near, mut fresh] = [&full, &reduced, &reduced]
+            .map(|layout| Fitter::new(layout, &hyper, &weights, &monitor));
+        for row in 0..400 {
+            let rows = Rows::new(data, &[row]);
+            let null = Likelihood {
+                layout: &reduced,
+                ..top.fit(&rows).unwrap().0
+            };
+            start_near(&top, &mut near, &null);
+            let at_start = near.search.at.value.0[0];
+            near.resume(&null, 1e-9).unwrap();
+            fresh.start(&null);
+            fresh.climb(&null, 1e-9).unwrap();
+            assert_close(near.search.peak.0[0], fresh.search.peak.0[0], 1e-9);
+            if !rows.incomplete().any() {
+                assert_close(at_start, fresh.search.peak.0[0], 1e-8);
+            }
         }
     }
 }

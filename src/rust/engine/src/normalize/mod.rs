@@ -74,6 +74,25 @@ pub fn find_shifts(
     Ok(shifts)
 }
 
+/// Fills `result` with `y` less each sample's shift. A missing value keeps its bits.
+pub fn subtract_shifts(y: MatrixView, shifts: &[f64], result: &mut [f64]) -> Result<()> {
+    ensure(
+        shifts.len() == y.n_columns(),
+        "Each sample needs one shift.",
+    )?;
+    let columns = result.par_chunks_mut(y.n_rows().max(1)).enumerate();
+    columns.for_each(|(sample, column)| {
+        for (shifted, &value) in column.iter_mut().zip(y.column(sample)) {
+            *shifted = if value.is_nan() {
+                value
+            } else {
+                value - shifts[sample]
+            };
+        }
+    });
+    Ok(())
+}
+
 #[derive(Clone, Copy)]
 struct Table<'a> {
     y: MatrixView<'a>,

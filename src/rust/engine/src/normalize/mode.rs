@@ -176,7 +176,8 @@ impl Ratios {
                 sums[2] += height * sharpness.square();
                 sums[3] += height * sharpness * distance;
             }
-            sums.map(Lanes::sum)
+            sums
         })
+        .map(Lanes::sum)
     }
 }

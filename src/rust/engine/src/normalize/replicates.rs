@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::mode::{self, Profile, Start};
 use super::{centre, moderated_variances, COMPLETENESS_POWER};
 use crate::error::Result;
+use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::monitor::Monitor;
 
 const MOST_STEPS: usize = 40;
@@ -27,17 +28,19 @@ impl Moments {
     pub fn new(columns: &[&[f64]], shifts: &[f64]) -> Self {
         let n_rows = columns[0].len();
         let [mut counts, mut means, mut squares] = [0; 3].map(|_| vec![0.0; n_rows]);
-        for (column, shift) in columns.iter().zip(shifts) {
-            let rows = counts.iter_mut().zip(&mut means).zip(&mut squares);
-            for (((count, mean), squares), value) in rows.zip(*column) {
-                let observed = (value - shift).is_finite();
-                let change = if observed { value - shift - *mean } else { 0.0 };
-                *count += f64::from(observed);
-                let step = change / count.max(1.0);
-                *mean += step;
-                *squares += change * (change - step);
+        vectorized!({
+            for (column, shift) in columns.iter().zip(shifts) {
+                let rows = counts.iter_mut().zip(&mut means).zip(&mut squares);
+                for (((count, mean), squares), value) in rows.zip(*column) {
+                    let observed = (value - shift).is_finite();
+                    let change = if observed { value - shift - *mean } else { 0.0 };
+                    *count += f64::from(observed);
+                    let step = change / count.max(1.0);
+                    *mean += step;
+                    *squares += change * (change - step);
+                }
             }
-        }
+        });
         for (mean, _) in means
             .iter_mut()
             .zip(&counts)
@@ -130,17 +133,20 @@ fn reweighted_steps(columns: &[&[f64]], weights: &[f64], shifts: &[f64]) -> Vec<
         })
         .collect();
     let step = |(column, shift): (&&[f64], &f64)| {
-        let (mut pull, mut total) = (0.0, 0.0);
-        let rows = moments.means.iter().zip(&variances).zip(&weights);
-        for (value, ((mean, variance), weight)) in column.iter().zip(rows) {
-            let residual = value - shift - mean;
-            // Among many samples, one outlier hardly raises its row's variance.
-            let weight = weight * variance / (variance + 0.125 * residual * residual);
-            if weight > 0.0 {
-                pull += weight * residual;
-                total += weight;
+        let (mut pull, mut total) = (Lanes::ZERO, Lanes::ZERO);
+        vectorized!({
+            for first in (0..column.len()).step_by(WIDTH) {
+                let mean = Lanes::load(&moments.means[first..], f64::NAN);
+                let residual = Lanes::load(&column[first..], f64::NAN) - *shift - mean;
+                let variance = Lanes::load(&variances[first..], 1.0);
+                // Among many samples, one outlier hardly raises its row's variance.
+                let weight = Lanes::load(&weights[first..], 0.0) * variance
+                    / (variance + residual.square() * 0.125);
+                pull += weight.above(0.0).select(weight * residual, 0.0);
+                total += weight.above(0.0).select(weight, 0.0);
             }
-        }
+        });
+        let (pull, total) = (pull.sum(), total.sum());
         if total > 0.0 {
             pull / total
         } else {

@@ -108,19 +108,19 @@ pub fn find_disagreement(
     let rich = || (0..proteins.len()).filter(|&protein| proteins[protein].len() >= 3);
     let n_cells = rich().map(|protein| proteins[protein].len()).sum::<usize>() * tested.units.len();
     let teachers: Vec<usize> = rich().step_by(n_cells / CELLS_TO_LEARN_FROM + 1).collect();
-    monitor.start(teachers.len() + wanted.len());
-    let examine_all = |proteins: &[usize]| -> Result<Vec<Protein>> {
-        let each = proteins.par_iter().with_max_len(64);
-        each.map(|&protein| {
-            monitor
-                .advance(1)
-                .map(|()| examine(fitted, tested, protein))
+    let mut needed = vec![false; proteins.len()];
+    (teachers.iter().chain(wanted)).for_each(|&protein| needed[protein] = true);
+    monitor.start(needed.iter().filter(|&&is_needed| is_needed).count());
+    let examined: Vec<Option<Protein>> = (needed.par_iter().enumerate().with_max_len(64))
+        .map(|(protein, &is_needed)| {
+            monitor.advance(is_needed.into())?;
+            Ok(is_needed.then(|| examine(fitted, tested, protein)))
         })
-        .collect()
-    };
-    let examples: Vec<Deviation> = (examine_all(&teachers)?.into_iter())
+        .collect::<Result<_>>()?;
+    let of = |&protein: &usize| examined[protein].as_ref().expect("a needed protein");
+    let examples: Vec<Deviation> = (teachers.iter().map(of))
         .filter(|protein| protein.deviations.len() >= 3)
-        .flat_map(|protein| protein.deviations)
+        .flat_map(|protein| protein.deviations.iter().copied())
         .filter(|deviation| deviation.is_well_observed && deviation.exposure > 0.5)
         .collect();
     let model = Model {
@@ -133,7 +133,7 @@ pub fn find_disagreement(
         let variances = candidates * protein.dilution + protein.link_variance;
         (variances.0, model.chances(protein, log_shares).0)
     };
-    let (variances, chances) = examine_all(wanted)?.par_iter().map(judge).unzip();
+    let (variances, chances) = wanted.par_iter().map(of).map(judge).unzip();
     Ok(Disagreement { variances, chances })
 }
 

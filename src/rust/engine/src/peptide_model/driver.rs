@@ -17,6 +17,8 @@ const PEPTIDES_TO_LEARN_FROM: usize = 5000;
 const SMALLEST_USABLE_DF: f64 = 0.3;
 /// With fewer usable peptides, the first guess is the better one.
 const FEWEST_PEPTIDES: usize = 20;
+/// So many proteins' values wait to be written into the result.
+const PROTEINS_AT_ONCE: usize = 2048;
 
 /// Refines `variance` and `offset_sd`, which come in as first guesses.
 pub fn estimate_noise(
@@ -81,65 +83,61 @@ fn offset_sd(proteins: &[Vec<Peptide>]) -> f64 {
     (squares / df).sqrt()
 }
 
-/// Matrices have a row per protein. Peptides without a value or a protein have NaN.
+/// By peptide; NaN for one without a value or a protein.
 #[derive(Debug, Clone, PartialEq)]
-pub struct ProteinFits {
-    pub values: Vec<f64>,
-    pub standard_errors: Vec<f64>,
-    /// By peptide: what it adds to its protein's value.
+pub struct PeptideFits {
+    /// What it adds to its protein's value.
     pub offsets: Vec<f64>,
     pub prior_variances: Vec<f64>,
     pub variances: Vec<f64>,
-    /// By peptide: its share of its protein's weight.
+    /// Its share of its protein's weight.
     pub shares: Vec<f64>,
 }
 
+/// Fills the proteins' `values` and their `errors`, two matrices with a row per protein.
 pub fn fit_proteins(
     peptides: Peptides,
     parameters: &PeptideParameters,
+    [values, errors]: [&mut [f64]; 2],
     monitor: &Monitor,
-) -> Result<ProteinFits> {
+) -> Result<PeptideFits> {
     parameters.check(peptides)?;
-    let (y, n_proteins, samples) = (
-        peptides.y,
-        peptides.proteins.len(),
-        Samples::new(parameters),
-    );
-    monitor.start(n_proteins);
+    let (y, n_proteins) = (peptides.y, peptides.proteins.len());
+    let samples = Samples::new(parameters);
+    let unknown = vec![f64::NAN; y.n_rows()];
+    let mut fits = PeptideFits {
+        offsets: unknown.clone(),
+        prior_variances: unknown.clone(),
+        variances: unknown.clone(),
+        shares: unknown,
+    };
     let fit = |rows: &Vec<usize>| {
         monitor.advance(1)?;
         let protein = Protein::fit(y, rows, parameters, &samples);
-        let values: Vec<[f64; 2]> = (0..y.n_columns())
+        let profile: Vec<[f64; 2]> = (0..y.n_columns())
             .map(|sample| protein.value(sample))
             .collect();
-        Ok((values, protein.peptides))
+        Ok((profile, protein.peptides))
     };
-    let proteins: Vec<_> = peptides
-        .proteins
-        .par_iter()
-        .with_max_len(16)
-        .map(fit)
-        .collect::<Result<_>>()?;
-    let matrix = |part: usize| {
-        let column = |sample: usize| proteins.iter().map(move |protein| protein.0[sample][part]);
-        (0..y.n_columns()).flat_map(column).collect()
-    };
-    let by_peptide = |part: fn(&Peptide, f64) -> f64| {
-        let mut values = vec![f64::NAN; y.n_rows()];
-        for (_, peptides) in &proteins {
-            let total = peptides.iter().map(|peptide| peptide.weight).sum();
-            peptides
-                .iter()
-                .for_each(|peptide| values[peptide.row] = part(peptide, total));
+    monitor.start(n_proteins);
+    for (stretch, proteins) in peptides.proteins.chunks(PROTEINS_AT_ONCE).enumerate() {
+        let found: Vec<_> =
+            (proteins.par_iter().with_max_len(4).map(fit)).collect::<Result<_>>()?;
+        for sample in 0..y.n_columns() {
+            let first = sample * n_proteins + stretch * PROTEINS_AT_ONCE;
+            for (offset, (profile, _)) in found.iter().enumerate() {
+                [values[first + offset], errors[first + offset]] = profile[sample];
+            }
         }
-        values
-    };
-    Ok(ProteinFits {
-        values: matrix(0),
-        standard_errors: matrix(1),
-        offsets: by_peptide(|peptide, _| peptide.offset),
-        prior_variances: by_peptide(|peptide, _| peptide.prior_variance),
-        variances: by_peptide(|peptide, _| peptide.variance),
-        shares: by_peptide(|peptide, total| peptide.weight / total),
-    })
+        for (_, peptides) in found {
+            let total: f64 = peptides.iter().map(|peptide| peptide.weight).sum();
+            for peptide in peptides {
+                fits.offsets[peptide.row] = peptide.offset;
+                fits.prior_variances[peptide.row] = peptide.prior_variance;
+                fits.variances[peptide.row] = peptide.variance;
+                fits.shares[peptide.row] = peptide.weight / total;
+            }
+        }
+    }
+    Ok(fits)
 }

@@ -5,9 +5,11 @@ mod driver;
 mod protein;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 pub use disagreement::{find_disagreement, Disagreement, Fitted, Tested};
-pub use driver::{estimate_noise, fit_proteins, ProteinFits};
+pub use driver::{estimate_noise, fit_proteins, PeptideFits};
+pub use weights::{typical_errors, weigh_values};
 
 use crate::adaptive::VarianceTrend;
 use crate::dropout::Curve;

@@ -73,6 +73,8 @@ pub struct Protein {
     seen: Vec<Mask>,
     values: Vec<Lanes>,
     precisions: Vec<Lanes>,
+    /// Two sums over each peptide's cells, whose lanes are added up outside the vector code.
+    sums: Vec<[Lanes; 2]>,
 }
 
 impl Protein {
@@ -83,18 +85,16 @@ impl Protein {
         samples: &Samples,
     ) -> Self {
         let mut protein = Self::start(y, rows, parameters);
-        vectorized!({
-            for round in 0..MOST_ROUNDS {
-                protein.weigh_cells(parameters, samples);
-                let change = protein.step(parameters);
-                if round >= ROUNDS_WITH_PRIOR_VARIANCE {
-                    protein.update_variances(parameters, samples);
-                }
-                if change < TOLERANCE && round > ROUNDS_WITH_PRIOR_VARIANCE + 1 {
-                    break;
-                }
+        for round in 0..MOST_ROUNDS {
+            protein.weigh_cells(parameters, samples);
+            let change = protein.step(parameters);
+            if round >= ROUNDS_WITH_PRIOR_VARIANCE {
+                protein.update_variances(parameters, samples);
             }
-        });
+            if change < TOLERANCE && round > ROUNDS_WITH_PRIOR_VARIANCE + 1 {
+                break;
+            }
+        }
         // The protein's value is the log of its peptides' summed intensities.
         let total: f64 = protein
             .peptides
@@ -160,6 +160,7 @@ impl Protein {
             }
         });
         let mut protein = Self {
+            sums: vec![[Lanes::ZERO; 2]; peptides.len()],
             peptides,
             cells,
             seen: counts.iter().map(|count| count.above(0.0)).collect(),
@@ -172,14 +173,12 @@ impl Protein {
         protein
     }
 
-    #[inline(always)]
     fn centre_offsets(&mut self) {
         let total: f64 = self.peptides.iter().map(|peptide| peptide.offset).sum();
         self.move_level(total / self.peptides.len() as f64);
     }
 
     /// Moves `amount` from the offsets to the protein's values.
-    #[inline(always)]
     fn move_level(&mut self, amount: f64) {
         self.peptides
             .iter_mut()
@@ -188,72 +187,84 @@ impl Protein {
     }
 
     /// Sets each cell's precision and pull, and steps each peptide's threshold.
-    #[inline(always)]
     fn weigh_cells(&mut self, parameters: &PeptideParameters, samples: &Samples) {
-        let prior_precision = parameters.threshold_sd.powi(-2);
-        for (peptide, cells) in self
-            .peptides
-            .iter_mut()
-            .zip(self.cells.chunks_mut(self.seen.len()))
-        {
-            let has_lost = (cells.iter().zip(&self.seen))
-                .any(|(cell, &seen)| (seen & !cell.values.is_finite()).any());
-            let (mut slope, mut curvature) = (Lanes::ZERO, Lanes::ZERO);
-            for (chunk, cell) in cells.iter_mut().enumerate() {
-                let (observed, expected) =
-                    (cell.values.is_finite(), self.values[chunk] + peptide.offset);
-                let variance = samples.noise[chunk] * peptide.variance;
-                let residual = observed.select(cell.values - expected, 0.0);
-                let leverage = leverage(cell.weights, self.precisions[chunk], peptide.weight);
-                cell.weights =
-                    observed.select(robust_weight(residual, variance, leverage) / variance, 0.0);
-                cell.pulls = cell.weights * residual;
-                if has_lost {
-                    let spread = samples.squared_widths[chunk] + observed.select(0.0, variance);
-                    let by_threshold = observed.select(-1.0, 1.0) / spread.sqrt();
+        let each =
+            (self.peptides.iter().zip(&mut self.sums)).zip(self.cells.chunks_mut(self.seen.len()));
+        vectorized!({
+            for ((peptide, [slope, curvature]), cells) in each {
+                let mut lost = Mask::NONE;
+                for (chunk, cell) in cells.iter_mut().enumerate() {
+                    let (observed, expected) =
+                        (cell.values.is_finite(), self.values[chunk] + peptide.offset);
+                    let variance = samples.noise[chunk] * peptide.variance;
+                    let residual = observed.select(cell.values - expected, 0.0);
+                    let leverage = leverage(cell.weights, self.precisions[chunk], peptide.weight);
+                    cell.weights =
+                        observed.select(robust_precision(residual, variance, leverage), 0.0);
+                    cell.pulls = cell.weights * residual;
+                    lost = lost | (self.seen[chunk] & !observed);
+                }
+                (*slope, *curvature) = (Lanes::ZERO, Lanes::ZERO);
+                if !lost.any() {
+                    continue;
+                }
+                for (chunk, cell) in cells.iter_mut().enumerate() {
+                    let (observed, expected) =
+                        (cell.values.is_finite(), self.values[chunk] + peptide.offset);
+                    let blur = observed.select(0.0, samples.noise[chunk] * peptide.variance);
+                    let precision = (samples.squared_widths[chunk] + blur).recip();
+                    let by_threshold = observed.select(-1.0, 1.0) * precision.sqrt();
                     let distance = samples.positions[chunk] + peptide.threshold
                         - observed.select(cell.values, expected);
                     let cdf = NormalCdf::at(distance * by_threshold);
                     let own_slope = self.seen[chunk].select(cdf.slope * by_threshold, 0.0);
-                    let own_curvature = self.seen[chunk].select(cdf.curvature / spread, 0.0);
+                    let own_curvature = self.seen[chunk].select(cdf.curvature * precision, 0.0);
                     cell.weights = observed.select(cell.weights, own_curvature);
                     cell.pulls = observed.select(cell.pulls, -own_slope);
-                    slope += own_slope;
-                    curvature += own_curvature;
+                    *slope += own_slope;
+                    *curvature += own_curvature;
                 }
             }
+        });
+        let prior_precision = parameters.threshold_sd.powi(-2);
+        for (peptide, [slope, curvature]) in self.peptides.iter_mut().zip(&self.sums) {
             peptide.threshold += (slope.sum() - peptide.threshold * prior_precision)
                 / (curvature.sum() + prior_precision);
         }
     }
 
     /// Steps the protein's values and then the offsets. Returns the largest step of a value.
-    #[inline(always)]
     fn step(&mut self, parameters: &PeptideParameters) -> f64 {
         let n_chunks = self.seen.len();
         let mut steps = vec![Lanes::ZERO; n_chunks];
-        self.precisions.fill(Lanes::ZERO);
-        for cells in self.cells.chunks(n_chunks) {
-            for ((cell, step), precision) in cells.iter().zip(&mut steps).zip(&mut self.precisions)
-            {
-                *step += cell.pulls;
-                *precision += cell.weights;
-            }
-        }
         let (mut lowest, mut highest) = (Lanes::splat(f64::MAX), Lanes::splat(f64::MIN));
-        for (chunk, step) in steps.iter_mut().enumerate() {
-            *step = self.seen[chunk].select(*step / self.precisions[chunk], 0.0);
-            self.values[chunk] += *step;
-            lowest = lowest.min(self.seen[chunk].select(*step, f64::MAX));
-            highest = highest.max(self.seen[chunk].select(*step, f64::MIN));
-        }
-        let prior_precision = parameters.offset_sd.powi(-2);
-        for (peptide, cells) in self.peptides.iter_mut().zip(self.cells.chunks(n_chunks)) {
-            let (mut pull, mut weight) = (Lanes::ZERO, Lanes::ZERO);
-            for (cell, &step) in cells.iter().zip(&steps) {
-                pull += cell.pulls - cell.weights * step;
-                weight += cell.weights;
+        vectorized!({
+            self.precisions.fill(Lanes::ZERO);
+            for cells in self.cells.chunks(n_chunks) {
+                for ((cell, step), precision) in
+                    cells.iter().zip(&mut steps).zip(&mut self.precisions)
+                {
+                    *step += cell.pulls;
+                    *precision += cell.weights;
+                }
             }
+            for (chunk, step) in steps.iter_mut().enumerate() {
+                *step = self.seen[chunk].select(*step / self.precisions[chunk], 0.0);
+                self.values[chunk] += *step;
+                lowest = lowest.min(self.seen[chunk].select(*step, f64::MAX));
+                highest = highest.max(self.seen[chunk].select(*step, f64::MIN));
+            }
+            for (sums, cells) in self.sums.iter_mut().zip(self.cells.chunks(n_chunks)) {
+                let (mut pull, mut weight) = (Lanes::ZERO, Lanes::ZERO);
+                for (cell, &step) in cells.iter().zip(&steps) {
+                    pull += cell.pulls - cell.weights * step;
+                    weight += cell.weights;
+                }
+                *sums = [pull, weight];
+            }
+        });
+        let prior_precision = parameters.offset_sd.powi(-2);
+        for (peptide, [pull, weight]) in self.peptides.iter_mut().zip(&self.sums) {
             peptide.weight = weight.sum();
             peptide.offset += (pull.sum() - peptide.offset * prior_precision)
                 / (peptide.weight + prior_precision);
@@ -264,24 +275,26 @@ impl Protein {
             - lowest.0.into_iter().fold(f64::MAX, f64::min)
     }
 
-    #[inline(always)]
     fn update_variances(&mut self, parameters: &PeptideParameters, samples: &Samples) {
-        let prior_df = parameters.variance.df;
-        for (peptide, cells) in self
-            .peptides
-            .iter_mut()
-            .zip(self.cells.chunks(self.seen.len()))
-        {
-            let (mut squares, mut df) = (Lanes::ZERO, Lanes::ZERO);
-            for (chunk, cell) in cells.iter().enumerate() {
-                let observed = cell.values.is_finite();
-                let residual = cell.values - self.values[chunk] - peptide.offset;
-                let leverage = leverage(cell.weights, self.precisions[chunk], peptide.weight);
-                let weight =
-                    robust_weight(residual, samples.noise[chunk] * peptide.variance, leverage);
-                squares += observed.select(weight * residual.square() / samples.noise[chunk], 0.0);
-                df += observed.select(Lanes::ONE - leverage, 0.0);
+        let each =
+            (self.peptides.iter().zip(&mut self.sums)).zip(self.cells.chunks(self.seen.len()));
+        vectorized!({
+            for ((peptide, sums), cells) in each {
+                let (mut squares, mut df) = (Lanes::ZERO, Lanes::ZERO);
+                for (chunk, cell) in cells.iter().enumerate() {
+                    let observed = cell.values.is_finite();
+                    let residual = cell.values - self.values[chunk] - peptide.offset;
+                    let leverage = leverage(cell.weights, self.precisions[chunk], peptide.weight);
+                    let variance = samples.noise[chunk] * peptide.variance;
+                    let precision = robust_precision(residual, variance, leverage);
+                    squares += observed.select(precision * residual.square(), 0.0);
+                    df += observed.select(Lanes::ONE - leverage, 0.0);
+                }
+                *sums = [squares * peptide.variance, df];
             }
+        });
+        let prior_df = parameters.variance.df;
+        for (peptide, [squares, df]) in self.peptides.iter_mut().zip(&self.sums) {
             (peptide.squares, peptide.df) = (squares.sum(), df.sum());
             peptide.variance =
                 (peptide.squares + prior_df * peptide.prior_variance) / (peptide.df + prior_df);
@@ -292,13 +305,14 @@ impl Protein {
 /// How much of a cell goes into its own fitted value, through its sample and its peptide.
 #[inline(always)]
 fn leverage(weights: Lanes, sample_weights: Lanes, peptide_weight: f64) -> Lanes {
-    let share = |total: Lanes| weights / total.max(f64::MIN_POSITIVE);
-    Lanes::ONE - (Lanes::ONE - share(sample_weights)) * (Lanes::ONE - share(peptide_weight.into()))
+    let of_sample = weights / sample_weights.max(f64::MIN_POSITIVE);
+    let of_peptide = weights * peptide_weight.max(f64::MIN_POSITIVE).recip();
+    Lanes::ONE - (Lanes::ONE - of_sample) * (Lanes::ONE - of_peptide)
 }
 
-/// The weight of a residual under Student's t. The leverage stands for the part of the error that
-/// the fit has absorbed.
+/// The precision of a residual under Student's t. The leverage stands for the part of the error
+/// that the fit has absorbed.
 #[inline(always)]
-fn robust_weight(residual: Lanes, variance: Lanes, leverage: Lanes) -> Lanes {
-    (residual.square() / variance + leverage + NOISE_DF).recip() * (NOISE_DF + 1.0)
+fn robust_precision(residual: Lanes, variance: Lanes, leverage: Lanes) -> Lanes {
+    Lanes::splat(NOISE_DF + 1.0) / (residual.square() + (leverage + NOISE_DF) * variance)
 }

@@ -61,6 +61,14 @@ fn peptides<'a>(values: &'a [f64], proteins: &'a [Vec<usize>]) -> Peptides<'a> {
     }
 }
 
+/// The proteins' values and their errors, and the peptides' fits.
+fn fit(peptides: Peptides, parameters: &PeptideParameters) -> ([Vec<f64>; 2], PeptideFits) {
+    let [mut values, mut errors] = [0; 2].map(|_| vec![0.0; peptides.proteins.len() * N_SAMPLES]);
+    let outputs = [&mut values[..], &mut errors[..]];
+    let fits = fit_proteins(peptides, parameters, outputs, &Monitor::default()).unwrap();
+    ([values, errors], fits)
+}
+
 #[test]
 fn profiles_are_recovered_within_their_errors_on_any_threads() {
     let (values, proteins, profiles) = simulate(500, 0.0);
@@ -69,14 +77,15 @@ fn profiles_are_recovered_within_their_errors_on_any_threads() {
         with_threads(threads, || {
             let learnt = estimate_noise(peptides, parameters(0.5), &monitor).unwrap();
             assert_close(learnt.offset_sd, 1.5, 0.1);
-            fit_proteins(peptides, &learnt, &monitor).unwrap()
+            fit(peptides, &learnt)
         })
     });
     assert_eq!(format!("{fits:?}"), format!("{other:?}"));
+    let [values, errors] = fits.0;
     let squares = profiles.iter().enumerate().map(|(protein, truth)| {
         let [first, second] = [protein, 500 + protein];
-        let error = fits.values[first] - fits.values[second] - (truth[0] - truth[1]);
-        error.powi(2) / (fits.standard_errors[first].powi(2) + fits.standard_errors[second].powi(2))
+        let error = values[first] - values[second] - (truth[0] - truth[1]);
+        error.powi(2) / (errors[first].powi(2) + errors[second].powi(2))
     });
     let squares: Vec<f64> = squares.filter(|square| square.is_finite()).collect();
     assert_close(squares.iter().sum::<f64>() / squares.len() as f64, 1.0, 0.3);
@@ -91,17 +100,12 @@ fn a_lone_peptide_is_its_protein_and_exact_peptides_add_up() {
         .collect();
     values[0] = f64::NAN;
     let proteins = [vec![0], vec![1, 2], vec![3]];
-    let fits = fit_proteins(
-        peptides(&values, &proteins),
-        &parameters(0.04),
-        &Monitor::default(),
-    )
-    .unwrap();
-    assert!(fits.values[0].is_nan() && fits.values[2].is_nan() && fits.shares[3].is_nan());
+    let ([values, errors], fits) = fit(peptides(&values, &proteins), &parameters(0.04));
+    assert!(values[0].is_nan() && values[2].is_nan() && fits.shares[3].is_nan());
     for (sample, &value) in profile.iter().enumerate().skip(1) {
-        assert_close(fits.values[3 * sample], value, 1e-9);
-        assert_close(fits.standard_errors[3 * sample], 0.2 * 1.4f64.sqrt(), 1e-3);
-        assert_close(fits.values[3 * sample + 1], value + 3f64.log2(), 1e-4);
+        assert_close(values[3 * sample], value, 1e-9);
+        assert_close(errors[3 * sample], 0.2 * 1.4f64.sqrt(), 1e-3);
+        assert_close(values[3 * sample + 1], value + 3f64.log2(), 1e-4);
     }
 }
 
@@ -117,10 +121,10 @@ fn the_variance_of_disagreement_is_recovered() {
     for stray_sd in [0.0, 0.25] {
         let (values, proteins, _) = simulate(600, stray_sd);
         let (peptides, monitor) = (peptides(&values, &proteins), Monitor::default());
-        let fits = fit_proteins(peptides, &parameters(0.04), &monitor).unwrap();
+        let ([values, _], fits) = fit(peptides, &parameters(0.04));
         let fitted = Fitted {
             peptides,
-            values: MatrixView::new(&fits.values, 600, N_SAMPLES),
+            values: MatrixView::new(&values, 600, N_SAMPLES),
             offsets: &fits.offsets,
             prior_variances: &fits.prior_variances,
             variances: &fits.variances,

@@ -137,7 +137,12 @@ impl Objective for Likelihood<'_> {
 
 impl Likelihood<'_> {
     #[inline(always)]
-    fn dropout_terms(&self, group: usize, mean: Lanes, variance: Lanes) -> (GroupTerms, GroupSlopes) {
+    fn dropout_terms(
+        &self,
+        group: usize,
+        mean: Lanes,
+        variance: Lanes,
+    ) -> (GroupTerms, GroupSlopes) {
         let mut loss = LogSum::ZERO;
         let [mut slope, mut curvature, mut by_variance, mut mixed, mut twice_by_variance] =
             [Lanes::ZERO; 5];

@@ -107,7 +107,11 @@ impl NormalCdf {
 
     #[inline(always)]
     fn from_parts(z: Lanes, parts: Parts) -> Self {
-        let Parts { density, excess, unit } = parts;
+        let Parts {
+            density,
+            excess,
+            unit,
+        } = parts;
         let lower = z.below(0.0);
         // These are multiples of `unit`, so that one division serves for every ratio.
         let hazard = z.abs().min(LARGEST_SIZE) * unit + excess;

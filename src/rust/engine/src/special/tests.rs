@@ -86,3 +86,16 @@ fn vector_gamma_meets_libm_and_statrs() {
         assert_close(gamma.trigamma.0[0] * 2e-4 * x / change, 1.0, 1e-6);
     }
 }
+
+#[test]
+fn stages_give_the_bits_of_single_calls() {
+    for length in [0, 1, 8, 21] {
+        let mut seen = Vec::new();
+        let prepare = |index: usize| (Lanes::splat(index as f64 - 9.5), index);
+        NormalCdf::for_each(length, prepare, |index, (z, passed), cdf| {
+            assert_eq!((index, cdf.slope), (passed, NormalCdf::at(z).slope));
+            seen.push(index);
+        });
+        assert_eq!(seen, Vec::from_iter(0..length));
+    }
+}

@@ -91,7 +91,9 @@ fn solve(neighbours: &[Vec<u64>], levels: &mut [f64]) -> bool {
     let mut equations = Laplacian::new(classes.len());
     for (class, members) in classes.iter().enumerate() {
         let bits = &neighbours[members[0]];
-        for (weight, others) in (equations.weights_after(class).iter_mut()).zip(&classes[class + 1..]) {
+        for (weight, others) in
+            (equations.weights_after(class).iter_mut()).zip(&classes[class + 1..])
+        {
             let is_linked = (bits[others[0] / 64] >> (others[0] % 64)) & 1;
             *weight = (is_linked as usize * members.len() * others.len()) as f64;
         }
@@ -99,9 +101,13 @@ fn solve(neighbours: &[Vec<u64>], levels: &mut [f64]) -> bool {
     let mut means = totals.clone();
     let solved = equations.solve(&mut means);
     for ((members, total), mean) in classes.iter().zip(totals).zip(means) {
-        let degree: u32 = neighbours[members[0]].iter().map(|word| word.count_ones()).sum();
+        let degree: u32 = neighbours[members[0]]
+            .iter()
+            .map(|word| word.count_ones())
+            .sum();
         for &sample in members {
-            levels[sample] = mean + (levels[sample] - total / members.len() as f64) / f64::from(degree);
+            levels[sample] =
+                mean + (levels[sample] - total / members.len() as f64) / f64::from(degree);
         }
     }
     solved
@@ -123,7 +129,9 @@ fn medians(values: &mut [Tile]) -> Tile {
         let (mut low, mut high) = (values[0][offset], values[0][offset]);
         for (rank, tile) in values.iter().enumerate().take(values.len() / 2 + 1).skip(1) {
             low = count.above((2 * rank) as f64).select(tile[offset], low);
-            high = count.above((2 * rank - 1) as f64).select(tile[offset], high);
+            high = count
+                .above((2 * rank - 1) as f64)
+                .select(tile[offset], high);
         }
         *median = (low + high) * 0.5;
     }
@@ -181,12 +189,17 @@ mod tests {
             // Each peptide also has the next one's first sample, which connects them all.
             let block = Block::from_fn(n_peptides, n_samples, |peptide, sample| {
                 let is_own = sample % n_peptides == peptide || sample == peptide + 1;
-                if is_own || random.f64() < 0.2 { random.f64() } else { f64::NAN }
+                if is_own || random.f64() < 0.2 {
+                    random.f64()
+                } else {
+                    f64::NAN
+                }
             });
             let levels = profile(&block, &Monitor::default()).unwrap();
             for sample in 0..n_samples {
                 let misfit = |other: usize| {
-                    let ratios = (0..n_peptides).map(|row| block.get(row, sample) - block.get(row, other));
+                    let ratios =
+                        (0..n_peptides).map(|row| block.get(row, sample) - block.get(row, other));
                     let mut ratios: Vec<f64> = ratios.filter(|ratio| !ratio.is_nan()).collect();
                     median(&mut ratios) - (levels[sample] - levels[other])
                 };

@@ -116,14 +116,19 @@ impl Cells {
                 },
                 #[inline(always)]
                 |_, (z, ()), cdf| {
-                    sums.add(z, cdf, [-inverse_width, inverse_width, inverse_width.square()])
+                    sums.add(
+                        z,
+                        cdf,
+                        [-inverse_width, inverse_width, inverse_width.square()],
+                    )
                 },
             );
             NormalCdf::for_each(
                 self.means.len().div_ceil(WIDTH),
                 #[inline(always)]
                 |chunk| {
-                    let load = |values: &[f64], padding| Lanes::load(&values[chunk * WIDTH..], padding);
+                    let load =
+                        |values: &[f64], padding| Lanes::load(&values[chunk * WIDTH..], padding);
                     let precision = (load(&self.uncertainties, 0.0) + width * width).recip();
                     let inverse_width = precision.sqrt();
                     let z = (-load(&self.means, -CERTAIN_LOSS) + position) * inverse_width;
