@@ -27,6 +27,7 @@ reference:
   - title: Work with a fit
     contents:
       - proDAFit-class
+      - proDAFitSamples-class
       - accessors
       - summary.proDAFit
       - proDAFit-model-methods

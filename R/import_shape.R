@@ -127,7 +127,8 @@ refuse_long <- function(table, is_numeric, runs, values, ids) {
   }
   values <- unique(c(values, numbers[order(!is_measure)]))
   texts <- if (length(ids) == 0) setdiff(which(!is_numeric), runs)
-  missing_ids <- texts[which.max(vapply(texts, function(k) data.table::uniqueN(table$head[, k]), 0))]
+  n_distinct <- vapply(texts, function(k) data.table::uniqueN(table$head[, k]), 0)
+  missing_ids <- texts[which.max(n_distinct)]
   is_transposed <- length(runs) == 1 && !anyDuplicated(table$head[, runs]) && length(values) > 20
   abort_reading(
     table, "its samples are in rows, to judge by ",

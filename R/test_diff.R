@@ -114,7 +114,9 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
   contrasts <- contrast_list(given, fit@design)
   check_contrast_levels(given, contrasts, fit, wants_estimates = !is.null(conf_level))
   if (verbose) {
-    for (weights in contrasts) message("Wald test of the weights ", toString(signif(weights, 3)), ".")
+    for (weights in contrasts) {
+      message("Wald test of the weights ", toString(signif(weights, 3)), ".")
+    }
   }
   walds <- model_functions(fit@model)$wald(fit, contrasts, threads, BPPARAM)
   tables <- lapply(seq_along(contrasts), function(k) {

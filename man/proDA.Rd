@@ -59,10 +59,10 @@ intensities and the prior for the variances.}
 distribution. Above 30 it is nearly normal, and pulls harder on extreme proteins.}
 
 \item{n_subsample}{\code{integer(1)}. The hyper-parameters come from the first \code{n_subsample} rows,
-which must then not be sorted by intensity. All rows are fitted. Of a large table, rows that are
-evenly spaced in intensity are enough: at least 2,500, and as many as hold 800,000 cells in the
-published model and 120,000 in the adaptive one. The published model uses all rows if you give
-\code{n_subsample}, for example as \code{Inf}.}
+which must then not be sorted by intensity. All rows are fitted. Of a large table, rows that
+are evenly spaced in intensity are enough: at least 2,500, and as many as hold 800,000 cells in
+the published model and 120,000 in the adaptive one. The published model uses all rows if you
+give \code{n_subsample}, for example as \code{Inf}.}
 
 \item{max_iter}{\code{integer(1)}, the most rounds of estimation. Reaching it gives a warning.}
 

@@ -7,5 +7,6 @@ simulate_sites <- function(per_group, n = 1500, n_own = 0, limit = 21.5, shared_
   own <- 2 * (seq_len(n) <= n_own)
   shared <- stats::rnorm(n * length(groups), sd = shared_sd)
   fit <- function(...) proDA(simulate_runs(groups, n, ...) + shared, groups, model = "adaptive")
-  list(proteins = fit(effect, limit = limit - 1), sites = fit(effect + own, limit = limit), own = own)
+  proteins <- fit(effect, limit = limit - 1)
+  list(proteins = proteins, sites = fit(effect + own, limit = limit), own = own)
 }

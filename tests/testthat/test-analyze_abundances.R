@@ -17,7 +17,9 @@ values <- withr::with_seed(1, simulate_runs(sheet$group, 150, some_effects(150))
 
 test_that("one call gives what the separate calls give, from peptides where there are any", {
   files <- example(c("peptides.txt.gz", "peptide_samples.csv"))
-  analysis <- analyze(files[1], files[2], ~ genotype, reference_level = "wt", block = "mouse", lfc = 0.2)
+  analysis <- analyze(
+    files[1], files[2], ~ genotype, reference_level = "wt", block = "mouse", lfc = 0.2
+  )
   peptides <- normalize_abundances(read_quietly(files[1], files[2]), "genotype")
   fit <- suppressMessages(fit_adaptive(
     peptides, ~ genotype,
@@ -35,7 +37,7 @@ test_that("one call gives what the separate calls give, from peptides where ther
   expect_match(describe_methods(sites)$paragraph, "200 sites")
 })
 
-test_that("a report of proteins and precursors is fitted from the precursors, unless told otherwise", {
+test_that("a report of both levels is fitted from the precursors, unless told otherwise", {
   long <- data.frame(
     Run = rep(sheet$sample, each = 150), Protein.Group = paste0("P", rep(1:50, each = 3)),
     Precursor.Id = paste0("PEP", 1:150), Precursor.Normalised = 2^c(values),
@@ -78,7 +80,9 @@ test_that("contrasts are given in words or as in test_diff()", {
 })
 
 test_that("a pull-down is normalised within its groups, and nothing twice", {
-  method <- function(...) normalization_of(analyze(..., samples = sheet, design = ~ group)$fit)$method
+  method <- function(...) {
+    normalization_of(analyze(..., samples = sheet, design = ~ group)$fit)$method
+  }
   expect_equal(method(values), "background")
   expect_equal(method(values, pull_down = TRUE), "within_groups")
   expect_equal(method(normalize_abundances(values, sheet$group, "within_groups")), "within_groups")

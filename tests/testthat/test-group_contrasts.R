@@ -35,7 +35,8 @@ test_that("each group is compared with a reference, or with the mean of the othe
     tolerance = 1e-5
   )
   expect_equal(colnames(group_contrasts(fit, reference_level = "C"))[1:2], c("B vs C", "A vs C"))
-  expect_equal(unique(test_diff(fit, group_contrasts(fit))$contrast), colnames(group_contrasts(fit)))
+  tested <- test_diff(fit, group_contrasts(fit))$contrast
+  expect_equal(unique(tested), colnames(group_contrasts(fit)))
 })
 
 test_that("interacting factors are averaged over, or compared in their combinations", {

@@ -1,5 +1,5 @@
-# The adaptive model: discoveries, calibration, blocks and cost.
-# Usage: Rscript tools/benchmarks/adaptive.R [section ...] [--repeats=N]
+# The adaptive model: discoveries, calibration and blocks.
+# Usage: Rscript tools/benchmarks/adaptive.R [section ...]
 suppressMessages(library(proDArs))
 source(file.path("tools", "benchmarks", "common.R"))
 source(file.path("tests", "testthat", "helper-simulate.R"))
@@ -138,25 +138,9 @@ mouse_blocks <- function() {
   ), "Regulatory against conventional T cells, seven pairs", digits = 2)
 }
 
-#' @param arguments `list` from `benchmark_arguments()`.
-cost <- function(arguments) {
-  sizes <- list(list(2500, 3), list(10000, 3), list(10000, 12), list(5000, 50, layout = "paired"))
-  rows <- lapply(sizes, function(size) {
-    data <- do.call(simulate_comparison, c(size, missing = 0.3, changed = 0.1))
-    job <- function(model) function() test_comparison(data, model = model, conf_level = NULL)
-    seconds <- median_seconds(lapply(c("published", "adaptive"), job), arguments$repeats)
-    data.frame(
-      table = paste(format_number(size[[1]]), "x", ncol(data$y), size$layout),
-      "published, s" = seconds[1], "adaptive, s" = seconds[2], ratio = seconds[2] / seconds[1],
-      check.names = FALSE
-    )
-  })
-  print_table(do.call(rbind, rows), "Fit and test of one contrast", digits = 2)
-}
-
 sections <- list(
   scoreboard = scoreboard, raw_tables = raw_tables, pull_downs = pull_downs,
-  calibration = calibration, splits = splits, blocks = blocks, cost = cost
+  calibration = calibration, splits = splits, blocks = blocks
 )
 arguments <- benchmark_arguments(names(sections))
 print_machine()

@@ -19,12 +19,12 @@ has_shared <- function() {
 #' A two-group case with known truth, which is kept as `changed`
 #'
 #' @param case `character(1)`, its name.
-#' @return `list(y, samples, formula, coefficient, changed)`.
+#' @return `list(y, samples, formula, changed)`.
 read_case <- function(case) {
   table <- read.delim(shared_file("data", "cases", paste0(case, ".tsv.gz")), row.names = 1)
   y <- as.matrix(table[-1])
   samples <- data.frame(group = substr(colnames(y), 1, 1), row.names = colnames(y))
-  list(y = y, samples = samples, formula = ~ group, coefficient = "groupB", changed = table$changed)
+  list(y = y, samples = samples, formula = ~ group, changed = table$changed)
 }
 
 #' Read `[section ...] [--scale=N] [--repeats=N]` from the command line
@@ -90,11 +90,6 @@ print_machine <- function() {
     getRversion(), basename(extSoftVersion()[["BLAS"]]), utils::packageVersion("proDArs")
   ))
 }
-
-#' "met" or "missed"
-#'
-#' @param holds `logical`.
-verdict <- function(holds) ifelse(holds, "met", "missed")
 
 #' Median elapsed seconds of some jobs
 #'

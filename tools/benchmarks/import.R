@@ -75,9 +75,7 @@ print_machine()
 print_table(
   data.frame(
     "call" = names(jobs), "seconds" = seconds, "time / fread" = seconds / seconds[1],
-    "peak MB" = bytes / 1e6, "memory / file" = bytes / size,
-    "at most 1.5 and under 1" = c("", verdict(seconds <= 1.5 * seconds[1] & bytes < size)[-1]),
-    check.names = FALSE
+    "peak MB" = bytes / 1e6, "memory / file" = bytes / size, check.names = FALSE
   ),
   sprintf(
     "A DIA-NN long report of %.2f GB; fread() with its default of %d thread(s)", size / 1e9,

@@ -1,5 +1,5 @@
-# The adaptive model from peptides: discoveries, calibration, blocks and cost.
-# Usage: Rscript tools/benchmarks/peptides-model.R [section ...] [--repeats=N]
+# The adaptive model from peptides: discoveries, calibration and blocks.
+# Usage: Rscript tools/benchmarks/peptides-model.R [section ...]
 suppressMessages(library(proDArs))
 source(file.path("tools", "benchmarks", "common.R"))
 for (helper in c("peptides", "simulate", "situations")) {
@@ -98,35 +98,8 @@ blocks <- function(arguments) {
   print_table(do.call(rbind, rows), "Calls at 5% FDR in Francisella")
 }
 
-#' @param arguments `list` from `benchmark_arguments()`.
-cost <- function(arguments) {
-  prepare <- function(n_proteins, per_group, largest) {
-    data <- simulate_peptide_study(n_proteins, per_group, 0.3)
-    data$proteins[seq_len(largest)] <- "large"
-    data
-  }
-  job <- function(data) {
-    test_diff(proDA(data$y, data$x, model = "adaptive", proteins = data$proteins), "difference")
-  }
-  sizes <- list(c(4000, 4, 0), c(4000, 4, 2000), c(40000, 4, 0), c(4000, 40, 0), c(40000, 40, 0))
-  rows <- lapply(sizes, function(size) {
-    data <- prepare(size[1], size[2], size[3])
-    data.frame(
-      "peptides x samples" = paste0(
-        paste(format_number(dim(data$y)), collapse = " x "),
-        if (size[3] > 0) ", one protein of 2,000"
-      ),
-      seconds = median_seconds(list(function() job(data)), arguments$repeats),
-      "matrix, MB" = 8e-6 * length(data$y),
-      "peak, MB" = 1e-6 * measure_in_child(prepare, job, size[1], size[2], size[3])$bytes,
-      check.names = FALSE
-    )
-  })
-  print_table(do.call(rbind, rows), "Fit and test of one contrast", digits = 2)
-}
-
 sections <- list(
-  raw_tables = raw_tables, calibration = calibration, splits = splits, blocks = blocks, cost = cost
+  raw_tables = raw_tables, calibration = calibration, splits = splits, blocks = blocks
 )
 arguments <- benchmark_arguments(names(sections))
 print_machine()

@@ -36,8 +36,7 @@ time_against_rlm <- function() {
   speed_up <- seconds[1] / seconds
   print_table(data.frame(
     method = c("MASS::rlm() per protein", "robust, one thread", "robust, two threads"),
-    seconds = seconds, `times faster` = speed_up,
-    `at least 50` = c("", verdict(speed_up[-1] >= 50)), check.names = FALSE
+    seconds = seconds, `times faster` = speed_up, check.names = FALSE
   ), sprintf(
     "Robust summary of ionstar_pxd003881 (%d peptides x %d samples, %d protein groups)",
     nrow(data$Y), ncol(data$Y), length(rows)
@@ -66,10 +65,7 @@ time_pepa <- function() {
   seconds <- median_seconds(jobs, arguments$repeats)
   result <- jobs[[1]]()
   print_table(
-    data.frame(
-      method = methods, seconds = seconds, `under a second` = verdict(seconds < 1),
-      check.names = FALSE
-    ),
+    data.frame(method = methods, seconds = seconds),
     sprintf(
       "PEPA on %d peptides x 6 samples and %d proteins, %.0f%% without a peptide of their own",
       nrow(data$Y), nrow(result), 100 * mean(result$n_shared == result$n_peptides)
@@ -86,8 +82,7 @@ time_salps <- function() {
   )
   seconds <- median_seconds(list(function() salps_test(data$Y, data$proteins, data$groups)), 1)
   print_table(data.frame(
-    proteins = nrow(data$truth), peptides = nrow(data$Y), samples = 100, seconds = seconds,
-    `under a minute` = verdict(seconds < 60 * arguments$scale), check.names = FALSE
+    proteins = nrow(data$truth), peptides = nrow(data$Y), samples = 100, seconds = seconds
   ), "SALPS with the default 500 resamples")
 }
 

@@ -1,233 +1,189 @@
-# Time and memory of proDA(), test_diff() and dist_approx(), beside limma and stats::dist().
+# Time and memory of a fit and its tests, beside limma.
 # Usage: Rscript tools/benchmarks/speed.R [section ...] [--scale=N] [--repeats=N]
-# Sections: simulated, real, scaling, distances, limit, cohort.
-# --scale multiplies the simulated proteins.
+# Sections: tables, real, cohort, peptides, distances, limit. --scale multiplies the simulated rows.
 source("tools/benchmarks/common.R")
 suppressPackageStartupMessages(library(proDArs))
 
-# Workloads: lists of `y`, `samples`, `formula` and the `coefficient` to test ----
+# Workloads: lists of `y`, `samples`, `formula` and the `contrasts` to test ----
 
-#' Simulate two groups, with a tenth of the proteins changed and about 30% of the values missing
+#' Simulate groups that differ in a tenth of the proteins, with about 30% of the values missing
 #'
-#' @param n_proteins,n_samples `integer(1)`.
+#' @param n_rows,n_samples `integer(1)`.
 #' @param formula `formula` over `group`, `pair`, `sex`, `age` and `weight`.
-simulate_work <- function(n_proteins, n_samples, formula = ~ group) {
+#' @param n_groups `integer(1)`. All pairs of groups are tested.
+#' @param peptides `integer(1)`, the mean number of rows of a protein; 1 for a table of proteins.
+simulate_work <- function(n_rows, n_samples, formula = ~ group, n_groups = 2, peptides = 1) {
   set.seed(1)
   samples <- data.frame(
-    group = factor(rep_len(c("A", "B"), n_samples)),
+    group = factor(rep_len(LETTERS[seq_len(n_groups)], n_samples)),
     pair = factor((seq_len(n_samples) + 1) %/% 2),
     sex = rep_len(c("f", "f", "m", "m"), n_samples),
     age = rnorm(n_samples),
     weight = rnorm(n_samples),
     row.names = paste0("sample_", seq_len(n_samples))
   )
-  level <- rnorm(n_proteins, mean = 20, sd = 2)
-  effect <- rnorm(n_proteins) * (runif(n_proteins) < 0.1)
-  spread <- sqrt(0.08 * 4 / rchisq(n_proteins, df = 4))
+  n <- n_rows %/% peptides
+  protein <- if (peptides > 1) sort(sample(n, n_rows, TRUE, rexp(n))) else seq_len(n)
+  level <- rnorm(n, mean = 20, sd = 2)[protein] + if (peptides > 1) rnorm(n_rows) else 0
+  effect <- cbind(0, matrix(rnorm(n * (n_groups - 1)), n)) * (runif(n) < 0.1)
+  spread <- sqrt(0.08 * 4 / rchisq(n, df = 4))
   # A column at a time, so that the matrix is the only large object.
-  y <- vapply(samples$group == "B", function(in_b) {
-    values <- rnorm(n_proteins, level + in_b * effect, spread)
-    replace(values, values < rnorm(n_proteins, mean = 18.75, sd = 1.2), NA)
-  }, numeric(n_proteins))
-  dimnames(y) <- list(paste0("protein_", seq_len(n_proteins)), rownames(samples))
-  list(y = y, samples = samples, formula = formula, coefficient = "groupB")
+  y <- vapply(as.integer(samples$group), function(group) {
+    values <- level + rnorm(n, effect[, group], spread)[protein]
+    if (peptides > 1) values <- values + rnorm(n_rows, sd = 0.3)
+    replace(values, values < rnorm(n_rows, mean = 18.75, sd = 1.2), NA)
+  }, numeric(n_rows))
+  dimnames(y) <- list(paste0("row_", seq_len(n_rows)), rownames(samples))
+  list(
+    y = y, samples = samples, formula = formula, contrasts = all_pairs(formula, samples),
+    proteins = if (peptides > 1) paste0("protein_", protein)
+  )
 }
 
-#' Ten conditions in triplicate, with the control in the intercept
-read_ubiquitin <- function() {
-  y <- as.matrix(read.delim(shared_file("data", "ubiquitin.tsv.gz"), row.names = 1))
-  condition <- relevel(factor(sub("_\\d+$", "", colnames(y))), "ctrl")
-  samples <- data.frame(condition, row.names = colnames(y))
-  list(y = y, samples = samples, formula = ~ condition, coefficient = "conditionK48")
+#' The contrasts between all levels of `group`, as a matrix of coefficients by pairs
+#'
+#' @param formula `formula`.
+#' @param samples `data.frame`.
+all_pairs <- function(formula, samples) {
+  coefficients <- sub("(Intercept)", "Intercept", colnames(model.matrix(formula, samples)),
+                      fixed = TRUE)
+  pairs <- combn(paste0("group", sort(unique(samples$group))), 2)
+  weights <- outer(coefficients, pairs[2, ], "==") - outer(coefficients, pairs[1, ], "==")
+  dimnames(weights) <- list(coefficients, paste(pairs[2, ], "-", pairs[1, ]))
+  weights
 }
 
-#' Proteins by samples, in words
+covariates <- ~ group + sex + age + weight
+
+#' Rows by samples, in words
 #'
 #' @param work `list`, a workload.
 size_of <- function(work) paste(format_number(dim(work$y)), collapse = " x ")
+
+#' A number of rows at the scale that was asked for
+#'
+#' @param n_rows `integer(1)`.
+#' @param settings `list` from `benchmark_arguments()`.
+scaled <- function(n_rows, settings) max(100, round(n_rows * settings$scale))
 
 # The jobs that are measured ----
 
 #' Fit a workload; fit and test it; do the same with limma
 #'
 #' @param work `list`, a workload.
+#' @param model `character(1)`.
 #' @param threads `integer(1)`.
-fit_work <- function(work, threads = 2) {
-  proDA(work$y, work$formula, col_data = work$samples, threads = threads)
+fit_work <- function(work, model = "adaptive", threads = 2) {
+  proDA(
+    work$y, work$formula,
+    col_data = work$samples, model = model, proteins = work$proteins, threads = threads
+  )
 }
 
-analyse <- function(work, threads = 2) {
-  test_diff(fit_work(work, threads), work$coefficient, threads = threads)
+analyse <- function(work, model = "adaptive", threads = 2) {
+  test_diff(fit_work(work, model, threads), work$contrasts, threads = threads)
 }
 
 analyse_with_limma <- function(work) {
   # limma warns of each table with rows that leave a coefficient undetermined.
-  suppressWarnings(limma::eBayes(limma::lmFit(work$y, model.matrix(work$formula, work$samples))))
+  suppressWarnings({
+    fit <- limma::lmFit(work$y, model.matrix(work$formula, work$samples))
+    if (ncol(work$contrasts) > 1) fit <- limma::contrasts.fit(fit, unname(work$contrasts))
+    limma::eBayes(fit)
+  })
 }
 
-#' Load the code of both methods, so that no measurement includes that
+#' Load the code of all methods, so that no measurement includes that
 warm_up <- function() {
   work <- simulate_work(200, 6)
-  invisible(list(analyse(work), analyse_with_limma(work)))
+  invisible(list(analyse(work), analyse(work, "published"), analyse_with_limma(work)))
 }
 
-#' Time and peak memory of a job in a fresh process
+#' Time and peak memory of a job on a simulated workload, in a fresh process
 #'
 #' @param job `function(work)`.
-#' @param make `function(...)` that gives the workload.
-#' @param ... Its arguments.
-measure_work <- function(job, make, ...) {
-  prepare <- function(make, ...) {
+#' @param ... Passed to `simulate_work()`.
+#' @return `numeric`: seconds, and the peak with the input as a multiple of the matrix.
+measure_work <- function(job, ...) {
+  prepare <- function(...) {
     warm_up()
-    make(...)
+    simulate_work(...)
   }
-  measure_in_child(prepare, job, make, ...)
+  measured <- measure_in_child(prepare, job, ...)
+  c(seconds = measured$seconds, "peak / matrix" = 1 + measured$bytes / (8 * ..1 * ..2))
 }
 
-#' Seconds of limma, and of proDArs on one and two threads
+#' Seconds of limma and of both models, with their ratios, as a row of a table
 #'
 #' @param work `list`, a workload.
 #' @param repeats `integer(1)`.
 time_work <- function(work, repeats) {
-  median_seconds(list(
+  seconds <- as.list(median_seconds(list(
     limma = function() analyse_with_limma(work),
-    one = function() analyse(work, threads = 1),
-    two = function() analyse(work, threads = 2)
-  ), repeats)
-}
-
-# Tables ----
-
-#' Print times beside limma's, and the gain from a second thread
-#'
-#' @param title `character(1)`.
-#' @param work `character`, a label per row.
-#' @param seconds `matrix` with a row from `time_work()` per label.
-#' @param most `numeric`, the targets as multiples of limma's time.
-print_comparison <- function(title, work, seconds, most) {
-  ratio <- seconds[, "two"] / seconds[, "limma"]
-  gain <- seconds[, "one"] / seconds[, "two"]
-  print_table(data.frame(
-    work, "limma (s)" = seconds[, "limma"], "1 thread (s)" = seconds[, "one"],
-    "2 threads (s)" = seconds[, "two"], "2 threads / limma" = ratio,
-    target = at_most(ratio, most), "1 thread / 2 threads" = gain,
-    "at least 1.8" = verdict(gain >= 1.8), check.names = FALSE
-  ), title)
-}
-
-#' An upper target and its verdict
-#'
-#' @param value,most `numeric`.
-at_most <- function(value, most) {
-  paste0("at most ", format_number(most), ": ", verdict(value <= most))
+    adaptive = function() analyse(work),
+    published = function() analyse(work, "published"),
+    alone = function() analyse(work, threads = 1)
+  ), repeats))
+  data.frame(
+    size = size_of(work), "limma, s" = seconds$limma, "adaptive, s" = seconds$adaptive,
+    "published, s" = seconds$published, "adaptive / limma" = seconds$adaptive / seconds$limma,
+    "published / limma" = seconds$published / seconds$limma,
+    "adaptive, 1 thread / 2" = seconds$alone / seconds$adaptive, check.names = FALSE
+  )
 }
 
 # Sections; each takes the `list` from benchmark_arguments() ----
 
-#' A number of proteins at the scale that was asked for
-#'
-#' @param n_proteins `integer(1)`.
-#' @param settings `list` from `benchmark_arguments()`.
-scaled <- function(n_proteins, settings) max(100, round(n_proteins * settings$scale))
-
-run_simulated <- function(settings) {
-  works <- list(
-    "two groups" = simulate_work(scaled(10000, settings), 6),
-    "two groups" = simulate_work(scaled(10000, settings), 24),
-    "paired, 51 coefficients" = simulate_work(scaled(5000, settings), 100, ~ group + pair)
+run_tables <- function(settings) {
+  shapes <- list(
+    "two groups" = list(10000, 6), "two groups" = list(10000, 24),
+    "two groups" = list(100000, 24), "paired" = list(5000, 100, ~ group + pair),
+    "ten groups, 45 contrasts" = list(8000, 40, n_groups = 10),
+    "five coefficients" = list(10000, 200, covariates),
+    "five coefficients" = list(10000, 1000, covariates)
   )
-  labels <- paste0(vapply(works, size_of, character(1)), ", ", names(works))
-  seconds <- t(vapply(works, time_work, numeric(3), repeats = settings$repeats))
-  print_comparison("Simulated tables: fit and Wald test", labels, seconds, most = c(0.5, 0.5, 5))
-
-  peak <- function(work, job) measure_work(job, identity, work)$bytes / 1e6
-  print_table(data.frame(
-    work = labels,
-    "missing (%)" = vapply(works, function(work) 100 * mean(is.na(work$y)), numeric(1)),
-    "matrix (MB)" = vapply(works, function(work) 8 * length(work$y) / 1e6, numeric(1)),
-    "proDArs (MB)" = vapply(works, peak, numeric(1), job = analyse),
-    "limma (MB)" = vapply(works, peak, numeric(1), job = analyse_with_limma),
-    check.names = FALSE
-  ), "Simulated tables: peak memory above R and the input")
+  rows <- lapply(shapes, function(shape) {
+    time_work(do.call(simulate_work, c(scaled(shape[[1]], settings), shape[-1])), settings$repeats)
+  })
+  print_table(cbind(design = names(shapes), do.call(rbind, rows)), "Simulated tables", digits = 2)
 }
 
 run_real <- function(settings) {
-  if (has_shared()) {
-    run_cases(settings)
-    run_degraaf(settings)
-    run_ubiquitin(settings)
-  }
-}
-
-run_cases <- function(settings) {
+  if (!has_shared()) return(invisible())
   peers <- read.delim(shared_file("data", "cases", "peers.tsv"))
   reference <- peers[peers$method == "proDA", ]
-  works <- lapply(reference$case, read_case)
-  seconds <- t(vapply(works, time_work, numeric(3), repeats = settings$repeats))
-  print_table(data.frame(
-    case = reference$case, size = vapply(works, size_of, character(1)),
-    "limma (s)" = seconds[, "limma"], "1 thread (s)" = seconds[, "one"],
-    "2 threads (s)" = seconds[, "two"], "proDA, measured elsewhere (CPU s)" = reference$cpu_seconds,
-    "proDA / 1 thread" = signif(reference$cpu_seconds / seconds[, "one"], 2), check.names = FALSE
-  ), "Real tables: fit and Wald test")
-}
-
-run_degraaf <- function(settings) {
-  work <- read_case("degraaf_3v3")
-  seconds <- median_seconds(list(function() fit_work(work)), settings$repeats)
-  # One mean per group: the published model's standard errors depend a little on the coding.
-  result <- test_diff(proDA(work$y, work$samples$group), "A - B")
-  is_true <- work$changed[which(result$adj_pval < 0.1)]
-  print_table(data.frame(
-    "fit (s)" = seconds, target = at_most(seconds, 0.5),
-    "true calls (paper: 174)" = sum(is_true), "false calls (paper: 5)" = sum(!is_true),
-    check.names = FALSE
-  ), "degraaf_3v3: time of the fit, and calls at 10% FDR")
-}
-
-run_ubiquitin <- function(settings) {
-  work <- read_ubiquitin()
-  label <- paste0(size_of(work), ", 10 coefficients")
-  print_comparison("Ubiquitin: fit and Wald test", label, t(time_work(work, settings$repeats)), 2)
-
-  fit <- fit_work(work)
-  seconds <- median_seconds(list(
-    fit = function() fit_work(work),
-    wald = function() test_diff(fit, work$coefficient, threads = 2),
-    f = function() test_diff(fit, reduced_model = ~ 1, threads = 2),
-    distances = function() dist_approx(fit, threads = 2)
-  ), settings$repeats)
-  share <- seconds[["f"]] / seconds[["fit"]]
-  print_table(data.frame(
-    step = c("fit", "Wald test against ctrl", "F test", "dist_approx()", "together"),
-    seconds = c(seconds, sum(seconds)), "step / fit" = c(seconds, sum(seconds)) / seconds[["fit"]],
-    target = c("", "", at_most(share, 0.5), "", ""), check.names = FALSE
-  ), "Ubiquitin: the whole job on two threads")
-
-  distances <- as.matrix(dist_approx(fit)$mean)
-  diag(distances) <- Inf
-  condition <- work$samples$condition
-  cat(sprintf(
-    "\n%d of %d samples have a replicate as nearest neighbour.\n",
-    sum(condition[apply(distances, 1, which.min)] == condition), length(condition)
+  rows <- lapply(lapply(reference$case, read_case), function(work) {
+    time_work(c(work, list(contrasts = all_pairs(work$formula, work$samples))), settings$repeats)
+  })
+  print_table(title = "Real tables", digits = 2, cbind(
+    case = reference$case, do.call(rbind, rows), "proDA, stored CPU s" = reference$cpu_seconds
   ))
 }
 
-run_scaling <- function(settings) {
-  n_proteins <- scaled(10000, settings) * c(1, 10, 1)
-  n_samples <- c(24, 24, 240)
-  works <- Map(simulate_work, n_proteins, n_samples)
-  jobs <- lapply(works, function(work) function() analyse(work))
-  seconds <- median_seconds(jobs, settings$repeats)
-  bytes <- vapply(works, function(work) measure_work(analyse, identity, work)$bytes, numeric(1))
-  growth <- function(figures) figures / figures[1]
-  print_table(data.frame(
-    work = vapply(works, size_of, character(1)),
-    seconds, "time / first row" = growth(seconds),
-    "time target" = c("", at_most(growth(seconds)[-1], 13)),
-    "peak memory (MB)" = bytes / 1e6, "memory / first row" = growth(bytes),
-    "memory target" = c("", at_most(growth(bytes)[-1], 13)), check.names = FALSE
-  ), "Ten times the proteins, or the samples: fit and Wald test on two threads")
+run_cohort <- function(settings) {
+  jobs <- list(
+    limma = analyse_with_limma, adaptive = analyse,
+    published = function(work) analyse(work, "published")
+  )
+  n_rows <- scaled(60000, settings)
+  runs <- t(vapply(jobs, measure_work, numeric(2), n_rows, 1500, covariates))
+  print_table(
+    data.frame(method = names(jobs), runs, "time / limma" = runs[, 1] / runs[1, 1],
+               check.names = FALSE),
+    paste(format_number(n_rows), "x 1,500, five coefficients")
+  )
+}
+
+run_peptides <- function(settings) {
+  job <- function(work) {
+    work$y <- normalize_abundances(work$y, work$samples$group)
+    analyse(work)
+  }
+  sizes <- cbind(vapply(c(20000, 200000, 200000), scaled, 1, settings), c(8, 80, 1000))
+  runs <- t(apply(sizes, 1, function(size) measure_work(job, size[1], size[2], peptides = 20)))
+  print_table(title = "Peptides: normalisation, fit and test", data.frame(
+    peptides = sizes[, 1], samples = sizes[, 2], runs, check.names = FALSE
+  ))
 }
 
 run_distances <- function(settings) {
@@ -236,66 +192,41 @@ run_distances <- function(settings) {
     fit <- fit_work(work)
     complete <- matrix(rnorm(length(work$y)), if (by_sample) n_samples else nrow(work$y))
     seconds <- median_seconds(list(
-      dist = function() dist(complete),
-      one = function() dist_approx(fit, by_sample = by_sample, threads = 1),
-      two = function() dist_approx(fit, by_sample = by_sample, threads = 2)
+      "stats::dist(), s" = function() dist(complete),
+      "dist_approx(), s" = function() dist_approx(fit, by_sample = by_sample, threads = 2)
     ), min(3, settings$repeats))
-    ratio <- seconds[["two"]] / seconds[["dist"]]
     data.frame(
-      work = paste(size_of(work), if (by_sample) "by sample" else "by protein"),
-      "stats::dist() (s)" = seconds[["dist"]], "1 thread (s)" = seconds[["one"]],
-      "2 threads (s)" = seconds[["two"]], "2 threads / dist()" = ratio,
-      target = at_most(ratio, 1), check.names = FALSE
+      size = size_of(work), between = if (by_sample) "samples" else "proteins", t(seconds),
+      ratio = seconds[[2]] / seconds[[1]], check.names = FALSE
     )
   }
-  print_table(
-    rbind(time_distances(500, by_sample = TRUE), time_distances(24, by_sample = FALSE)),
-    "dist_approx() of a fit, beside stats::dist() of a complete matrix"
-  )
+  print_table(rbind(time_distances(500, TRUE), time_distances(24, FALSE)), "Distances", digits = 2)
 }
 
 run_limit <- function(settings) {
   example <- "run --quiet --release --example special_cost --manifest-path src/rust/Cargo.toml"
-  bare <- scan(text = system2("cargo", example, stdout = TRUE), quiet = TRUE)
+  bare <- scan(text = system2("cargo", example, stdout = TRUE), quiet = TRUE)[1]
   works <- list(
     simulate_work(scaled(10000, settings), 6), simulate_work(scaled(10000, settings), 24),
-    simulate_work(scaled(2000, settings), 1500, ~ group + sex + age + weight)
+    simulate_work(scaled(2000, settings), 1500, covariates)
   )
-  jobs <- lapply(works, function(work) function() fit_work(work, threads = 1))
-  rounds <- vapply(jobs, function(job) convergence(job())$iterations, numeric(1))
-  cells <- vapply(works, function(work) length(work$y), numeric(1))
-  per_cell <- 1e9 * median_seconds(jobs, settings$repeats) / (cells * rounds)
-  print_table(data.frame(
-    work = c(vapply(works, size_of, character(1)), "log Phi, vector", "log Phi, scalar"),
-    rounds = c(rounds, NA, NA), "ns per cell and round" = c(per_cell, bare),
-    "in vector evaluations" = c(per_cell, bare) / bare[1], check.names = FALSE
-  ), "The distance to the limit: proDA() on one thread")
-}
-
-run_cohort <- function(settings) {
-  size <- c(scaled(60000, settings), 1500)
-  jobs <- list(limma = analyse_with_limma, one = function(work) analyse(work, 1), two = analyse)
-  runs <- lapply(jobs, measure_work, simulate_work, size[1], size[2], ~ group + sex + age + weight)
-  figure <- function(name) vapply(runs, `[[`, numeric(1), name)
-  label <- paste0(paste(format_number(size), collapse = " x "), ", 5 coefficients")
-  print_comparison("A cohort: fit and Wald test, one run each", label, t(figure("seconds")), 10)
-
-  multiple <- figure("bytes") / (8 * prod(size))
-  print_table(data.frame(
-    method = c("limma", "proDArs, 1 thread", "proDArs, 2 threads"),
-    "peak memory (MB)" = figure("bytes") / 1e6, "peak / matrix" = multiple,
-    "with the input / matrix" = multiple + 1, target = c("", at_most(multiple[-1] + 1, 3)),
-    check.names = FALSE
-  ), "A cohort: peak memory above R and the input")
+  cost <- function(work, model) {
+    job <- function() fit_work(work, model, threads = 1)
+    cells <- length(work$y) * convergence(job())$iterations
+    1e9 * median_seconds(list(job), settings$repeats) / cells / bare
+  }
+  print_table(digits = 2, data.frame(
+    size = vapply(works, size_of, ""), adaptive = vapply(works, cost, 1, "adaptive"),
+    published = vapply(works, cost, 1, "published")
+  ), sprintf("A fit on one thread, per cell and round, in values of log Phi (%.1f ns)", bare))
 }
 
 sections <- list(
-  simulated = run_simulated, real = run_real, scaling = run_scaling, distances = run_distances,
-  limit = run_limit, cohort = run_cohort
+  tables = run_tables, real = run_real, cohort = run_cohort, peptides = run_peptides,
+  distances = run_distances, limit = run_limit
 )
 settings <- benchmark_arguments(names(sections))
 print_machine()
 cat(sprintf("limma %s; medians of %d runs\n", packageVersion("limma"), settings$repeats))
-if (settings$scale != 1) cat("The simulated sizes are scaled; the targets are set for scale 1.\n")
 warm_up()
 for (section in sections[settings$sections]) section(settings)

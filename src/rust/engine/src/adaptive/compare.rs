@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::estimates::Fitted;
-use super::fitter::{bartlett_df, Fitter};
+use super::fitter::{bartlett_df, Fitter, TOLERANCE};
 use super::likelihood::Likelihood;
 use super::projection::start_near;
 use super::rows::Rows;
@@ -19,8 +19,6 @@ const SMALLEST_RESIDUAL_SHARE: f64 = 0.05;
 /// Dropout is discrete, and chi-squared overstates such evidence. This much, at most, comes off the
 /// statistic's root; without it, 6% of unchanged proteins reach p < 0.05 in small experiments.
 const CONTINUITY_CORRECTION: f64 = 0.22;
-/// The last step's gain is added to the value, which leaves the deviance right to about 1e-7.
-const TOLERANCE: f64 = 1e-5;
 
 /// A design that is nested in the full one.
 #[derive(Debug, Clone)]

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::fitter::{bartlett_df, Fitter};
+use super::fitter::{bartlett_df, Fitter, TOLERANCE};
 use super::likelihood::Likelihood;
 use super::rows::Rows;
 use super::{Data, HyperParameters, Layout};
@@ -12,7 +12,7 @@ use crate::fits::{BatchFit, RowFits};
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::matrix::MatrixView;
 use crate::monitor::Monitor;
-use crate::newton::{Objective, Search, TOLERANCE};
+use crate::newton::{Objective, Search};
 use crate::sparse::Pattern;
 
 /// What `fit_rows` found, by row.

@@ -7,10 +7,11 @@ use super::{HyperParameters, Layout};
 use crate::error::Result;
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::monitor::Monitor;
-use crate::newton::{Objective, Rules, Search, BOLD_VARIANCE_RATIO, TOLERANCE};
+use crate::newton::{Objective, Rules, Search, BOLD_VARIANCE_RATIO};
 
-/// For a climb that only counts the degrees of freedom for the next one.
-const FIRST_TOLERANCE: f64 = 1e-7;
+/// A test's degrees of freedom follow the point's error, which is the root of the gain still to be
+/// had. At this gain they are right to five digits, whichever way the search came.
+pub const TOLERANCE: f64 = 1e-13;
 
 /// One thread's means of fitting batch after batch.
 pub struct Fitter<'a> {
@@ -205,7 +206,7 @@ impl<'a> Fitter<'a> {
     {
         let mut likelihood = self.likelihood(rows, self.rank().into());
         self.start(&likelihood);
-        let spent = self.climb(&likelihood, FIRST_TOLERANCE)?;
+        let spent = self.climb(&likelihood, TOLERANCE)?;
         let df = self.likelihood(rows, spent).df;
         let spent = self.climb_with_df(&mut likelihood, bartlett_df(df, Lanes::ONE))?;
         Ok((likelihood, df, spent))
