@@ -16,7 +16,7 @@ is_fit <- function(object) {
 #' @param object Anything.
 #' @noRd
 is_foreign_fit <- function(object) {
-  isS4(object) && class(object)[1] == "proDAFit" && !.hasSlot(object, "format_version")
+  isS4(object) && identical(class(object)[1], "proDAFit") && !.hasSlot(object, "format_version")
 }
 
 #' Load the package of an object's class, which R would otherwise attach, masking our functions

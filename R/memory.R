@@ -23,10 +23,11 @@ check_memory <- function(bytes, what, remedy) {
 
 #' The bytes of memory that this process can expect to get
 #'
+#' @importFrom ps ps_is_supported ps_system_memory
 #' @param memory What `ps::ps_system_memory()` returns, or `NULL` on a system that it does not know.
 #' @param system `character(1)`, the system's name.
 #' @noRd
-available_memory <- function(memory = if (ps::ps_is_supported()) ps::ps_system_memory(),
+available_memory <- function(memory = if (ps_is_supported()) ps_system_memory(),
                              system = Sys.info()[["sysname"]]) {
   min(
     # Linux kills a process that takes too much, whereas Windows and macOS page the others out.

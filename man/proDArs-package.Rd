@@ -6,7 +6,7 @@
 \alias{proDArs-package}
 \title{proDArs: Fast Differential Abundance Analysis of Label-Free Mass Spectrometry Data}
 \description{
-Finds differentially abundant proteins in label-free mass spectrometry data by modelling the dropout of faint values instead of imputing them. It is an independent implementation, on a parallel 'Rust' engine, of the probabilistic dropout model of Ahlmann-Eltze and Anders (2019) \doi{10.1101/661496}, with the interface of the 'proDA' package.
+Finds differentially abundant proteins in label-free mass spectrometry data by modelling the dropout of faint values instead of imputing them. It is an independent implementation, on a parallel 'Rust' engine, of the probabilistic dropout model of Ahlmann-Eltze and Anders (2019) \doi{10.1101/661496}, with the interface of the 'proDA' package. It also reads search engines' exports, normalises them, fits an adaptive model to proteins or peptides, and writes a report to explore.
 }
 \section{Threads}{
 
