@@ -119,8 +119,9 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
     }
   }
   walds <- model_functions(fit@model)$wald(fit, contrasts, threads, BPPARAM)
+  proteins <- protein_columns(fit)
   tables <- lapply(seq_along(contrasts), function(k) {
-    table <- wald_table(fit, contrasts[[k]], walds[[k]], options)
+    table <- wald_table(fit, contrasts[[k]], walds[[k]], proteins, options)
     table$contrast <- rep(names(contrasts)[k], nrow(fit))
     table
   })
@@ -155,10 +156,11 @@ test_options <- function(alternative, pval_adjust_method, lfc = 0, conf_level = 
 #' @param fit A `proDAFit`.
 #' @param weights `numeric`, one per coefficient.
 #' @param wald `list(diff, se, df)` of that contrast.
+#' @param proteins `list` from `protein_columns()`.
 #' @param options `list` from `test_options()`.
 #' @return A `list` of columns.
 #' @noRd
-wald_table <- function(fit, weights, wald, options) {
+wald_table <- function(fit, weights, wald, proteins, options) {
   wald <- without_empty_rows(wald, fit)
   test <- t_test(wald, options$alternative, options$lfc)
   statistics <- list(diff = wald$diff, t_statistic = test$statistic, se = wald$se, df = wald$df)
@@ -168,7 +170,7 @@ wald_table <- function(fit, weights, wald, options) {
   is_open <- !is.null(interval) && knows_absence(fit)
   gaps <- if (is_open || options$mark_absent) group_gaps(fit, weights)
   c(
-    result_columns(fit, test$pval, statistics, options),
+    result_columns(proteins, test$pval, statistics, options),
     if (is_open) open_interval(interval, gaps) else interval,
     if (options$mark_absent) list(absent_from = absent_group_names(gaps))
   )
@@ -235,7 +237,7 @@ f_table <- function(fit, reduced_model, options, verbose, threads, workers) {
   test[c("f_statistic", "df2")] <- without_empty_rows(test[c("f_statistic", "df2")], fit)
   pval <- stats::pf(test$f_statistic, test$df1, test$df2, lower.tail = FALSE)
   c(
-    result_columns(fit, pval, test[c("f_statistic", "df1", "df2")], options),
+    result_columns(protein_columns(fit), pval, test[c("f_statistic", "df1", "df2")], options),
     if (options$mark_absent) list(absent_from = absent_group_names(group_gaps(fit, NULL)))
   )
 }
@@ -258,27 +260,31 @@ check_nested <- function(x_reduced, x) {
   }
 }
 
-#' The columns of a result, in their fixed order
+#' The columns that are the same in every test of a fit
 #'
 #' @param fit A `proDAFit`.
+#' @noRd
+protein_columns <- function(fit) {
+  c(
+    list(name = rownames(fit) %||% as.character(seq_len(nrow(fit)))),
+    without_empty_rows(list(avg_abundance = average_abundances(fit)), fit),
+    fit@estimates[c("n_approx", "n_obs")]
+  )
+}
+
+#' The columns of a result, in their fixed order
+#'
+#' @param proteins `list` from `protein_columns()`.
 #' @param pval `numeric`.
 #' @param statistics Named `list` of the test's own columns; one value is recycled.
 #' @param options `list` from `test_options()`.
 #' @noRd
-result_columns <- function(fit, pval, statistics, options) {
-  estimates <- fit@estimates
+result_columns <- function(proteins, pval, statistics, options) {
   # A p-value that underflows to 0 would fall off a volcano plot.
   pval <- pmax(pval, .Machine$double.xmin)
-  c(
-    list(
-      name = rownames(fit) %||% as.character(seq_len(nrow(fit))),
-      pval = pval,
-      adj_pval = adjust_pvalues(pval, options$pval_adjust_method)
-    ),
-    lapply(statistics, rep_len, nrow(fit)),
-    without_empty_rows(list(avg_abundance = average_abundances(fit)), fit),
-    estimates[c("n_approx", "n_obs")]
-  )
+  adjusted <- adjust_pvalues(pval, options$pval_adjust_method)
+  statistics <- lapply(statistics, rep_len, length(pval))
+  c(proteins[1], list(pval = pval, adj_pval = adjusted), statistics, proteins[-1])
 }
 
 #' Sort, cut and stack the tables; each row keeps the number that it has without sorting

@@ -21,16 +21,23 @@ fn nanoseconds<T>(pass: impl Fn() -> T) -> f64 {
 fn main() {
     let mut random = fastrand::Rng::with_seed(1);
     let values: Vec<f64> = (0..N_VALUES).map(|_| 8.0 * random.f64() - 4.0).collect();
+    let lanes: Vec<Lanes> = (values.chunks(WIDTH).map(|chunk| Lanes::load(chunk, 0.0))).collect();
     let vector = nanoseconds(|| {
         dispatch(
             #[inline(always)]
             || {
                 let (mut log, mut derivatives) = (LogSum::ZERO, Lanes::ZERO);
-                for chunk in black_box(&values).chunks(WIDTH) {
-                    let cdf = NormalCdf::at(Lanes::load(chunk, 0.0));
-                    log.add(cdf.log);
-                    derivatives += cdf.slope + cdf.curvature;
-                }
+                let values = black_box(&lanes);
+                NormalCdf::for_each(
+                    values.len(),
+                    #[inline(always)]
+                    |index| (values[index], ()),
+                    #[inline(always)]
+                    |_, _, cdf| {
+                        log.add(cdf.log);
+                        derivatives += cdf.slope + cdf.curvature;
+                    },
+                );
                 log.value() + derivatives
             },
         )
