@@ -3,9 +3,10 @@
 #' A site rises when its protein does. This tests whether it changes by more or less than that: the
 #' site's log2 fold change less its protein's, against the errors of both.
 #'
-#' The squared standard errors are added, and the degrees of freedom follow Satterthwaite's rule, as
-#' in Kohler et al. (2023). That takes the two measurements for independent. Where they come from
-#' the same samples and share biological variation, the test is conservative.
+#' The squared standard errors are added, as in Kohler et al. (2023). That takes the two
+#' measurements for independent. Where they come from the same samples and share biological
+#' variation, the test is conservative. The degrees of freedom are the harmonic mean of the two,
+#' weighted by the squared errors.
 #'
 #' If a compared group has no value, the change of the site or protein may be far larger than its
 #' estimate. A difference that this could explain is no evidence, and gets a p-value of 1.
@@ -168,9 +169,11 @@ bounded_change <- function(fit, weights, threads) {
 #' @noRd
 relative_change <- function(site, protein, options) {
   variance <- site$se^2 + protein$se^2
+  # Moderated errors are t distributed given the data, so their difference has the Behrens-Fisher
+  # distribution. These degrees of freedom follow it; Satterthwaite's give too many small p-values.
   wald <- list(
     diff = site$diff - protein$diff, se = sqrt(variance),
-    df = variance^2 / (site$se^4 / site$df + protein$se^4 / protein$df)
+    df = variance / (site$se^2 / site$df + protein$se^2 / protein$df)
   )
   is_tested <- !is.na(wald$diff + wald$se + wald$df)
   wald <- lapply(wald, replace, !is_tested, NA)

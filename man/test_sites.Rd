@@ -66,9 +66,10 @@ A site rises when its protein does. This tests whether it changes by more or les
 site's log2 fold change less its protein's, against the errors of both.
 }
 \details{
-The squared standard errors are added, and the degrees of freedom follow Satterthwaite's rule, as
-in Kohler et al. (2023). That takes the two measurements for independent. Where they come from
-the same samples and share biological variation, the test is conservative.
+The squared standard errors are added, as in Kohler et al. (2023). That takes the two
+measurements for independent. Where they come from the same samples and share biological
+variation, the test is conservative. The degrees of freedom are the harmonic mean of the two,
+weighted by the squared errors.
 
 If a compared group has no value, the change of the site or protein may be far larger than its
 estimate. A difference that this could explain is no evidence, and gets a p-value of 1.

@@ -12,18 +12,21 @@ test_that("sites that only follow their protein are called at the nominal rate",
   expect_gt(mean(covered(result, simulated$own), na.rm = TRUE), 0.93)
 })
 
-test_that("the errors are combined as in Welch's test", {
-  first <- c(1.2, 0.7, 1.9, 1.4)
-  second <- c(0.3, 0.5, 0.1, 0.6, 0.2, 0.4)
-  change <- function(x) {
-    list(
-      name = "x", diff = mean(x), se = sd(x) / sqrt(length(x)), df = length(x) - 1,
-      open_below = FALSE, open_above = FALSE
-    )
+test_that("the p-value is that of a difference of two t distributed errors", {
+  change <- function(diff, se, df) {
+    list(name = "x", diff = diff, se = se, df = df, open_below = FALSE, open_above = FALSE)
   }
-  found <- relative_change(change(first), change(second), test_options("two.sided", "BH", 0, 0.95))
-  welch <- t.test(first, second)
-  expect_equal(c(found$pval, found$conf_low, found$conf_high), c(welch$p.value, welch$conf.int))
+  options <- test_options("two.sided", "BH", 0, 0.95)
+  for (df in list(c(3, 3), c(9, 9), c(5, 50), c(30, 8))) {
+    for (se in c(0.1, 0.3, 1)) {
+      protein <- change(1, 0.3, df[2])
+      compare <- function(diff) relative_change(change(diff, se, df[1]), protein, options)
+      limit <- compare(1)$conf_high
+      beyond <- function(x) dt(x, df[1]) * pt((se * x - limit) / 0.3, df[2])
+      expect_lt(abs(2 * integrate(beyond, -Inf, Inf)$value - 0.05), 0.003)
+      expect_equal(compare(1 + limit)$pval, 0.05)
+    }
+  }
 })
 
 test_that("a site that vanishes with its protein is not taken to rise against it", {

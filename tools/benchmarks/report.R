@@ -91,7 +91,7 @@ if ("sites" %in% arguments$sections) {
   print_table(title = "Sites relative to their protein, in percent", digits = 2, rbind(
     sites_row("3 v 3, complete", 3, limit = -Inf), sites_row("3 v 3", 3),
     sites_row("6 v 6", 6), sites_row("6 v 6, half missing", 6, limit = 24),
-    sites_row("6 v 6, shared variation", 6, shared_sd = 0.25)
+    sites_row("6 v 6, shared variation", 6, shared_sd = 0.25), sites_row("15 v 15", 15)
   ))
 }
 if ("completion" %in% arguments$sections) {
