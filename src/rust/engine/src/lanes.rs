@@ -4,6 +4,7 @@
 //! gives the same bits. A lane never depends on its neighbours.
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, MulAssign, Neg, Not, Sub, SubAssign};
+use std::sync::atomic::{compiler_fence, Ordering};
 
 pub const WIDTH: usize = 8;
 
@@ -121,6 +122,14 @@ impl Lanes {
             Some(full) => Self(*full),
             None => Self::from_fn(|lane| values.get(lane).copied().unwrap_or(padding)),
         }
+    }
+
+    /// Overwrites all lanes. A plain assignment that keeps some of them can become a masked store,
+    /// which AMD processors run several times slower.
+    #[inline(always)]
+    pub fn store(&mut self, value: Self) {
+        compiler_fence(Ordering::SeqCst);
+        *self = value;
     }
 
     #[inline(always)]

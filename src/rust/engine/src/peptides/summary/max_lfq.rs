@@ -120,7 +120,7 @@ fn medians(values: &mut [Tile]) -> Tile {
     for tile in values.iter_mut() {
         for (value, count) in tile.iter_mut().zip(&mut counts) {
             *count += value.is_finite().select(1.0, 0.0);
-            *value = Lanes::splat(f64::INFINITY).min(*value);
+            value.store(Lanes::splat(f64::INFINITY).min(*value));
         }
     }
     sort_lanes(values);
@@ -150,7 +150,9 @@ fn sort_lanes(values: &mut [Tile]) {
             while low + distance < values.len() {
                 let (before, after) = values.split_at_mut(low + distance);
                 for (a, b) in before[low].iter_mut().zip(&mut after[0]) {
-                    (*a, *b) = (a.min(*b), a.max(*b));
+                    let (smaller, larger) = (a.min(*b), a.max(*b));
+                    a.store(smaller);
+                    b.store(larger);
                 }
                 // On to the next index whose `bit` is as wanted.
                 low += 1;
