@@ -50,7 +50,8 @@ time_cohort <- function() {
   jobs <- lapply(methods, function(method) {
     function() summarize_peptides(data$Y, data$proteins, method)
   })
-  print_table(data.frame(method = methods, seconds = median_seconds(jobs, 1)), sprintf(
+  seconds <- median_seconds(jobs, arguments$repeats)
+  print_table(data.frame(method = methods, seconds = seconds), sprintf(
     "Summaries of %d peptides on %d proteins x 500 samples", nrow(data$Y), nrow(data$truth)
   ))
 }

@@ -6,17 +6,18 @@ source("tests/testthat/helper-situations.R")
 source("tests/testthat/helper-sites.R")
 arguments <- benchmark_arguments(c("report", "sites", "completion"))
 
-#' The seconds from starting Chromium until it has drawn a page's explorer and quit
+#' The seconds from starting Chromium until it has drawn a page and quit
 #'
-#' @param file `character(1)`, a report.
-browser_seconds <- function(file) {
+#' @param file `character(1)`, a page.
+#' @param ready `character(1)`, text that the finished page holds.
+browser_seconds <- function(file, ready = "prodars-explorer started ready") {
   dom <- tempfile()
   seconds <- system.time(system2("chromium", stdout = dom, stderr = FALSE, shQuote(c(
     "--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking",
     "--disable-component-update", if (Sys.info()[["effective_user"]] == "root") "--no-sandbox",
     paste0("--user-data-dir=", tempfile()), "--virtual-time-budget=5000", "--dump-dom", file
   ))))[["elapsed"]]
-  is_ready <- any(grepl("prodars-explorer started ready", readLines(dom), fixed = TRUE))
+  is_ready <- any(grepl(ready, readLines(dom), fixed = TRUE))
   if (is_ready) seconds else NA
 }
 
@@ -41,7 +42,9 @@ report_row <- function(peptides_per_protein) {
   data.frame(
     proteins = n, peptides = if (peptides_per_protein > 1) nrow(y) else NA,
     MB = file.size(file) / 1e6, "writing, s" = seconds,
-    "opening, s" = median(replicate(3, browser_seconds(file)), na.rm = TRUE), check.names = FALSE
+    "opening, s" = median(replicate(arguments$repeats, browser_seconds(file))),
+    "empty page, s" = median(replicate(arguments$repeats, browser_seconds("about:blank", "<body"))),
+    check.names = FALSE
   )
 }
 
