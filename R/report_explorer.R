@@ -1,6 +1,9 @@
 # More values than these make a page that browsers and mail servers struggle with.
 most_explorer_values <- 1e7
 
+# Peptides are packed in parts, so that choosing a protein unpacks only its own part.
+proteins_per_part <- 100L
+
 #' Explore results in an HTML page
 #'
 #' The interactive part of [write_report()], for any R Markdown document with HTML output. Readers
@@ -82,7 +85,8 @@ explorer_proteins <- function(fit, groups, label) {
     names = valid_utf8(rownames(fit) %||% seq_len(nrow(fit))),
     labels = valid_utf8(protein_labels(fit, label)),
     descriptions = valid_utf8(if (is.character(descriptions)) descriptions),
-    counts = fit@estimates$n_obs, levels = levels, values = hundredths(values - levels)
+    counts = fit@estimates$n_obs, levels = levels, values = hundredths(values - levels),
+    proteinsPerPart = jsonlite::unbox(proteins_per_part)
   )
 }
 
@@ -139,7 +143,7 @@ on_off_counts <- function(fit, weights) {
   unname(ifelse(is_on_off, paste(seen, "of", size), NA_character_))
 }
 
-#' The peptides of a fit as a script element, or a note if they are too many
+#' The peptides of a fit as a script element per part, or a note if they are too many
 #'
 #' @param fit A `proDAFit` of peptides.
 #' @param levels `numeric`, one per protein.
@@ -150,13 +154,16 @@ peptide_script <- function(fit, levels, room) {
     return("<p>The peptides are too many for this page. In R, plot_protein() shows them.</p>")
   }
   peptides <- aligned_peptides(fit)
-  seen <- rowSums(!is.na(peptides$values)) > 0
-  proteins <- peptides$protein[seen]
-  packed_script(class = "peptides", list(
-    proteins = proteins - 1L,
-    names = valid_utf8(rownames(peptides$values) %||% rep("Peptide", length(seen)))[seen],
-    values = hundredths(peptides$values[seen, , drop = FALSE] - levels[proteins])
-  ))
+  names <- valid_utf8(rownames(peptides$values) %||% rep("Peptide", nrow(peptides$values)))
+  seen <- which(rowSums(!is.na(peptides$values)) > 0)
+  part_of_protein <- factor((seq_len(nrow(fit)) - 1L) %/% proteins_per_part)
+  vapply(split(seen, part_of_protein[peptides$protein[seen]]), function(rows) {
+    proteins <- peptides$protein[rows]
+    packed_script(class = "peptides", list(
+      proteins = proteins - 1L, names = names[rows],
+      values = hundredths(peptides$values[rows, , drop = FALSE] - levels[proteins])
+    ))
+  }, character(1), USE.NAMES = FALSE)
 }
 
 #' Data as deflated JSON in base64, which is small and in which no name can be markup

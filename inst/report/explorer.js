@@ -59,7 +59,8 @@
     const find = (selector) => root.querySelector(selector);
     const data = await unpack(find("script.results"));
     const nSamples = data.samples.length;
-    let test, volcano, chosen, peptides;
+    const peptideParts = root.querySelectorAll("script.peptides");
+    let test, volcano, chosen;
 
     const limit = (side, open) => (k) => (
       test.diff[k] === null ? "" : test[side][k] === null ? open : fixed(test[side][k])
@@ -124,9 +125,9 @@
 
     /** @param {number} protein */
     async function peptidesOf(protein) {
-      if (!find("script.peptides")) return [];
-      peptides ??= unpack(find("script.peptides"));
-      const { proteins, names, values } = await peptides;
+      const part = peptideParts[Math.floor(protein / data.proteinsPerPart)];
+      if (!part) return [];
+      const { proteins, names, values } = await unpack(part);
       return proteins.flatMap((own, k) => (own === protein
         ? { name: names[k], values: matrixRow(values, k, nSamples, data.levels[protein]) }
         : []));

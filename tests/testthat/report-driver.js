@@ -97,6 +97,8 @@ async function explore() {
 
   seen.foundGenes = search("gene101x, GENE102X");
   seen.nRings = find(".volcano .found").getAttribute("d").split("M").length - 1;
+  seen.endOfPart = await chartAfter(() => search("gene100x"));
+  seen.startOfPart = await chartAfter(() => search("gene101x"));
   seen.foundMarkup = await chartAfter(() => search("<script>"));
   seen.notFound = search("no such name").length;
   search("");

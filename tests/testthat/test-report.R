@@ -133,6 +133,8 @@ test_that("in a browser, the explorer shows what R holds, and nothing is fetched
   expect_chart(seen$point, ranked[1])
   expect_chart(seen$row, ranked[is_on_off[ranked]][1])
   expect_chart(seen$foundMarkup, match(hostile_names[1], proteins))
+  expect_chart(seen$endOfPart, proteins_per_part)
+  expect_chart(seen$startOfPart, proteins_per_part + 1)
   expect_setequal(seen$foundGenes, proteins[101:102])
   expect_equal(seen$nRings, 2)
   expect_equal(seen$notFound, 0)
