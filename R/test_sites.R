@@ -21,6 +21,7 @@
 #' @param contrast One contrast or several, in any form that [test_diff()] takes.
 #' @param proteins Each site's protein: `character(1)`, a column of `rowData(site_fit)`, or a vector
 #'   with a value per site. The default is the column that [read_abundances()] makes.
+#' @param threads `integer(1)` or `NULL`, as in [proDA()].
 #' @inheritParams test_diff
 #' @return A data frame with a row for every site and contrast.
 #'

@@ -48,6 +48,8 @@ The row names stay the rows' numbers in the unsorted result.}
 \item{decreasing}{\code{logical(1)}, the direction of the sort. \code{NA} comes last either way.}
 
 \item{n_max}{\code{numeric(1)}, the most rows to return, after adjusting and sorting.}
+
+\item{threads}{\code{integer(1)} or \code{NULL}, as in \code{\link[=proDA]{proDA()}}.}
 }
 \value{
 A data frame with a row for every site and contrast.\tabular{ll}{

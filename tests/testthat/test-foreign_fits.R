@@ -34,8 +34,10 @@ use_both <- function(...) {
   run_in_child({
     packages <- strsplit(Sys.getenv("PACKAGES"), " ")[[1]]
     for (package in packages) loadNamespace(package)
+    # With `::`, R CMD check would want the stand-in declared as a dependency.
+    their <- function(name) getExportedValue("namesake", name)
     use <- list(namesake = function() {
-      fit <- namesake::their_fit()
+      fit <- their("their_fit")()
       visits <- as.numeric(Sys.getenv("NAMESAKE_SUBSETS") == "TRUE")
       for (part in list(fit[1:2, ], fit[c(3, 1)], fit[c(TRUE, FALSE), 1], utils::head(fit, 2))) {
         stopifnot(nrow(part) == 2, part@visits == visits)
@@ -44,9 +46,9 @@ use_both <- function(...) {
       fit[1, ] <- fit[2, ]
       stopifnot(
         ncol(fit[, 1:2]) == 2, fit$part == "their part 0", fit@colData$batch == 1:3,
-        namesake::abundances(fit)[, 1] == c(2, 2, 3, 4), capture.output(fit) == "their fit 0",
-        BiocGenerics::design(fit) == "their design 0", namesake::predict(fit) == "their prediction",
-        namesake::coefficients(fit) == "their coefficients", stats::coef(fit) == fit$coefficients,
+        their("abundances")(fit)[, 1] == c(2, 2, 3, 4), capture.output(fit) == "their fit 0",
+        BiocGenerics::design(fit) == "their design 0", their("predict")(fit) == "their prediction",
+        their("coefficients")(fit) == "their coefficients", stats::coef(fit) == fit$coefficients,
         stats::predict(fit) == "their prediction", nrow(rbind(fit, fit)) == 8,
         ncol(BiocGenerics::cbind(fit, fit)) == 6, BiocGenerics::updateObject(fit)@visits == 0
       )
@@ -79,7 +81,7 @@ test_that("beside one that inherits `[` too; and refusing its fit attaches nothi
   expect_identical(use_both("namesake", "proDArs"), "both work")
 
   withr::local_envvar(SAVED_FIT = withr::local_tempfile())
-  run_in_child(saveRDS(namesake::their_fit(), Sys.getenv("SAVED_FIT")))
+  run_in_child(saveRDS(loadNamespace("namesake")$their_fit(), Sys.getenv("SAVED_FIT")))
   output <- run_in_child({
     suppressPackageStartupMessages(library(proDArs))
     fit <- readRDS(Sys.getenv("SAVED_FIT"))
