@@ -81,7 +81,7 @@ test_that("beside one that inherits `[` too; and refusing its fit attaches nothi
   expect_identical(use_both("namesake", "proDArs"), "both work")
 
   withr::local_envvar(SAVED_FIT = withr::local_tempfile())
-  run_in_child(saveRDS(loadNamespace("namesake")$their_fit(), Sys.getenv("SAVED_FIT")))
+  run_in_child(saveRDS(getExportedValue("namesake", "their_fit")(), Sys.getenv("SAVED_FIT")))
   output <- run_in_child({
     suppressPackageStartupMessages(library(proDArs))
     fit <- readRDS(Sys.getenv("SAVED_FIT"))
