@@ -6,6 +6,9 @@ reserved_roles <- c(
   "decoy", "contaminant", "only_by_site", "protein_details", "poorly_localized", "high_q_value"
 )
 
+# Programs keep probabilities in single precision, in which 0.05 lies just above a cut-off of 0.05.
+cutoff_slack <- 1 + 2^-23
+
 flag_nouns <- c(
   decoy = "decoy", contaminant = "contaminant", only_by_site = "only-by-site row",
   protein_details = "protein_details row", high_q_value = "high-q-value row",
@@ -115,11 +118,12 @@ find_parents <- function(features, layout, level) {
 with_certainty <- function(rows, reading, layout, options) {
   if (reading$level == "site" && !is.null(rows[["localization"]])) {
     rows$localization <- best_localization(reading$features$localization)
-    rows$poorly_localized <- (rows$localization < options$localization) %in% TRUE
+    rows$poorly_localized <- (rows$localization * cutoff_slack < options$localization) %in% TRUE
   }
   if (!is.null(layout$q_values) && !is.null(rows[["q_value"]])) {
     rows$q_value <- as_numbers(rows$q_value)
-    rows$high_q_value <- (rows$q_value > min(options$q_value %||% layout$q_values)) %in% TRUE
+    limit <- min(options$q_value %||% layout$q_values) * cutoff_slack
+    rows$high_q_value <- (rows$q_value > limit) %in% TRUE
   }
   rows
 }

@@ -38,7 +38,7 @@ pivot <- function(table, layout, offer, options) {
   request <- list(
     feature_keys = keys, feature_details = details, sample_keys = sample_keys,
     sample_details = sample_details, quantity = offer$columns, q_values = q_values,
-    limits = limits, rank = rank, sums = identical(layout$merge, "sum")
+    limits = limits * cutoff_slack, rank = rank, sums = identical(layout$merge, "sum")
   )
   notation <- find_notation(table, c(offer$columns, q_values, rank), options$decimal)
   request <- c(lapply(request, as.numeric), notation)

@@ -149,6 +149,9 @@ test_that("each of DIA-NN's q-values has its own cut-off", {
   }
   expect_equal(drops(0.04), rep(c(TRUE, FALSE), c(3, 3)))
   expect_equal(drops(0.06), rep(c(TRUE, FALSE), c(4, 2)))
+  # 0.05 in single precision, as parquet holds it
+  expect_equal(drops(0.0500000007450581), drops(0.04))
+  expect_equal(drops(0.0500001), drops(0.06))
   expect_equal(drops(0.04, q_value = 0.01), rep(TRUE, 6))
   expect_equal(drops(0.04, q_value = c(Q.Value = 0.05, PG.Q.Value = 0.01)),
                c(FALSE, TRUE, TRUE, TRUE, FALSE, FALSE))

@@ -98,6 +98,8 @@ test_that("AlphaDIA's rows are precursors, and Sage's peptides that pass", {
   )
   expect_program(read_export(sage), "sage", sequences[1:3], export_log2[1:3, ])
   expect_program(read_export(sage, q_value = 0.05), "sage", sequences)
+  sage$q_value[4] <- 0.0500000007450581
+  expect_program(read_export(sage, q_value = 0.05), "sage", sequences)
 })
 
 test_that("MSstats' output gives logarithms that were not imputed", {

@@ -126,6 +126,10 @@ test_that("DIA-NN's parquet report has the values that Apache's parquet library 
   }
 })
 
+test_that("DIA-NN's cut-offs leave as many values as they do in pandas", {
+  expect_equal(sum(!is.na(values_of(read_quietly(format_file(parquet_file))))), 10292)
+})
+
 identifications <- "mztab/alphapeptstats_maxquant_v1.6.3.4.mzTab"
 sdrf_files <- paste0(
   "sdrf/", c("bigbio_PXD001819", "bigbio_PXD004436", "quantms_PXD040438"), ".sdrf.tsv"

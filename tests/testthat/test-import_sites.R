@@ -50,6 +50,12 @@ for (name in names(site_exports)) {
   })
 }
 
+test_that("a probability that equals the cut-off in single precision passes it", {
+  export <- site_exports$plain
+  export[["Localization probability"]] <- c(1, 1, 0.899999976158142, 0.89999)
+  expect_equal(rownames(read_export(export, localization = 0.9)), keys[1:3])
+})
+
 test_that("DIA-NN's sites have no probabilities, which the message says", {
   export <- export_table(
     Protein = protein, Gene.Names = "G", Residue = residue, Site = position, Sequence = "AAK",
