@@ -243,20 +243,6 @@ model_matrix <- function(frame, samples, name) {
   x
 }
 
-#' @param values A vector, factor or matrix with an element or row per sample.
-#' @param subject `character(1)` that opens the message.
-#' @param samples `character`, the samples' labels.
-#' @noRd
-check_covariate <- function(values, subject, samples) {
-  unknown <- if (is.numeric(values)) !is.finite(values) else is.na(values)
-  if (any(unknown)) {
-    abort(
-      subject, " is missing (NA) or infinite for the samples ",
-      list_names(samples[rowSums(as.matrix(unknown)) > 0]), ". Fill it in, or remove those samples."
-    )
-  }
-}
-
 #' Refuse a reference level that neither a formula's factors nor the samples' annotation hold
 #'
 #' @param design `list` from `build_design()`.

@@ -90,3 +90,12 @@ progress_bar <- function(label, shown = interactive() && !isTRUE(getOption("knit
   }
   list(update = update, close = close)
 }
+
+#' Links between two kinds of item, as the engine takes them
+#'
+#' @param from,to `integer`, the two ends of each link.
+#' @param n_from,n_to `integer(1)`, how many items there are of each kind.
+#' @noRd
+engine_links <- function(from, to, n_from, n_to) {
+  list(from = as.double(from), to = as.double(to), n_from = n_from, n_to = n_to)
+}

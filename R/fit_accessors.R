@@ -151,14 +151,6 @@ setMethod("result_names", "proDAFit", function(fit, ...) {
   backtick_names(colnames(check_fit(fit)@design$matrix))
 })
 
-#' Put backticks round the names that R would not read as one name
-#'
-#' @param names `character`.
-#' @noRd
-backtick_names <- function(names) {
-  ifelse(make.names(names) == names, names, paste0("`", gsub("([`\\\\])", "\\\\\\1", names), "`"))
-}
-
 fit_part_names <- c(
   "abundances", "design", "coefficients", "coefficient_variance_matrices", "feature_parameters",
   "hyper_parameters", "convergence", "reference_level", "result_names"

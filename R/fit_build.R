@@ -35,33 +35,12 @@ new_fit <- function(input, design, estimates, model, hyper_parameters, convergen
     format_version = fit_format_version,
     model = model,
     estimates = estimates,
-    design = model_functions(model)$complete_design(design, estimates),
+    design = design,
     hyper_parameters = hyper_parameters,
     convergence = convergence,
     settings = settings,
     added_annotation = list(rows = rows$added, columns = columns$added)
   )
-}
-
-#' `new()` without Bioconductor's validity checks; the slots' names and classes are still checked
-#'
-#' @param class,package `character(1)`.
-#' @param ... As in `new()`.
-#' @importClassesFrom S4Vectors DFrame
-#' @importClassesFrom SummarizedExperiment SimpleAssays
-#' @noRd
-new_unchecked <- function(class, package, ...) {
-  S4Vectors::new2(structure(class, package = package), ..., check = FALSE)
-}
-
-#' A `DataFrame` of columns that are known to fit
-#'
-#' @param columns Named `list` of vectors.
-#' @param n_rows `integer(1)`.
-#' @param row_names `character` or `NULL`.
-#' @noRd
-new_table <- function(columns, n_rows, row_names = NULL) {
-  new_unchecked("DFrame", "S4Vectors", listData = columns, nrows = n_rows, rownames = row_names)
 }
 
 #' Add columns to the user's annotation, whose names take precedence
@@ -83,22 +62,6 @@ append_columns <- function(annotation, columns, n_rows, row_names = NULL) {
     rownames(table) <- row_names
   }
   list(table = table, added = names(columns))
-}
-
-#' The experiment that a fit was made from, without the estimates
-#'
-#' @param fit A `proDAFit` or a `proDAFitSamples`. Anything else is returned as it is.
-#' @noRd
-without_estimates <- function(fit) {
-  if (!is_fit(fit)) {
-    return(if (isS4(fit) && is(fit, "proDAFitSamples")) as(fit, "SummarizedExperiment") else fit)
-  }
-  own <- function(table, added) table[!names(table) %in% added]
-  new_unchecked(
-    "SummarizedExperiment", "SummarizedExperiment", as(fit, "SummarizedExperiment"),
-    elementMetadata = own(rowData(fit, use.names = FALSE), fit@added_annotation$rows),
-    colData = own(colData(fit), fit@added_annotation$columns)
-  )
 }
 
 #' Check that an argument is a fit that this release can read
@@ -151,3 +114,35 @@ setMethod("updateObject", "proDAFit", function(object, ..., verbose = FALSE) {
   check_format(object)
   selectMethod("updateObject", "SummarizedExperiment")(object, ..., verbose = verbose)
 })
+
+#' Check that a fit has something to show
+#'
+#' @param fit The argument.
+#' @noRd
+check_proteins <- function(fit) {
+  tryCatch(check_fit(if (!missing(fit)) fit), proDArs_error = function(error) {
+    abort(conditionMessage(error), masking_note())
+  })
+  if (nrow(fit) == 0) {
+    abort("The fit has no proteins. Check the selection in fit[rows, ].")
+  }
+}
+
+#' How to reach another package's plot of the name that the user called, or `NULL`
+#' @noRd
+masking_note <- function() {
+  called <- user_call()[[1]]
+  name <- if (is.name(called) || is_call_to(called, "::")) utils::tail(all.names(called), 1)
+  if (!isTRUE(startsWith(c(name, "")[1], "plot_"))) {
+    return(NULL)
+  }
+  others <- setdiff(sub("^package:", "", grep("^package:", utils::find(name), value = TRUE)),
+                    "proDArs")
+  if (length(others) > 0 || name %in% c("plot_volcano", "plot_protein")) {
+    paste0(
+      " proDArs' ", name, "() masks that of ",
+      if (length(others) > 0) toString(others) else "any package that was attached before it",
+      ". To call the other one, write ", c(others, "PACKAGE")[1], "::", name, "()."
+    )
+  }
+}

@@ -1,47 +1,5 @@
 # Selecting from and joining fits, so that the estimates always belong to the data beside them.
 
-#' Take rows of every vector and matrix in a list
-#'
-#' @param parts `list` of vectors and matrices.
-#' @param rows `integer`.
-#' @noRd
-take_rows <- function(parts, rows) {
-  lapply(parts, function(part) if (is.matrix(part)) part[rows, , drop = FALSE] else part[rows])
-}
-
-#' Join lists of vectors and matrices, part by part
-#'
-#' @param pieces `list` of `list`s. Only the parts that all have are kept.
-#' @noRd
-stack_rows <- function(pieces) {
-  lapply(stats::setNames(nm = Reduce(intersect, lapply(pieces, names))), function(name) {
-    parts <- unname(lapply(pieces, `[[`, name))
-    do.call(if (is.matrix(parts[[1]])) base::rbind else c, parts)
-  })
-}
-
-#' The positions that a subscript selects
-#'
-#' @param subscript Positions, names or `logical`.
-#' @param size `integer(1)`.
-#' @param names `character` or `NULL`.
-#' @param what `character(1)`, the plural of what is selected.
-#' @noRd
-selected_positions <- function(subscript, size, names, what) {
-  subscript <- as.vector(subscript)
-  positions <- if (is.character(subscript)) match(subscript, names) else seq_len(size)[subscript]
-  if (anyNA(positions)) {
-    abort(
-      "The selection of ", what, if (is.character(subscript)) {
-        paste0(" has unknown names: ", list_names(subscript[is.na(positions)]), ".")
-      } else {
-        paste0(" holds NA or goes beyond the ", size, " there are. which() drops NA from a filter.")
-      }
-    )
-  }
-  positions
-}
-
 #' A fit with other rows
 #'
 #' @param fit A `proDAFit`.

@@ -29,24 +29,6 @@ treatment_words <- "raw|norm|log|adj|vsn|loess"
 
 control_words <- "ctrl|control|mock|ig ?g|beads|dmso|vehicle|untreated|wt|wild ?type"
 
-#' Names as words in lower case with spaces between
-#'
-#' @param names `character`.
-#' @noRd
-name_words <- function(names) {
-  words <- gsub("(?<=\\p{Ll})(?=\\p{Lu})", " ", names, perl = TRUE)
-  tolower(trimws(gsub("[^\\p{L}\\p{N}]+", " ", words, perl = TRUE)))
-}
-
-#' Whether names hold one of some words
-#'
-#' @param names `character`.
-#' @param choices `character(1)`, a regular expression.
-#' @noRd
-has_word <- function(names, choices) {
-  grepl(paste0("(^| )(", choices, ")( |$)"), name_words(names), perl = TRUE)
-}
-
 #' The words of names that say neither what was measured nor how it was processed
 #'
 #' @param names `character`.

@@ -178,12 +178,3 @@ file_notes <- function(table, layout, reading) {
 note_names <- function(heading, names) {
   if (length(names) > 0) paste0(heading, ": ", list_names(names, 5), ".")
 }
-
-#' A number with its noun
-#'
-#' @param n `numeric`.
-#' @param noun `character`, in the singular.
-#' @noRd
-count_of <- function(n, noun) {
-  paste0(format_count(n), " ", noun, ifelse(n == 1, "", "s"))
-}

@@ -170,12 +170,6 @@ read_openms_design <- function(table) {
   list(cells = c(sections[[1]], lapply(sections[[2]][-keys[[2]]], `[`, samples)))
 }
 
-#' Whether a column can hold names
-#'
-#' @param column A column of a data frame.
-#' @noRd
-is_plain_column <- function(column) is.atomic(column) && is.null(dim(column))
-
 #' SDRF headings as names for formulas: "factor value\[cell type\]" becomes `factor_cell_type`
 #'
 #' @param headings `character`.

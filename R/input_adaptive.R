@@ -27,46 +27,6 @@ check_model_options <- function(model, settings, options) {
   }
 }
 
-#' An argument that is a vector or the name of a column, in the data's order
-#'
-#' @param value The argument.
-#' @param name `character(1)`, its name.
-#' @param table `DataFrame` or `NULL`, the annotation to look in.
-#' @param wanted `character` or `NULL`, the names in the data.
-#' @param size `integer(1)`, the length needed.
-#' @param what `character(1)`, the plural of what the elements describe.
-#' @noRd
-vector_or_column <- function(value, name, table, wanted, size, what) {
-  if (is.character(value) && length(value) == 1) {
-    return(table[[value]] %||% abort(
-      "`", name, "` is ", list_names(value), ", but the annotation of the ", what, " has ",
-      if (length(table) == 0) "no columns" else paste("only", list_names(names(table), 20)),
-      ". Name one of its columns, or give a vector."
-    ))
-  }
-  if (!is.atomic(value) || length(dim(value)) > 1) {
-    abort("`", name, "` must be a vector with an element for each of the ", what, ", or a name.")
-  }
-  rows <- match_names(names(value), wanted, name, what)
-  if (is.null(rows)) check_size(length(value), size, name, "elements", what)
-  value[rows %||% TRUE]
-}
-
-#' An argument that sorts the samples into groups, as a `factor` without unused levels
-#'
-#' @param value The argument: a vector, or the name of a column of the column data.
-#' @param name `character(1)`, its name.
-#' @param input `list` from `unpack_data()`.
-#' @noRd
-resolve_factor <- function(value, name, input) {
-  value <- vector_or_column(
-    value, name, input$col_data, input$sample_names, ncol(input$values), "samples"
-  )
-  value <- unname(S4Vectors::decode(value))
-  check_covariate(replace(value, value %in% "", NA), paste0("`", name, "`"), sample_labels(input))
-  factor(value)
-}
-
 #' The samples' weights, with a geometric mean of 1
 #'
 #' @param weights The argument of `proDA()`.

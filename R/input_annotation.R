@@ -128,47 +128,6 @@ check_misspelt_names <- function(labels, heading, wanted, name) {
   }
 }
 
-#' Where the wanted names stand among the given ones
-#'
-#' @param given,wanted `character` or `NULL`.
-#' @param name,what As in `align_table()`.
-#' @return `integer`, or `NULL` if the names have nothing in common, so that position decides.
-#' @noRd
-match_names <- function(given, wanted, name, what) {
-  if (!any(wanted %in% given) || identical(given, wanted)) {
-    return(NULL)
-  }
-  if (!all(wanted %in% given)) {
-    extra <- setdiff(given, wanted)
-    abort(
-      "`", name, "` names some of the ", what, " but lacks ", list_names(setdiff(wanted, given)),
-      if (length(extra) > 0) paste0("; it has ", list_names(extra), " instead"),
-      ". Make the names agree."
-    )
-  }
-  repeated <- intersect(wanted, c(wanted[duplicated(wanted)], given[duplicated(given)]))
-  if (length(repeated) > 0) {
-    abort(
-      "`", name, "` cannot be matched to the ", what, " by name, because ", list_names(repeated),
-      " occur more than once. Make the names unique."
-    )
-  }
-  match(wanted, given)
-}
-
-#' @param actual,size `integer(1)`, the size found and the size needed.
-#' @param name,what As in `align_table()`.
-#' @param unit `character(1)`, the plural of what was counted.
-#' @noRd
-check_size <- function(actual, size, name, unit, what) {
-  if (actual != size) {
-    abort(
-      "`", name, "` has ", actual, " ", unit, ", but the data have ", size, " ", what,
-      ". It needs one for each."
-    )
-  }
-}
-
 #' Warn if a vector of groups was taken from a sample table that is in another order than the data
 #'
 #' @param design The argument of `proDA()`.

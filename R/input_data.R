@@ -141,14 +141,6 @@ as_numeric_matrix <- function(values, name) {
   if (is.object(values)) unclass(values) else values
 }
 
-#' Whether values are numbers; a column that is all `NA` is read from a file as `logical`
-#'
-#' @param values A vector or matrix.
-#' @noRd
-holds_numbers <- function(values) {
-  is.numeric(values) || (is.logical(values) && all(is.na(values)))
-}
-
 #' @param table A `data.frame`.
 #' @param name `character(1)`, as in `unpack_data()`.
 #' @noRd
@@ -204,4 +196,36 @@ add_annotation <- function(input, ...) {
   input$row_data <- merge_annotation(input$row_data, rows)
   input$metadata <- c(input$metadata, as.list(extra$metadata))
   add_col_data(input, extra$colData, "colData")
+}
+
+#' Put new values into the container that the old ones came from
+#'
+#' @param data What `unpack_data()` was given.
+#' @param values A matrix or a `DelayedMatrix` of the same size.
+#' @param assay As in `unpack_data()`.
+#' @noRd
+replace_values <- function(data, values, assay) {
+  if (is(data, "SummarizedExperiment")) {
+    SummarizedExperiment::assay(data, assay %||% 1, withDimnames = FALSE) <- values
+  } else if (is(data, "eSet")) {
+    Biobase::exprs(data) <- values
+  } else if (is.data.frame(data) || is(data, "DataFrame")) {
+    for (sample in seq_len(ncol(values))) data[[sample]] <- unname(values[, sample])
+  } else {
+    data <- values
+  }
+  data
+}
+
+#' @param data The argument.
+#' @param name `character(1)`, its name.
+#' @noRd
+check_one_experiment <- function(data, name) {
+  if (is_foreign_fit(data)) class_home(data)
+  if (is(data, "MultiAssayExperiment")) {
+    abort(
+      "`", name, "` holds several experiments. Normalise one of them, such as ", name,
+      "[[\"proteins\"]]."
+    )
+  }
 }

@@ -164,11 +164,3 @@ check_samples_observed <- function(input) {
     )
   }
 }
-
-#' The samples' names, or their positions where they have none
-#'
-#' @param input `list` from `unpack_data()`.
-#' @noRd
-sample_labels <- function(input) {
-  input$sample_names %||% as.character(seq_len(ncol(input$values)))
-}

@@ -1,42 +1,5 @@
 # Runs the tests behind the plots of results and the report.
 
-#' Read the argument `contrast` of the calling function, as `test_diff()` does
-#'
-#' @param fit A `proDAFit`.
-#' @param expression The unevaluated argument.
-#' @param evaluate `function()` that forces it.
-#' @param caller The `environment` of the user's call.
-#' @return A named `list` of weights, or `NULL` if the argument is left out.
-#' @noRd
-read_contrasts <- function(fit, expression, evaluate, caller) {
-  check_proteins(fit)
-  if (is.null(expression) || identical(as.character(expression), "")) {
-    return(NULL)
-  }
-  given <- capture_contrast(expression, evaluate, fit@design, caller) %||%
-    abort("The contrast ", deparse1(expression), " is NULL. For the F test, leave it out.")
-  contrasts <- contrast_list(given, fit@design)
-  check_contrast_levels(given, contrasts, fit)
-  names(contrasts) <- names(contrasts) %||% describe_contrast(contrasts[[1]], colnames(design(fit)))
-  contrasts
-}
-
-#' A contrast as arithmetic, with what it adds first
-#'
-#' @param weights `numeric`, one per coefficient.
-#' @param names `character`, the coefficients'.
-#' @param factor_text `function(size)`, the text that stands before a name of that weight.
-#' @noRd
-describe_contrast <- function(weights, names,
-                              factor_text = function(size) paste0(signif(size, 3), " ")) {
-  used <- intersect(order(weights < 0), which(weights != 0))
-  size <- abs(weights[used])
-  terms <- paste0(
-    ifelse(weights[used] < 0, "- ", "+ "), ifelse(size == 1, "", factor_text(size)), names[used]
-  )
-  sub("^\\+ ", "", paste(terms, collapse = " "))
-}
-
 #' Test each contrast, or make the F test
 #'
 #' @param fit A `proDAFit`.

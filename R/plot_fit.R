@@ -51,38 +51,6 @@ plot.proDAFit <- function(x, y, ..., group = NULL) {
   invisible(page)
 }
 
-#' Check that a fit has something to show
-#'
-#' @param fit The argument.
-#' @noRd
-check_proteins <- function(fit) {
-  tryCatch(check_fit(if (!missing(fit)) fit), proDArs_error = function(error) {
-    abort(conditionMessage(error), masking_note())
-  })
-  if (nrow(fit) == 0) {
-    abort("The fit has no proteins. Check the selection in fit[rows, ].")
-  }
-}
-
-#' How to reach another package's plot of the name that the user called, or `NULL`
-#' @noRd
-masking_note <- function() {
-  called <- user_call()[[1]]
-  name <- if (is.name(called) || is_call_to(called, "::")) utils::tail(all.names(called), 1)
-  if (!isTRUE(startsWith(c(name, "")[1], "plot_"))) {
-    return(NULL)
-  }
-  others <- setdiff(sub("^package:", "", grep("^package:", utils::find(name), value = TRUE)),
-                    "proDArs")
-  if (length(others) > 0 || name %in% c("plot_volcano", "plot_protein")) {
-    paste0(
-      " proDArs' ", name, "() masks that of ",
-      if (length(others) > 0) toString(others) else "any package that was attached before it",
-      ". To call the other one, write ", c(others, "PACKAGE")[1], "::", name, "()."
-    )
-  }
-}
-
 #' @rdname plot.proDAFit
 #' @export
 plot_dropout_curves <- function(fit, samples = NULL, panels = NULL, group = NULL) {

@@ -84,18 +84,6 @@ scale_groups <- function(groups, aesthetic = "colour", key = list()) {
   )
 }
 
-#' Cut the middle out of long names, whose ends usually tell them apart
-#'
-#' @param names `character`.
-#' @param width `integer(1)`, the most characters to keep.
-#' @noRd
-shorten <- function(names, width = 24) {
-  names <- gsub("[[:cntrl:]]+", " ", valid_utf8(names))
-  end <- (width - 3) %/% 2
-  cut <- paste0(substr(names, 1, width - 3 - end), "...", substring(names, nchar(names) - end + 1))
-  ifelse(nchar(names) > width, cut, names)
-}
-
 #' Proteins' labels at a length that fits a plot; a long group of them is cut to its first member
 #'
 #' @param labels `character`.
@@ -104,26 +92,6 @@ shorten <- function(names, width = 24) {
 shorten_proteins <- function(labels, width = 20) {
   labels <- valid_utf8(labels)
   shorten(ifelse(nchar(labels) > 0.7 * width, sub("([^;]);.+", "\\1;...", labels), labels), width)
-}
-
-#' Text in UTF-8, with bytes that are not valid shown by their codes
-#'
-#' @param text A vector.
-#' @noRd
-valid_utf8 <- function(text) {
-  text <- as.character(text)
-  # In a C locale, enc2utf8() would spell out the bytes of text that is UTF-8 already.
-  needs_conversion <- Encoding(text) == "latin1" | !validUTF8(text)
-  text[needs_conversion] <- enc2utf8(text[needs_conversion])
-  iconv(text, "UTF-8", "UTF-8", sub = "byte")
-}
-
-#' Shares as percentages
-#'
-#' @param share `numeric`.
-#' @noRd
-as_percent <- function(share) {
-  paste0(signif(100 * share, 3), "%")
 }
 
 #' An axis with one named position for each sample or protein

@@ -87,15 +87,6 @@ row_noun <- function(fit) {
   if (import_level(fit) == "site" && !has_peptides(fit)) "site" else "protein"
 }
 
-#' The level of the rows that `read_abundances()` noted, else "protein"
-#'
-#' @param data Anything.
-#' @noRd
-import_level <- function(data) {
-  record <- if (is(data, "Annotated")) S4Vectors::metadata(data)[["import"]]
-  if (is.list(record) && is_string(record[["level"]])) record[["level"]] else "protein"
-}
-
 #' @param record `list` from `normalization_of()`, or `NULL`.
 #' @noRd
 normalization_sentence <- function(record) {

@@ -60,15 +60,3 @@ dist_approx <- function(object, by_sample = TRUE, blind = TRUE, ..., threads = N
   )
   lapply(distances[c("mean", "sd")], `attributes<-`, layout)
 }
-
-#' @param data Anything with proteins in rows and samples in columns.
-#' @param by_sample `logical(1)`.
-#' @noRd
-check_distance_memory <- function(data, by_sample) {
-  size <- as.numeric(if (by_sample) ncol(data) else nrow(data))
-  check_memory(
-    8 * size * (size - 1),
-    paste("The distances between", format_count(size), if (by_sample) "samples" else "proteins"),
-    "Select fewer first, such as the significant proteins with fit[rows, ]."
-  )
-}

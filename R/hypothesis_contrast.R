@@ -55,13 +55,6 @@ evaluate_variables <- function(expression, evaluate, design) {
 }
 
 #' @param expression A language object or a constant.
-#' @param functions `character`.
-#' @noRd
-is_call_to <- function(expression, functions) {
-  is.call(expression) && is.name(expression[[1]]) && as.character(expression[[1]]) %in% functions
-}
-
-#' @param expression A language object or a constant.
 #' @noRd
 is_arithmetic <- function(expression) {
   !is.call(expression) ||
@@ -332,4 +325,31 @@ known_coefficients <- function(design) {
     "The coefficients are ", toString(utils::head(names, 30)),
     if (length(names) > 30) " and more; see result_names()", "."
   )
+}
+
+#' A contrast as arithmetic, with what it adds first
+#'
+#' @param weights `numeric`, one per coefficient.
+#' @param names `character`, the coefficients'.
+#' @param factor_text `function(size)`, the text that stands before a name of that weight.
+#' @noRd
+describe_contrast <- function(weights, names,
+                              factor_text = function(size) paste0(signif(size, 3), " ")) {
+  used <- intersect(order(weights < 0), which(weights != 0))
+  size <- abs(weights[used])
+  terms <- paste0(
+    ifelse(weights[used] < 0, "- ", "+ "), ifelse(size == 1, "", factor_text(size)), names[used]
+  )
+  sub("^\\+ ", "", paste(terms, collapse = " "))
+}
+
+#' How much a contrast rises when 1 is added to all intensities; 0 for a difference
+#'
+#' @param x The design `matrix`.
+#' @param weights `numeric`, one per coefficient.
+#' @noRd
+level_share <- function(x, weights) {
+  constant <- stats::.lm.fit(x, rep(1, nrow(x)))
+  shift <- sum(weights * constant$coefficients)
+  if (all(abs(constant$residuals) < 1e-8) && abs(shift) > 1e-8 * max(abs(weights))) shift else 0
 }

@@ -201,16 +201,8 @@ fit_model <- function(input, design, model, settings, by_row, verbose, threads, 
   )
   # A selection of rows finds its peptides by this number.
   if (!is.null(design[["peptides"]])) estimates$protein <- seq_len(nrow(input$values))
+  design <- model_functions(model)$complete_design(design, estimates)
   new_fit(input, design, estimates, model, trained$hyper_parameters, trained$convergence, settings)
-}
-
-#' Check a prior's degrees of freedom, and stand in a large number for `Inf`
-#'
-#' @param value The argument.
-#' @param name `character(1)`, its name.
-#' @noRd
-check_prior_df <- function(value, name) {
-  min(check_positive(value, name), 1e7)
 }
 
 #' @param trained `list` from a model's `estimate`.

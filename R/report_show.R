@@ -76,18 +76,3 @@ hyper_parameter_lines <- function(hyper) {
   described <- vapply(hyper, describe_values, "")
   c("Hyper-parameters:", paste0("  ", format(names(hyper)), "  ", described))
 }
-
-#' One value, or the range of several, as text
-#'
-#' @param values A hyper-parameter.
-#' @noRd
-describe_values <- function(values) {
-  values <- unlist(values)
-  if (all(is.na(values))) {
-    return("not used")
-  }
-  if (!is.numeric(values)) {
-    return(list_names(unique(values), 4))
-  }
-  paste(unique(signif(range(values, na.rm = TRUE), 3)), collapse = " to ")
-}

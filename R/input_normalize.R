@@ -68,19 +68,6 @@ normalize_abundances <- function(data, groups = NULL,
   with_normalization(replace_values(without_estimates(data), values, assay), record)
 }
 
-#' @param data The argument.
-#' @param name `character(1)`, its name.
-#' @noRd
-check_one_experiment <- function(data, name) {
-  if (is_foreign_fit(data)) class_home(data)
-  if (is(data, "MultiAssayExperiment")) {
-    abort(
-      "`", name, "` holds several experiments. Normalise one of them, such as ", name,
-      "[[\"proteins\"]]."
-    )
-  }
-}
-
 #' The positions of the rows that a user knows to be unchanged
 #'
 #' @param rows The argument.
@@ -159,37 +146,4 @@ subtract_shifts <- function(values, found, threads = NULL) {
     }
   }
   values
-}
-
-#' Note in data how they were normalised
-#'
-#' @param data Anything that `replace_values()` returns.
-#' @param record A `list`, or `NULL` to forget an earlier one.
-#' @noRd
-with_normalization <- function(data, record) {
-  if (is(data, "Annotated")) {
-    S4Vectors::metadata(data)$normalization <- record
-  } else if (is(data, "eSet")) {
-    Biobase::notes(data)$normalization <- record
-  } else {
-    attr(data, "normalization") <- record
-  }
-  data
-}
-
-#' What `with_normalization()` noted
-#'
-#' @param data Anything.
-#' @return A `list`, or `NULL`.
-#' @noRd
-normalization_of <- function(data) {
-  record <- if (!isS4(data) || is_delayed(data)) {
-    attr(data, "normalization", exact = TRUE)
-  } else if (is(data, "Annotated")) {
-    S4Vectors::metadata(data)[["normalization"]]
-  } else if (is(data, "eSet")) {
-    Biobase::notes(data)[["normalization"]]
-  }
-  # Other packages use the name too.
-  if (is.list(record) && all(c("method", "shifts", "n_given_rows") %in% names(record))) record
 }

@@ -73,22 +73,3 @@ warn_if_not_log <- function(values) {
     )
   }
 }
-
-#' Put new values into the container that the old ones came from
-#'
-#' @param data What `unpack_data()` was given.
-#' @param values A matrix or a `DelayedMatrix` of the same size.
-#' @param assay As in `unpack_data()`.
-#' @noRd
-replace_values <- function(data, values, assay) {
-  if (is(data, "SummarizedExperiment")) {
-    SummarizedExperiment::assay(data, assay %||% 1, withDimnames = FALSE) <- values
-  } else if (is(data, "eSet")) {
-    Biobase::exprs(data) <- values
-  } else if (is.data.frame(data) || is(data, "DataFrame")) {
-    for (sample in seq_len(ncol(values))) data[[sample]] <- unname(values[, sample])
-  } else {
-    data <- values
-  }
-  data
-}

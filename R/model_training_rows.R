@@ -11,16 +11,6 @@ rows_to_learn_from <- function(n_samples, model) {
   as.integer(max(2500, n_cells %/% n_samples))
 }
 
-#' Rows that are evenly spaced in level, so that they are typical whatever the table's order
-#'
-#' @param rows `integer`.
-#' @param levels `numeric`, theirs.
-#' @param most `numeric(1)`, how many at most.
-#' @noRd
-typical_rows <- function(rows, levels, most) {
-  if (length(rows) <= most) rows else sort(spaced(rows[order(levels)], most))
-}
-
 #' @param n_subsample The user's argument, or `NULL` for the default.
 #' @param values A matrix or a `DelayedMatrix`.
 #' @param model `character(1)`.

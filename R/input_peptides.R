@@ -58,15 +58,6 @@ parse_parents <- function(proteins) {
   list(entry = entry, names = names, links = links)
 }
 
-#' Links between two kinds of item, as the engine takes them
-#'
-#' @param from,to `integer`, the two ends of each link.
-#' @param n_from,n_to `integer(1)`, how many items there are of each kind.
-#' @noRd
-engine_links <- function(from, to, n_from, n_to) {
-  list(from = as.double(from), to = as.double(to), n_from = n_from, n_to = n_to)
-}
-
 #' Links from each peptide to all its parents
 #'
 #' @param parents `list` from `parse_parents()`.

@@ -1,16 +1,5 @@
 # Catches contrasts that test a level of abundance where a difference was meant.
 
-#' How much a contrast rises when 1 is added to all intensities; 0 for a difference
-#'
-#' @param x The design `matrix`.
-#' @param weights `numeric`, one per coefficient.
-#' @noRd
-level_share <- function(x, weights) {
-  constant <- stats::.lm.fit(x, rep(1, nrow(x)))
-  shift <- sum(weights * constant$coefficients)
-  if (all(abs(constant$residuals) < 1e-8) && abs(shift) > 1e-8 * max(abs(weights))) shift else 0
-}
-
 #' Say so where contrasts compare intensities with 0, and so call nearly every protein
 #'
 #' A mean may be wanted for its estimate, and gets a message unless an interval or the intercept
@@ -155,4 +144,25 @@ spell_contrast <- function(weights, names) {
 #' @noRd
 without_level_checks <- function(code) {
   suppressMessages(suppressWarnings(code, "proDArs_level_contrast"), "proDArs_level_contrast")
+}
+
+#' Read the argument `contrast` of the calling function, as `test_diff()` does
+#'
+#' @param fit A `proDAFit`.
+#' @param expression The unevaluated argument.
+#' @param evaluate `function()` that forces it.
+#' @param caller The `environment` of the user's call.
+#' @return A named `list` of weights, or `NULL` if the argument is left out.
+#' @noRd
+read_contrasts <- function(fit, expression, evaluate, caller) {
+  check_proteins(fit)
+  if (is.null(expression) || identical(as.character(expression), "")) {
+    return(NULL)
+  }
+  given <- capture_contrast(expression, evaluate, fit@design, caller) %||%
+    abort("The contrast ", deparse1(expression), " is NULL. For the F test, leave it out.")
+  contrasts <- contrast_list(given, fit@design)
+  check_contrast_levels(given, contrasts, fit)
+  names(contrasts) <- names(contrasts) %||% describe_contrast(contrasts[[1]], colnames(design(fit)))
+  contrasts
 }

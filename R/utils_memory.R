@@ -57,8 +57,14 @@ format_bytes <- function(bytes) {
   format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
 }
 
-#' @param count `numeric(1)`, a whole number.
+#' @param data Anything with proteins in rows and samples in columns.
+#' @param by_sample `logical(1)`.
 #' @noRd
-format_count <- function(count) {
-  formatC(count, format = "f", digits = 0, big.mark = ",")
+check_distance_memory <- function(data, by_sample) {
+  size <- as.numeric(if (by_sample) ncol(data) else nrow(data))
+  check_memory(
+    8 * size * (size - 1),
+    paste("The distances between", format_count(size), if (by_sample) "samples" else "proteins"),
+    "Select fewer first, such as the significant proteins with fit[rows, ]."
+  )
 }

@@ -1,38 +1,6 @@
 # Bioconductor's proDA has a class "proDAFit" too, and R finds methods by a class's name alone. So
 # our methods on generics that both packages see also get its fits, and must hand them on.
 
-#' Whether an object is a fit of this package
-#'
-#' The slot is asked for first, because `is()` attaches the package of a class that is not loaded.
-#'
-#' @param object Anything.
-#' @noRd
-is_fit <- function(object) {
-  isS4(object) && .hasSlot(object, "format_version") && is(object, "proDAFit")
-}
-
-#' Whether an object is of another package's class "proDAFit"
-#'
-#' @param object Anything.
-#' @noRd
-is_foreign_fit <- function(object) {
-  isS4(object) && identical(class(object)[1], "proDAFit") && !.hasSlot(object, "format_version")
-}
-
-#' Load the package of an object's class, which R would otherwise attach, masking our functions
-#'
-#' @param object An S4 object.
-#' @return The package's namespace, or the global environment for a class defined there.
-#' @noRd
-class_home <- function(object) {
-  package <- packageSlot(class(object))
-  if (is.null(package) || package == ".GlobalEnv") {
-    return(globalenv())
-  }
-  check_installed(package, paste("to read an object of class", list_names(class(object)[1])))
-  asNamespace(package)
-}
-
 #' From within one of our methods, make the call that R would make without this package
 #'
 #' @param generic `character(1)`.

@@ -50,15 +50,6 @@ row_levels <- function(values, threads = NULL) {
   map_rows(values, means, list(), threads = threads)$level
 }
 
-#' At most `most` evenly spaced elements
-#'
-#' @param values A vector.
-#' @param most `numeric(1)`.
-#' @noRd
-spaced <- function(values, most) {
-  if (length(values) <= most) values else values[round(seq(1, length(values), length.out = most))]
-}
-
 #' Typical rows among those that have a value
 #'
 #' @param values A double matrix or a `DelayedMatrix`.

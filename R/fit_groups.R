@@ -110,23 +110,6 @@ design_factors <- function(design, annotation = list()) {
   finest_factors(c(named, Filter(in_design, c(crossed, unnamed))))
 }
 
-#' Whether a design gives each group a mean of its own
-#'
-#' @param groups A `factor`.
-#' @param decomposition The design's, from `qr()`.
-#' @noRd
-has_own_means <- function(groups, decomposition) {
-  max(abs(qr.resid(decomposition, indicators(groups)))) < 1e-8
-}
-
-#' Whether each level of one factor lies within one level of another
-#'
-#' @param fine,coarse Factors.
-#' @noRd
-refines <- function(fine, coarse) {
-  all(coarse == coarse[match(fine, fine)])
-}
-
 #' Drop each factor that another one refines, or that an earlier one equals
 #'
 #' @param factors `list` of factors.
@@ -177,12 +160,4 @@ two_valued_columns <- function(x) {
 design_cells <- function(x) {
   rows <- apply(signif(x, 10), 1, paste, collapse = " ")
   factor(rows, unique(rows), paste("Group", seq_along(unique(rows))))
-}
-
-#' A matrix of samples by groups, 1 where the sample is in the group
-#'
-#' @param groups A `factor`.
-#' @noRd
-indicators <- function(groups) {
-  diag(nlevels(groups))[as.integer(groups), , drop = FALSE]
 }

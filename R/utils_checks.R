@@ -37,16 +37,6 @@ has_wording <- function(condition, template, domain) {
   all(vapply(pieces, grepl, TRUE, conditionMessage(condition), fixed = TRUE))
 }
 
-#' Quote the first few names for a message
-#'
-#' @param names `character`.
-#' @param most `integer(1)`, how many to show.
-#' @noRd
-list_names <- function(names, most = 8) {
-  shown <- toString(encodeString(as.character(utils::head(names, most)), quote = "\""))
-  if (length(names) > most) paste0(shown, " and ", length(names) - most, " more") else shown
-}
-
 #' Check that an argument is one number in a range
 #'
 #' @param value The argument.
@@ -130,3 +120,72 @@ check_installed <- function(package, purpose) {
     )
   }
 }
+
+#' Whether values are numbers; a column that is all `NA` is read from a file as `logical`
+#'
+#' @param values A vector or matrix.
+#' @noRd
+holds_numbers <- function(values) {
+  is.numeric(values) || (is.logical(values) && all(is.na(values)))
+}
+
+#' @param actual,size `integer(1)`, the size found and the size needed.
+#' @param name,what As in `align_table()`.
+#' @param unit `character(1)`, the plural of what was counted.
+#' @noRd
+check_size <- function(actual, size, name, unit, what) {
+  if (actual != size) {
+    abort(
+      "`", name, "` has ", actual, " ", unit, ", but the data have ", size, " ", what,
+      ". It needs one for each."
+    )
+  }
+}
+
+#' @param values A vector, factor or matrix with an element or row per sample.
+#' @param subject `character(1)` that opens the message.
+#' @param samples `character`, the samples' labels.
+#' @noRd
+check_covariate <- function(values, subject, samples) {
+  unknown <- if (is.numeric(values)) !is.finite(values) else is.na(values)
+  if (any(unknown)) {
+    abort(
+      subject, " is missing (NA) or infinite for the samples ",
+      list_names(samples[rowSums(as.matrix(unknown)) > 0]), ". Fill it in, or remove those samples."
+    )
+  }
+}
+
+#' Check a prior's degrees of freedom, and stand in a large number for `Inf`
+#'
+#' @param value The argument.
+#' @param name `character(1)`, its name.
+#' @noRd
+check_prior_df <- function(value, name) {
+  min(check_positive(value, name), 1e7)
+}
+
+#' Check a confidence level
+#'
+#' @param level The argument.
+#' @param name `character(1)`, its name.
+#' @noRd
+check_level <- function(level, name) {
+  if (check_number(level, name) <= 0 || level >= 1) {
+    abort("`", name, "` must lie between 0 and 1, such as 0.95.")
+  }
+  invisible(level)
+}
+
+#' @param expression A language object or a constant.
+#' @param functions `character`.
+#' @noRd
+is_call_to <- function(expression, functions) {
+  is.call(expression) && is.name(expression[[1]]) && as.character(expression[[1]]) %in% functions
+}
+
+#' Whether a column is a plain vector
+#'
+#' @param column A column of a data frame.
+#' @noRd
+is_plain_column <- function(column) is.atomic(column) && is.null(dim(column))

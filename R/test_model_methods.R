@@ -59,18 +59,6 @@ confint.proDAFit <- function(object, parm, level = 0.95, ...) {
   )
 }
 
-#' Check a confidence level
-#'
-#' @param level The argument.
-#' @param name `character(1)`, its name.
-#' @noRd
-check_level <- function(level, name) {
-  if (check_number(level, name) <= 0 || level >= 1) {
-    abort("`", name, "` must lie between 0 and 1, such as 0.95.")
-  }
-  invisible(level)
-}
-
 #' Test coefficients against 0
 #'
 #' @param fit A `proDAFit`.

@@ -65,16 +65,6 @@ compared_factors <- function(fit, group) {
   factors
 }
 
-#' The combinations of factors, in the order of the first
-#'
-#' @param factors `list` of factors.
-#' @noRd
-cross_factors <- function(factors) {
-  cells <- interaction(lapply(unname(factors), as.integer), drop = TRUE, lex.order = TRUE)
-  labels <- do.call(paste, c(unname(factors), sep = ", "))
-  factor(as.integer(cells), labels = make.unique(labels[match(levels(cells), cells)]))
-}
-
 #' For each group, the one that has the reference level and is otherwise the same
 #'
 #' @param cells `list` with each factor's level in each group.

@@ -111,6 +111,7 @@ refit <- function(fit, newdata, newdesign, assay, threads, workers, variance_cov
     estimates$protein <- fit@estimates$protein
     input$se <- SummarizedExperiment::assay(fit, "se", withDimnames = FALSE)
   }
+  design <- model_functions(fit@model)$complete_design(design, estimates)
   new_fit(input, design, estimates, fit@model, hyper, fit@convergence, fit@settings)
 }
 
