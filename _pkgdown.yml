@@ -19,6 +19,7 @@ reference:
       - proDA
       - diagnose_fit
       - test_diff
+      - test_terms
       - group_contrasts
       - test_sites
       - pd_row_t_test

@@ -1,7 +1,5 @@
-# The layout of a saved fit. When it changes, raise this and teach `updateObject()` the step.
-# The adaptive model has further hyper-parameters in format 2, and each protein's threshold in
-# format 3. Earlier fits are read as they are.
-fit_format_version <- 3L
+# The layout of a saved fit. When it changes, raise this and add the step to fit_update.R.
+fit_format_version <- 4L
 
 #' The fit that `proDA()` returns
 #'
@@ -19,7 +17,8 @@ fit_format_version <- 3L
 #'
 #' @section Saving:
 #' A fit holds plain R data and the version of its format, so one saved with [saveRDS()] opens in
-#' every later release. `updateObject()` refuses a fit from a newer release. A fit of an HDF5-backed
+#' every later release. `updateObject()` brings an older fit up to date, which this package's
+#' functions otherwise do on each call, and refuses one from a newer release. A fit of an HDF5-backed
 #' assay refers to that file and does not contain it.
 #'
 #' @param x,object A `proDAFit`.
@@ -44,13 +43,17 @@ setClass(
   contains = "SummarizedExperiment",
   slots = c(
     format_version = "integer",
-    # The name that `model_functions()` knows.
+    # The name that `find_model()` knows.
     model = "character",
     # Vectors and matrices with an element or row per protein: `coefficients`, `covariances`
     # (upper triangles, by column), `n_approx`, `df`, `s2`, `n_obs`, and whatever a model adds.
     estimates = "list",
-    # As `build_design()` returns it, and the model's `complete_design()` extends it.
+    # As `build_design()` returns it.
     design = "list",
+    # From `fit_peptide_level()`; empty for a fit of proteins.
+    peptides = "list",
+    # From `new_background()`; empty for a model whose tests need none.
+    background = "list",
     hyper_parameters = "list",
     convergence = "list",
     # The arguments of `proDA()` that shaped the fit.

@@ -4,25 +4,39 @@
 #' it. Peptides or precursors are used where the file has them, and modification sites are fitted
 #' as rows of their own. With `output`, it also writes a report, tables and a script.
 #'
-#' The steps are [read_abundances()], [normalize_abundances()], [proDA()], [diagnose_fit()] and
-#' [test_diff()]. An experiment that `normalize_abundances()` has seen is not normalised again,
-#' unless you ask for a method.
+#' The steps are [read_abundances()], [normalize_abundances()], [proDA()], [diagnose_fit()],
+#' [test_diff()] and [test_terms()]. An assay that `normalize_abundances()` has seen is not
+#' normalised again, unless you ask for a method.
 #'
-#' @section What is compared:
-#' Without `contrasts`, all pairs of groups are compared, or each group with `reference_level`. The
-#' groups are the levels of the factor that has `reference_level`. Without one, they are those of
-#' each factor that is neither named like a batch nor pairs the samples. Factors that interact are
-#' compared in their combinations. A design of numbers only gets a test of each slope. In a pair, a
-#' group that is named like a control comes second, as in `"bait vs IgG"`.
+#' @section What is tested:
+#' Each variable of the design has a role, which the call prints. Without `interest`, a variable is
+#' of interest unless its whole name says batch, plex, plate, run, patient, mouse or the like, or it
+#' pairs the samples as a subject does. The others are adjusted for, and not tested.
+#'
+#' `terms` has a joint test of each term of interest. `results` has all pairs of groups of the
+#' factors of interest, and factors that interact are compared in their combinations. With
+#' `reference_level`, it has each group against that one; other factors then get pairs only if
+#' `interest` names them. Numbers and logicals get rows in `results` if no factor is of interest.
+#'
+#' A pair has the earlier level second, as in `"bait vs IgG"`. Controls come first, then times and
+#' doses by their size, and other levels as the sheet has them. `level_order` changes that.
+#'
+#' @section Units:
+#' Three injections of one mouse are not three mice. If a column of the sheet marks samples within
+#' the compared groups, and the data show that these are more alike, it becomes a random term, with
+#' a message. Numbers that start anew in each group are nested in the groups. Name the units
+#' yourself as `(1 | mouse)` in the design or as `block = "mouse"`, or turn the search off with
+#' `block = FALSE`.
 #'
 #' @section Output:
 #' | file | holds |
 #' |---|---|
 #' | `report.html` | the report of [write_report()] |
 #' | `results.csv` | the results, with the rows' annotation |
+#' | `terms.csv` | the tests of the terms, likewise |
 #' | `findings.csv` | the findings |
 #' | `abundances.csv` | the normalised log2 values; missing ones stay empty |
-#' | `results.xlsx` | a summary, a sheet per contrast, the findings, values and samples |
+#' | `results.xlsx` | a summary, a sheet per test, the findings, values, samples and roles |
 #' | `fit.rds` | the fit, for `readRDS()` |
 #' | `analysis.R` | the separate calls, which give exactly this result |
 #' | `inputs.rds` | what that script needs and cannot spell out, such as an experiment |
@@ -50,9 +64,11 @@
 #' @param report `logical(1)`, whether `output` gets a report.
 #' @param overwrite `logical(1)`, whether to replace an earlier analysis in `output`. If `FALSE`,
 #'   any of the files below stops the call before it starts.
-#' @return Invisibly, a list of the `fit`, the `results` of [test_diff()] with intervals and sorted
-#'   by p-value within each contrast, and the `findings` of [diagnose_fit()]. Messages tell the
-#'   progress and the hits.
+#' @param interest `character`, the terms to test, such as `"treatment"` or `"genotype:drug"`.
+#'   `NULL`, see below.
+#' @return Invisibly, a list of the `fit`, the `results` of [test_diff()] with intervals, the
+#'   `findings` of [diagnose_fit()], and the `terms` of [test_terms()]. Each test's rows are sorted
+#'   by p-value. Messages tell the progress, the roles and the hits.
 #' @examples
 #' example <- system.file("extdata", c("proteinGroups.txt", "samples.csv"), package = "proDArs")
 #' analysis <- analyze_abundances(example[1], example[2], ~ condition, reference_level = "control")
@@ -61,7 +77,7 @@
 #' @export
 analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, output = NULL, ...,
                                reference_level = NULL, pull_down = FALSE, normalize = TRUE,
-                               fdr = 0.05, report = TRUE, overwrite = FALSE) {
+                               fdr = 0.05, report = TRUE, overwrite = FALSE, interest = NULL) {
   formula <- analysis_formula(if (!missing(design)) design)
   options <- step_options(list(...), check_flag(pull_down, "pull_down"), normalize)
   check_number(fdr, "fdr", min = 0, max = 1)
@@ -69,15 +85,23 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
   script <- new_script()
 
   data <- load_step(script, file, samples, options)
-  compared <- plan_comparisons(data, formula, reference_level, options$proDA)
-  if (normalize) data <- normalize_step(script, data, compared, options$normalize_abundances)
-  fit <- fit_step(script, data, formula, reference_level, options$proDA)
-  findings <- run_step(script, "findings", "diagnose_fit", quote(fit), options$diagnose_fit)
-  given <- capture_contrast(substitute(contrasts), function() contrasts, fit@design, parent.frame())
-  results <- test_step(script, fit, given, compared, options$test_diff)
+  if (is_multi_assay(file)) options <- lapply(options, function(own) own[names(own) != "assay"])
+  check_label(options$write_report[["label"]], data)
+  sheet <- read_sheet(samples, options$read_abundances)$data
+  plan <- plan_design(data, formula, reference_level, interest, options$proDA, sheet)
+  caller <- parent.frame()
+  given <- capture_contrast(substitute(contrasts), function() contrasts, plan$design, caller)
+  input <- unpack_data(data, options$proDA[["assay"]])
+  tested <- plan_contrasts(plan$design, given, options$test_diff, input, is.null(interest))
 
-  analysis <- list(fit = fit, results = results, findings = findings)
-  message(describe_analysis(analysis, fdr))
+  data <- pin_step(script, data, plan$design, tested)
+  if (normalize) data <- normalize_step(script, data, plan$design, options$normalize_abundances)
+  fit <- fit_step(script, data, plan, options$proDA)
+  run_step(script, "findings", "diagnose_fit", quote(fit), options$diagnose_fit)
+  test_step(script, tested, options$test_diff)
+
+  analysis <- mget(c("fit", "results", "findings", "terms"), script$values)
+  message(describe_analysis(analysis, fdr, attr(tested, "n_leading") %||% 1))
   if (!is.null(output)) {
     write_analysis(analysis, script, output, fdr)
     if (report) write_analysis_report(fit, script$values$contrasts, output, fdr, options)
@@ -96,7 +120,7 @@ step_options <- function(given, pull_down, normalize) {
   steps <- c("read_abundances", "normalize_abundances", "proDA", "diagnose_fit", "test_diff")
   set_here <- c(
     "...", "file", "samples", "data", "design", "col_data", "reference_level", "fit", "contrast",
-    "sort_by", "decreasing", "n_max"
+    "sort_by", "decreasing", "n_max", "interest"
   )
   takes <- lapply(stats::setNames(nm = steps), function(step) {
     setdiff(names(formals(step)), set_here)
@@ -119,55 +143,19 @@ step_options <- function(given, pull_down, normalize) {
     if ("method" %in% named) abort("`pull_down` sets the `method`. Give only one of them.")
     options$normalize_abundances$method <- "within_groups"
   }
+  check_test_arguments(options$test_diff)
+  check_flag(options$test_diff[["verbose"]] %||% FALSE, "verbose")
+  if ("title" %in% named) check_title(given$title)
   options
 }
 
-#' The hits and the findings, as text
+#' Refuse a `label` that names no column of the rows
 #'
-#' @param analysis The value of `analyze_abundances()`.
-#' @param fdr `numeric(1)`.
+#' @param label The argument of `write_report()`.
+#' @param data The experiment.
 #' @noRd
-describe_analysis <- function(analysis, fdr) {
-  hits <- count_hits(analysis$results, fdr)
-  lines <- paste0(
-    "  ", shorten(hits$contrast, 60), ": ", format_count(hits$significant), " of ",
-    format_count(hits$tested),
-    if (!is.null(hits[["up"]])) paste0(" (", hits$up, " up, ", hits$down, " down)")
-  )
-  advice <- analysis$findings$advice
-  problems <- split(analysis$findings$problem, factor(advice, unique(advice)))
-  paste(collapse = "\n", c(
-    paste0("Significant ", row_noun(analysis$fit), "s, at an adjusted p-value of ", fdr, ":"),
-    utils::head(lines, 15), if (length(lines) > 15) paste("  and", length(lines) - 15, "more"),
-    unlist(Map(function(own, advice) c(paste("Check this:", own), paste0("  ", advice)),
-               problems, names(problems)))
-  ))
-}
-
-#' The results of each contrast, in their order
-#'
-#' @param results `data.frame` from `test_diff()`.
-#' @noRd
-split_results <- function(results) {
-  contrast <- results[["contrast"]] %||% "F test"
-  split(results, factor(contrast, unique(contrast)))
-}
-
-#' A row of counts for each contrast
-#'
-#' @param results `data.frame` from `test_diff()`.
-#' @param fdr `numeric(1)`.
-#' @noRd
-count_hits <- function(results, fdr) {
-  tables <- split_results(results)
-  tally <- function(f) vapply(tables, function(own) sum(f(own), na.rm = TRUE), 1, USE.NAMES = FALSE)
-  counts <- data.frame(
-    contrast = names(tables), tested = tally(function(own) !is.na(own$pval)),
-    significant = tally(function(own) own$adj_pval <= fdr)
-  )
-  if (!is.null(results[["diff"]])) {
-    counts$up <- tally(function(own) own$adj_pval <= fdr & own$diff > 0)
-    counts$down <- counts$significant - counts$up
+check_label <- function(label, data) {
+  if (is_string(label) && label != "n_peptides") {
+    vector_or_column(label, "label", rowData(data), rownames(data), nrow(data), "rows")
   }
-  counts
 }

@@ -46,7 +46,8 @@ command_options <- function() {
     text("--output", "FOLDER", "Where the report, tables, fit and script go."),
     text("--reference-level", "GROUP", "Compare each group with this one, not all pairs."),
     text("--contrast", "TEXT", "A comparison such as 'treated vs control'. May be repeated."),
-    text("--block", "COLUMN", "The sheet's column that marks runs of one subject or sample."),
+    text("--interest", "TERM", "A term to test, such as 'genotype:drug'. May be repeated."),
+    text("--block", "COLUMN", "The sheet's column that marks runs of one subject, or FALSE."),
     text("--fdr", "NUMBER", "The largest adjusted p-value of a hit. Default: 0.05."),
     text("--threads", "NUMBER", "How many cores to use. Default: all."),
     text("--title", "TEXT", "The report's title."),
@@ -72,7 +73,7 @@ parse_command <- function(arguments) {
       "standard error stream. The exit status is 0 on success, and 1 on failure.", sep = "\n"
     )
   )
-  repeated <- take_repeated(arguments, c("--contrast", "--set"))
+  repeated <- take_repeated(arguments, c("--contrast", "--interest", "--set"))
   parsed <- optparse::parse_args(
     parser, repeated$rest,
     print_help_and_exit = FALSE, positional_arguments = TRUE, convert_hyphens_to_underscores = TRUE
@@ -84,6 +85,7 @@ parse_command <- function(arguments) {
     cat("proDArs", format(utils::packageVersion("proDArs")), fill = TRUE)
   } else {
     c(command_arguments(parsed$args, options), list(contrasts = repeated$values[["--contrast"]]),
+      Filter(length, list(interest = repeated$values[["--interest"]])),
       parse_settings(repeated$values[["--set"]]))
   }
 }
@@ -116,8 +118,8 @@ take_repeated <- function(arguments, names) {
 #' @param options `list` from optparse.
 #' @noRd
 command_arguments <- function(files, options) {
-  if (any(c("contrast", "set") %in% names(options))) {
-    abort("Write --contrast and --set in full.")
+  if (any(c("contrast", "interest", "set") %in% names(options))) {
+    abort("Write --contrast, --interest and --set in full.")
   }
   if (length(files) != 1 || !all(c("design", "output") %in% names(options))) {
     abort(
@@ -128,6 +130,7 @@ command_arguments <- function(files, options) {
   }
   numbers <- intersect(c("fdr", "threads"), names(options))
   options[numbers] <- lapply(options[numbers], function(text) suppressWarnings(as.numeric(text)))
+  if (identical(options$block, "FALSE")) options$block <- FALSE
   options$design <- parse_design(options$design)
   options$report <- if (isTRUE(options$no_report)) FALSE
   c(list(file = files), options[!names(options) %in% c("help", "no_report")])
@@ -143,10 +146,12 @@ parse_design <- function(text) {
     return(text)
   }
   allowed <- c(
-    "~", "+", "-", "*", "/", ":", "^", "(", "I", "factor", "log", "log2", "log10", "sqrt", "poly"
+    "~", "+", "-", "*", "/", ":", "^", "(", "|", "I", "factor", "log", "log2", "log10", "sqrt",
+    "poly", "splines::ns", "splines::bs"
   )
   is_allowed <- function(part) {
-    !is.call(part) || (is_call_to(part, allowed) && all(vapply(as.list(part)[-1], is_allowed, NA)))
+    !is.call(part) ||
+      (deparse1(part[[1]]) %in% allowed && all(vapply(as.list(part)[-1], is_allowed, NA)))
   }
   parsed <- tryCatch(str2lang(text), error = function(error) NULL)
   if (!is_call_to(parsed, "~") || !is_allowed(parsed)) {

@@ -1,4 +1,4 @@
-# What analyze_abundances() makes of a design: the groups to normalise by, and the contrasts.
+# What analyze_abundances() makes of a design: its roles, the order of its levels, and its units.
 
 #' The argument `design` as a formula that means the same in a fresh session
 #'
@@ -35,15 +35,15 @@ called_functions <- function(expression) {
   }
 }
 
-#' Check a design, and choose the factors whose groups are compared
+#' Build the design before any work, and say what is made of each variable
 #'
 #' @param data A `SummarizedExperiment`.
-#' @param formula,reference_level As in `proDA()`.
+#' @param formula,reference_level,interest As in `proDA()`.
 #' @param options `list` of its further arguments.
-#' @return A `list`: `sets`, each the names of factors that are compared in their combinations; all
-#'   `factors`' names; and `groups` for `normalize_abundances()`.
+#' @param sheet The sample sheet's columns in its own order, or `NULL`.
+#' @return A `list`: the `design`, and the `arguments` by which `proDA()` gets the same.
 #' @noRd
-plan_comparisons <- function(data, formula, reference_level, options) {
+plan_design <- function(data, formula, reference_level, interest, options, sheet) {
   input <- unpack_data(data, options[["assay"]])
   lacking <- setdiff(all.vars(formula), names(input$col_data))
   if (length(lacking) > 0) {
@@ -55,167 +55,130 @@ plan_comparisons <- function(data, formula, reference_level, options) {
       }
     )
   }
-  design <- build_design(formula, input, reference_level)
-  report_slopes(formula, input$col_data)
-  factors <- design$factors
-  chosen <- factors_of_interest(factors, reference_level)
-  sets <- unique(lapply(chosen, interacting_factors, formula, names(factors)))
-  used <- unique(unlist(sets))
-  groups <- if (length(used) == 1 && used %in% names(input$col_data)) {
-    used
-  } else if (length(used) > 0) {
-    as.character(cross_factors(factors[used]))
+  block <- if (!isFALSE(options[["block"]])) options[["block"]]
+  design <- read_design(formula, input, reference_level, block = block)
+  factors <- variable_values(design, vapply(design$variables, `[[`, "", "kind") == "factor")
+  if (!is.null(reference_level) && is.null(design$reference_names)) {
+    abort_unknown_level(reference_level, unique(unlist(lapply(factors, levels))))
   }
-  list(sets = sets, factors = names(factors), groups = groups)
+  orders <- Map(function(values, name) {
+    given <- if (is.character(input$col_data[[name]])) {
+      intersect(c(as.character(sheet[[name]]), input$col_data[[name]]), levels(values))
+    }
+    given <- given %||% levels(values)
+    if (is.ordered(values)) given else sensible_order(given, reference_level)
+  }, factors, names(factors))
+  orders <- with_defaults_of(options[["level_order"]], orders)
+  design <- describe_design(design, NULL, interest, orders)
+  if (length(design$terms) == 0) {
+    abort("`design` has nothing to compare. Give one such as ~ condition.")
+  }
+  report_roles(design, is.null(interest))
+  list(design = design, arguments = Filter(length, list(
+    design = formula, reference_level = reference_level, block = block,
+    interest = terms_of_interest(design),
+    level_order = orders[!names(orders) %in% variables_with(design, "unit")]
+  )))
 }
 
-#' Say which columns are fitted as slopes, since sheets often number their batches or subjects
+#' A line on each variable's role
 #'
-#' @param formula A `formula`.
-#' @param col_data A `DataFrame`.
+#' @param design `list` from `build_design()`.
 #' @noRd
-report_slopes <- function(formula, col_data) {
-  variables <- Filter(is.name, as.list(attr(stats::terms(formula), "variables"))[-1])
-  for (name in vapply(variables, as.character, "")) {
-    values <- col_data[[name]]
-    if (!is.numeric(values)) next
+role_lines <- function(design) {
+  table <- variable_table(design)
+  roles <- c(
+    interest = "of interest", nuisance = "adjusted for, not tested",
+    unit = "pairs the samples, not tested"
+  )
+  paste0(
+    table$variable, ": ", ifelse(table$kind == "random term", "random term", roles[table$role]),
+    " (", ifelse(table$kind == "number", "a number, ", ""), shorten(table$levels, 80), ")"
+  )
+}
+
+#' @param design `list` from `build_design()`.
+#' @param is_guess `logical(1)`, whether the user left the roles open.
+#' @noRd
+report_roles <- function(design, is_guess) {
+  message(paste(collapse = "\n  ", c(
+    "The design's variables:", role_lines(design),
+    if (is_guess && length(design$terms) > 1) {
+      "To change these roles, name the terms to test in `interest`."
+    }
+  )))
+  # Sheets often number their batches or subjects.
+  for (name in variables_with(design, kind = "number")) {
+    variable <- design$variables[[name]]
+    if (!identical(variable$sources, name)) next
     text <- paste0(
       list_names(name), " holds numbers and is fitted as a slope. If they are labels, write ",
       "factor(", backtick_names(name), ") in `design`."
     )
-    steps <- diff(sort(unique(values)))
-    is_numbering <- length(steps) > 1 && all(steps == 1) && anyDuplicated(values) > 0
+    steps <- diff(sort(unique(variable$values)))
+    is_numbering <- length(steps) > 1 && all(steps == 1) && anyDuplicated(variable$values) > 0
     if (is_numbering) warn(text) else message(text)
   }
 }
 
-#' The names of the factors to compare
+#' The design's cells as the argument `groups` of `normalize_abundances()`, or `NULL`
 #'
-#' @param factors Named `list` of the design's.
-#' @param reference_level `character(1)` or `NULL`.
+#' @param design `list` from `build_design()`.
+#' @param columns `character`, the sample sheet's.
 #' @noRd
-factors_of_interest <- function(factors, reference_level) {
-  if (!is.null(reference_level)) {
-    holders <- Filter(function(groups) reference_level %in% groups, factors)
-    if (length(holders) == 0) {
-      abort_unknown_level(reference_level, unique(unlist(lapply(factors, levels))))
-    }
-    factors <- holders
+normalization_groups <- function(design, columns) {
+  cells <- design$cells
+  is_same <- function(name) {
+    values <- as_settings(design$variables[[name]]$values)
+    refines(cells, values) && refines(values, cells)
   }
-  unless_empty <- function(some) if (length(some) > 0) some else factors
-  factors <- unless_empty(factors[!is_technical_name(names(factors))])
-  is_subject <- grepl(
-    "patient|subject|donor|mouse|animal|individual|pair|replicate|(^|[^a-z])rep([^a-z]|$)",
-    tolower(names(factors))
+  if (nlevels(cells) > 1) {
+    Find(is_same, intersect(names(design$variables), columns)) %||% as.character(cells)
+  }
+}
+
+#' Make the units that the data show a random term
+#'
+#' A given random term stays, unless it is a number that starts anew in each group and pairs nothing.
+#'
+#' @param plan `list` from `plan_design()`.
+#' @param data The normalised experiment.
+#' @param options `list` of arguments of `proDA()`.
+#' @return `plan$arguments`, with that term.
+#' @noRd
+with_units <- function(plan, data, options) {
+  arguments <- plan$arguments
+  given <- names(plan$design$random)
+  input <- suppressMessages(suppressWarnings(prepare_input(
+    data, options[["assay"]], options[["data_is_log_transformed"]] %||% TRUE, options[["threads"]]
+  )))
+  y <- unname(load_matrix(observed_rows(input$values, 3000, options[["threads"]])$values))
+  relations <- find_relations(y, plan$design, input$col_data)
+  units <- relations$units
+  is_nesting <- !is.null(units$numbers) && all(given %in% setdiff(units$sources, relations$omitted))
+  if (is.null(units) || !(length(given) == 0 || is_nesting) || !is_replication(units, plan$design)) {
+    return(arguments)
+  }
+  message(
+    "Samples with the same ", list_names(units$sources), " are more alike than others of their ",
+    "group", if (is_nesting) ", and the numbers start anew in each group", ". They count as ",
+    count_of(nlevels(units$groups), "unit"), ", with the random term ", unit_term(units), ". ",
+    "If they are independent samples, set `block = FALSE`."
   )
-  factors <- unless_empty(factors[!is_subject])
-  # Subjects by another name have one sample in each of fewer groups.
-  pairs_samples <- vapply(factors, function(own) {
-    any(vapply(factors, function(other) {
-      nlevels(other) < nlevels(own) && all(table(own, other) <= 1)
-    }, NA))
-  }, NA)
-  names(factors)[!pairs_samples]
-}
-
-#' A factor and those that it interacts with, in the formula's order
-#'
-#' @param name `character(1)`.
-#' @param formula A `formula`.
-#' @param factors `character`, the names of all its factors.
-#' @noRd
-interacting_factors <- function(name, formula, factors) {
-  used <- attr(stats::terms(formula), "factors") > 0
-  variables <- sub("^`(.*)`$", "\\1", rownames(used))
-  terms <- colSums(used[variables == name, , drop = FALSE]) > 0
-  intersect(factors, c(name, variables[rowSums(used[, terms, drop = FALSE]) > 0]))
-}
-
-#' The code that makes an analysis' contrasts
-#'
-#' @param script From `new_script()`.
-#' @param fit,given,compared As in `test_step()`.
-#' @noRd
-contrast_code <- function(script, fit, given, compared) {
-  names <- colnames(fit@design$matrix)
-  if (is.null(given) && length(compared$sets) > 0) {
-    calls <- vapply(compared$sets, function(set) {
-      call_code(script, "group_contrasts", quote(fit), pair_arguments(fit, set))
-    }, "")
-    if (length(calls) == 1) {
-      return(calls)
-    }
-    # Factors can share levels, such as yes and no, and their contrasts then share names.
-    given <- do.call(c, lapply(compared$sets, function(set) {
-      own <- do.call(group_contrasts, c(list(fit), pair_arguments(fit, set)))
-      own <- contrast_list(own, fit@design)
-      stats::setNames(own, paste0(toString(set), ": ", names(own)))
-    }))
+  arguments$design <- fixed_part(arguments$design)
+  arguments$block <- if (!all(units$sources %in% names(input$col_data))) as.integer(units$groups)
+  if (is.null(arguments$block)) {
+    arguments$design[[2]] <- call("+", arguments$design[[2]], str2lang(unit_term(units)))
   }
-  given <- given %||% as.list(stats::setNames(nm = setdiff(names, "Intercept")))
-  if (length(given) == 0) {
-    abort("`design` has nothing to compare. Give one such as ~ condition.")
-  }
-  given <- with_group_contrasts(given, fit, compared)
-  contrasts <- contrast_list(given, fit@design)
-  names(contrasts) <- names(contrasts) %||% describe_contrast(contrasts[[1]], names)
-  value_code(script, name = "contrasts", lapply(contrasts, function(weights) {
-    stats::setNames(weights, names)[weights != 0]
-  }))
+  arguments
 }
 
-#' The arguments of `group_contrasts()` for some factors, with a plain control as the denominator
+#' Whether most compared groups have several units; a patient's stage, which controls lack, has not
 #'
-#' @param fit A `proDAFit`.
-#' @param set `character`, the factors' names.
+#' @param units An element of `unit_candidates()`.
+#' @param design `list` from `build_design()`.
 #' @noRd
-pair_arguments <- function(fit, set) {
-  levels <- unlist(lapply(fit@design$factors[set], levels), use.names = FALSE)
-  control <- levels[has_word(levels, control_words)]
-  c(list(group = set), if (!is.null(reference_level(fit))) {
-    list(type = "reference")
-  } else if (length(control) == 1) {
-    list(reference_level = control)
-  })
-}
-
-#' Replace the contrasts that are written as "B vs A" or "B vs rest" by their weights
-#'
-#' @param given,fit,compared As in `test_step()`.
-#' @noRd
-with_group_contrasts <- function(given, fit, compared) {
-  if (!is.character(given) && !is.list(given)) {
-    return(given)
-  }
-  is_worded <- function(part) is_string(part) && grepl(" vs ", part, fixed = TRUE)
-  given <- stats::setNames(as.list(given), contrast_labels(as.list(given)))
-  lapply(given, function(part) {
-    if (is_worded(part)) worded_contrast(part, fit, c(compared$sets, compared$factors)) else part
-  })
-}
-
-#' @param text `character(1)` with " vs " in it.
-#' @param fit A `proDAFit`.
-#' @param sets `list` of the names of factors, whose groups may be meant.
-#' @return `numeric`, a weight per coefficient.
-#' @noRd
-worded_contrast <- function(text, fit, sets) {
-  groupings <- lapply(unique(sets), function(set) cross_factors(compared_factors(fit, set)))
-  found <- lapply(groupings, function(groups) {
-    levels <- levels(groups)
-    pair <- which(outer(levels, c(levels, "rest"), paste, sep = " vs ") == text, arr.ind = TRUE)
-    if (nrow(pair) > 0) {
-      sides <- base::cbind(diag(length(levels)), (seq_along(levels) != pair[1, 1]))
-      weights <- sides[, pair[1, 1]] - proportions(sides[, pair[1, 2]])
-      zapsmall(drop(level_means(fit, groups) %*% weights), 14)
-    }
-  })
-  found <- Filter(Negate(is.null), found)
-  if (length(found) != 1) {
-    abort(
-      "The contrast ", list_names(text), " must name two groups of exactly one factor. The groups ",
-      "are ", list_names(unlist(lapply(groupings, levels)), 30), "."
-    )
-  }
-  found[[1]]
+is_replication <- function(units, design) {
+  cells <- design$cells
+  mean(tabulate(cells[!duplicated(cross_factors(list(cells, units$groups)))]) > 1) > 0.5
 }

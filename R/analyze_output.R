@@ -1,8 +1,8 @@
 # The folder that analyze_abundances() writes.
 
 analysis_files <- c(
-  "fit.rds", "inputs.rds", "analysis.R", "results.csv", "findings.csv", "abundances.csv",
-  "results.xlsx", "report.html"
+  "fit.rds", "inputs.rds", "analysis.R", "results.csv", "terms.csv", "findings.csv",
+  "abundances.csv", "results.xlsx", "report.html"
 )
 
 #' Check before any work that the output can be written, and replaces nothing unasked
@@ -62,7 +62,7 @@ write_analysis <- function(analysis, script, output, fdr) {
   on.exit(unlink(drafts, recursive = TRUE))
   saveRDS(analysis$fit, file.path(drafts, "fit.rds"))
   if (length(script$inputs) > 0) saveRDS(script$inputs, file.path(drafts, "inputs.rds"))
-  writeLines(script_text(script), file.path(drafts, "analysis.R"))
+  writeLines(script_text(script, role_lines(analysis$fit@design)), file.path(drafts, "analysis.R"))
   write_analysis_tables(analysis, drafts, fdr)
   dir.create(output, showWarnings = FALSE, recursive = TRUE)
   written <- intersect(analysis_files, list.files(drafts))
@@ -95,22 +95,28 @@ write_analysis_tables <- function(analysis, folder, fdr) {
     rows <- plain_columns(rowData(without_estimates(fit)))
     annotate_results(table, `rownames<-`(rows, rownames(fit)))
   }
-  samples <- sample_labels(unpack_data(fit))
+  samples <- sample_labels(sample_input(fit))
   values <- as.data.frame(unname(load_matrix(stored_abundances(fit))))
   names(values) <- make.unique(c("name", samples))[-1]
   tables <- list(
-    results = annotate(analysis$results), findings = analysis$findings,
+    results = annotate(analysis$results), terms = annotate(analysis$terms),
+    findings = analysis$findings,
     abundances = annotate(base::cbind(name = rownames(fit), values))
   )
   for (name in names(tables)) write_results(tables[[name]], file.path(folder, paste0(name, ".csv")))
   summary <- base::cbind(count_hits(analysis$results, fdr), adj_pval_at_most = fdr)
+  terms <- base::cbind(count_hits(analysis$terms, fdr, "term"), adj_pval_at_most = fdr)
+  joint <- split_results(tables$terms, "term")
+  names(joint) <- paste("Term", names(joint))
   sheets <- c(
     list(Summary = summary, Findings = tables$findings), split_results(tables$results),
     list(Abundances = tables$abundances, Samples = base::cbind(
       name = samples, plain_columns(colData(without_estimates(fit)))
-    ))
+    ), Design = variable_table(fit@design), Terms = terms), joint
   )
-  sheets$Summary$sheet <- sheet_names(names(sheets))[2 + seq_len(nrow(summary))]
+  tabs <- sheet_names(names(sheets))
+  sheets$Summary$sheet <- tabs[2 + seq_len(nrow(summary))]
+  sheets[[length(sheets) - length(joint)]]$sheet <- utils::tail(tabs, length(joint))
   # openxlsx needs some hundred bytes of memory for each cell.
   if (fits_workbook(sheets) && sum(vapply(sheets, function(sheet) prod(dim(sheet)), 1)) <= 1e7) {
     write_workbook(sheets, file.path(folder, "results.xlsx"))

@@ -98,8 +98,9 @@ is_constant <- function(value) {
 #' The whole text of a script
 #'
 #' @param script From `new_script()`.
+#' @param notes `character`, comments for its head.
 #' @noRd
-script_text <- function(script) {
+script_text <- function(script, notes) {
   has_inputs <- length(script$inputs) > 0
   c(
     paste0(
@@ -107,6 +108,16 @@ script_text <- function(script) {
       getRversion(), " on ", Sys.Date(), "."
     ),
     "# Run it with source(\"analysis.R\", chdir = TRUE). It writes no file.",
+    "# The design's variables:",
+    paste0("#   ", iconv(shorten(notes, 200), "UTF-8", "ASCII", "byte")),
     "library(proDArs)", if (has_inputs) "inputs <- readRDS(\"inputs.rds\")", "", script$lines
   )
+}
+
+#' Arguments, with defaults for those that were not given
+#'
+#' @param given,defaults Named `list` each.
+#' @noRd
+with_defaults_of <- function(given, defaults) {
+  c(defaults[!names(defaults) %in% names(given)], given)
 }

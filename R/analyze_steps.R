@@ -48,6 +48,17 @@ find_peptide_quantity <- function(file, reading) {
   if (!has("PTM.Quantity")) Find(has, peptide_quantities)
 }
 
+#' The sample sheet as `load_sample_sheet()` gives it
+#'
+#' @param samples,reading As in `annotated_experiment()`.
+#' @noRd
+read_sheet <- function(samples, reading) {
+  scratch <- tempfile("proDArs")
+  dir.create(scratch)
+  on.exit(unlink(scratch, recursive = TRUE))
+  load_sample_sheet(samples, scratch, reading[["encoding"]])
+}
+
 #' Data from R as an experiment, with the sample sheet's columns
 #'
 #' @param data,samples As `file` and `samples` in `analyze_abundances()`.
@@ -59,21 +70,23 @@ annotated_experiment <- function(data, samples, reading, assay) {
   if (length(for_files) > 0) {
     abort("`", for_files[1], "` says how to read a file, but `file` is data. Leave it out.")
   }
-  check_one_experiment(data, "file")
   input <- unpack_data(data, assay, "file")
-  experiment <- as_experiment(data) %||% SummarizedExperiment::SummarizedExperiment(
-    list(abundances = input$values), metadata = input$metadata %||% list()
-  )
+  experiment <- if (!is_multi_assay(data)) as_experiment(data)
+  if (is.null(experiment)) {
+    experiment <- SummarizedExperiment::SummarizedExperiment(
+      list(abundances = input$values), rowData = input$row_data,
+      metadata = input$metadata %||% list()
+    )
+    if (is_multi_assay(data)) dimnames(experiment) <- list(input$protein_names, input$sample_names)
+    for (name in names(input$col_data)) experiment[[name]] <- input$col_data[[name]]
+  }
   if (is.null(samples)) {
     return(experiment)
   }
   if (is.null(colnames(experiment))) {
     abort("The data's samples have no names to find in `samples`. Give them column names.")
   }
-  scratch <- tempfile("proDArs")
-  dir.create(scratch)
-  on.exit(unlink(scratch, recursive = TRUE))
-  sheet <- load_sample_sheet(samples, scratch, reading[["encoding"]])
+  sheet <- read_sheet(samples, reading)
   joined <- join_sample_sheet(sheet, list(colnames(experiment)), isTRUE(reading[["drop_unlisted"]]))
   if (length(joined$notes) > 0) message(paste(joined$notes, collapse = "\n"))
   experiment <- experiment[, joined$kept]
@@ -83,16 +96,17 @@ annotated_experiment <- function(data, samples, reading, assay) {
 
 #' @param script From `new_script()`.
 #' @param data The experiment.
-#' @param compared `list` from `plan_comparisons()`.
+#' @param design `list` from `build_design()`.
 #' @param options `list` of arguments of `normalize_abundances()`.
 #' @noRd
-normalize_step <- function(script, data, compared, options) {
-  if (!is.null(normalization_of(data)) && !any(c("method", "groups", "rows") %in% names(options))) {
+normalize_step <- function(script, data, design, options) {
+  is_asked <- any(c("method", "groups", "rows") %in% names(options))
+  if (!is.null(normalization_of(data, options[["assay"]])) && !is_asked) {
     message("The data are normalised already.")
     return(data)
   }
   message("Normalising.")
-  defaults <- if (!is.null(compared$groups)) list(groups = compared$groups)
+  defaults <- Filter(length, list(groups = normalization_groups(design, names(colData(data)))))
   data <- run_step(
     script, "data", "normalize_abundances", quote(data), with_defaults_of(options, defaults)
   )
@@ -100,30 +114,33 @@ normalize_step <- function(script, data, compared, options) {
   data
 }
 
-#' Arguments, with defaults for those that were not given
-#'
-#' @param given,defaults Named `list` each.
-#' @noRd
-with_defaults_of <- function(given, defaults) {
-  c(defaults[!names(defaults) %in% names(given)], given)
-}
-
 #' @param script,data As in `normalize_step()`.
-#' @param formula,reference_level As in `proDA()`.
-#' @param options `list` of its further arguments.
+#' @param plan `list` from `plan_design()`.
+#' @param options `list` of further arguments of `proDA()`.
 #' @noRd
-fit_step <- function(script, data, formula, reference_level, options) {
+fit_step <- function(script, data, plan, options) {
   if (isTRUE(script$is_logged)) options$data_is_log_transformed <- NULL
-  defaults <- c(
-    list(design = formula), if (!is.null(reference_level)) list(reference_level = reference_level),
-    list(model = "adaptive"), if (holds_peptides(data)) list(proteins = "proteins")
-  )
-  arguments <- with_defaults_of(options, defaults)
-  message(
-    "Fitting ", if (!is.null(arguments[["proteins"]])) "proteins from ",
-    count_of(nrow(data), if (is_summary(data)) "protein" else import_level(data)), "."
-  )
-  run_step(script, "fit", "proDA", quote(data), arguments)
+  options <- with_defaults_of(options, list(model = "adaptive"))
+  model <- find_model(match_choice(options$model, "model", c("published", "adaptive")))
+  finds_units <- model$takes_units && !isFALSE(options[["block"]])
+  planned <- if (finds_units) with_units(plan, data, options) else plan$arguments
+  options <- options[!names(options) %in% c("block", "level_order")]
+  if (!"proteins" %in% names(options) && holds_peptides(data)) options$proteins <- "proteins"
+  rows <- count_of(nrow(data), if (is_summary(data)) "protein" else import_level(data))
+  if (is.null(options[["proteins"]])) {
+    message("Fitting ", rows, ".")
+  } else {
+    message(
+      "Fitting proteins from ", if (!model$takes_peptides) "summaries of ",
+      sub("protein", "peptide", rows), ". To test each row by itself, set `proteins = NULL`."
+    )
+    if (!model$takes_peptides) {
+      own <- names(options) %in% c("proteins", "assay", "data_is_log_transformed")
+      run_step(script, "data", "summarize_peptides", quote(data), options[own])
+      options <- options[!own]
+    }
+  }
+  run_step(script, "fit", "proDA", quote(data), c(planned, options))
 }
 
 #' Whether an experiment's rows are parts of proteins, to be fitted together
@@ -131,8 +148,11 @@ fit_step <- function(script, data, formula, reference_level, options) {
 #' @param data A `SummarizedExperiment`.
 #' @noRd
 holds_peptides <- function(data) {
-  !import_level(data) %in% c("protein", "gene", "site") && !is_summary(data) &&
-    !all(is.na(rowData(data)[["proteins"]]))
+  parents <- rowData(data)[["proteins"]]
+  # Data that were made in R have no level, so rows that share a protein tell.
+  unknown <- if (anyDuplicated(stats::na.omit(parents)) > 0) "peptide" else "protein"
+  !import_level(data, unknown) %in% c("protein", "gene", "site") && !is_summary(data) &&
+    !all(is.na(parents))
 }
 
 #' Whether rows are proteins that were made of peptides, and so still carry those peptides' level
@@ -143,19 +163,18 @@ is_summary <- function(data) {
   identical(unname(rowData(data)[["proteins"]]), rownames(data))
 }
 
-#' @param script,compared As in `normalize_step()`.
-#' @param fit A `proDAFit`.
-#' @param given The user's contrasts, from `capture_contrast()`, or `NULL`.
+#' @param script From `new_script()`.
+#' @param contrasts `list` from `plan_contrasts()`, or `NULL`.
 #' @param options `list` of arguments of `test_diff()`.
 #' @noRd
-test_step <- function(script, fit, given, compared, options) {
+test_step <- function(script, contrasts, options) {
   defaults <- list(sort_by = "pval", mark_absent = TRUE)
-  if (is.null(options[["reduced_model"]])) {
-    contrasts <- run_line(script, "contrasts", contrast_code(script, fit, given, compared))
-    message("Testing ", count_of(length(contrast_list(contrasts, fit@design)), "contrast"), ".")
+  if (!is.null(contrasts)) {
+    run_line(script, "contrasts", value_code(script, c(contrasts), "contrasts"))
+    message("Testing ", count_of(length(contrasts), "contrast"), ".")
     defaults <- c(list(contrast = quote(contrasts), conf_level = 0.95), defaults)
-  } else if (!is.null(given)) {
-    abort("Give `contrasts` or `reduced_model`, not both.")
   }
+  joint <- c(list(sort_by = "pval"), options[names(options) %in% names(formals(test_terms))])
   run_step(script, "results", "test_diff", quote(fit), with_defaults_of(options, defaults))
+  run_step(script, "terms", "test_terms", quote(fit), joint)
 }

@@ -5,6 +5,10 @@
 #'
 #' | `finding` | raised when |
 #' |---|---|
+#' | `misspelt` | two groups' names differ only in case, spaces or separators |
+#' | `copied` | samples have the same values, but for a constant |
+#' | `related_samples` | a column of the sheet marks repeats within the groups, which are more alike |
+#' | `omitted_factor` | a pairing, batch or other column that the design lacks has an effect |
 #' | `swapped` | the groups are clearly apart, and a sample lies with another group than its own |
 #' | `failed_run` | a sample has under half as many values as its replicates |
 #' | `outlier` | a sample's noise is over twice that of its replicates |
@@ -18,7 +22,8 @@
 #'
 #' A finding is a reason to look, and no proof: a sample that seems swapped may be a patient who
 #' did not respond. Nor does an empty table prove the data sound. A swap needs three replicates to
-#' show, and gaps that were filled from similar proteins are not recognised. The values are examined
+#' show, and gaps that were filled from similar proteins are not recognised. Every factor of the
+#' design is examined, in whatever order. Noise, loading and dropout are examined
 #' only if at least 100 proteins have any, and in at most 3,000 evenly spaced rows.
 #'
 #' @param fit A [proDAFit-class] of all proteins. A selection of hits would look un-normalised.
@@ -33,33 +38,32 @@
 #' diagnose_fit(proDA(y, simulated$groups, model = "adaptive"))
 #' @export
 diagnose_fit <- function(fit, threads = NULL) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   if (is_selection(fit)) {
     message("The fit is a selection of proteins, and the findings describe only these.")
   }
-  groups <- sample_groups(fit)
-  samples <- sample_labels(unpack_data(fit))
   y <- diagnosed_rows(fit)
+  annotation <- colData(without_estimates(fit))
+  relations <- find_relations(y, fit@design, annotation)
   found <- c(
-    if (nrow(y) >= fewest_rows_to_diagnose) {
+    spelling_findings(fit@design), copy_findings(y, sample_labels(sample_input(fit))),
+    relation_findings(relations, fit@design),
+    if (can_diagnose(fit)) {
+      units <- relations$units$groups %||% design_blocks(fit@design)
       c(
-        sample_findings(fit, y, groups, samples, threads), imputation_finding(fit, y),
-        depth_finding(fit, groups, samples), curve_finding(fit, y, samples)
+        sample_findings(fit, y, units, threads), imputation_finding(fit, y),
+        model_of(fit)$limits(fit)
       )
     },
-    batch_findings(fit, groups),
+    batch_findings(fit@design, annotation),
     if (!convergence(fit)$successful) {
       finding("not_converged", NULL, "The fit did not converge.", "Raise `max_iter`.")
     }
   )
   columns <- c("finding", "samples", "problem", "advice")
-  list2DF(lapply(stats::setNames(nm = columns), function(name) vapply(found, `[[`, "", name)))
-}
-
-#' @param fit A `proDAFit`.
-#' @noRd
-is_selection <- function(fit) {
-  nrow(fit) < (fit@settings[["n_rows"]] %||% fit@settings$n_subsample)
+  list2DF(lapply(stats::setNames(nm = columns), function(name) {
+    vapply(found, `[[`, "", name, USE.NAMES = FALSE)
+  }))
 }
 
 #' The line by which a printed fit mentions its findings, or `NULL`
@@ -72,47 +76,4 @@ findings_line <- function(fit) {
   if (length(found) > 0) {
     paste0("Findings: ", toString(gsub("_", " ", unique(found))), ". See diagnose_fit().")
   }
-}
-
-#' Columns of the sample annotation that are named like technical factors and follow the groups
-#'
-#' @param fit,groups As in `depth_finding()`.
-#' @noRd
-batch_findings <- function(fit, groups) {
-  annotation <- Filter(is_plain_column, as.list(colData(without_estimates(fit))))
-  technical <- Filter(is_technical_name, setdiff(names(annotation), all.vars(fit@design$formula)))
-  do.call(c, lapply(technical, function(name) {
-    if (nlevels(groups) > 1 && follows_groups(annotation[[name]], groups, fit@design$matrix)) {
-      finding("confounded", NULL, c(
-        "The groups differ in ", list_names(name), ", so an effect of it would pass for a change."
-      ), c(
-        "If some of its values are shared between groups, add it to the design. Otherwise no ",
-        "analysis can tell the two apart: confirm the hits in runs of mixed order."
-      ))
-    }
-  }))
-}
-
-#' Whether a technical factor that the design lacks all but determines the group
-#'
-#' @param values A vector with an element per sample.
-#' @param groups A `factor`.
-#' @param x The design `matrix`.
-#' @noRd
-follows_groups <- function(values, groups, x) {
-  if (anyNA(values) || length(unique(values)) < 2) {
-    return(FALSE)
-  }
-  if (length(unique(values)) > length(values) / 2) {
-    # A run order or a time stamp: the groups were measured one after the other.
-    is_ordered <- is.numeric(values) | inherits(values, c("Date", "POSIXct"))
-    n_changes <- sum(diff(as.integer(groups)[order(values)]) != 0)
-    return(is_ordered & n_changes < nlevels(groups))
-  }
-  counts <- table(factor(values), groups)
-  expected <- outer(rowSums(counts), colSums(counts)) / sum(counts)
-  association <- sum((counts - expected)^2 / expected) / sum(counts) / (min(dim(counts)) - 1)
-  in_design <- has_own_means(factor(values), qr(x))
-  # Cramer's V squared. A factor that the groups themselves put in the design is still confounded.
-  if (in_design) all(colSums(counts > 0) == 1) else association > 0.45
 }

@@ -4,13 +4,13 @@
 #' @param y `matrix` from `diagnosed_rows()`; of a fit of peptides, these are examined instead.
 #' @noRd
 imputation_finding <- function(fit, y = diagnosed_rows(fit)) {
-  if (has_peptides(fit)) y <- unname(observed_rows(fit@design$peptides$values, 3000)$values)
+  if (has_peptides(fit)) y <- unname(observed_rows(fit@peptides$values, 3000)$values)
   if (nrow(y) < fewest_rows_to_diagnose || mean(is.na(y)) > 0.01) {
     return(NULL)
   }
   sign <- if (has_repeated_values(y)) {
     "many values are exactly equal"
-  } else if (has_unrelated_low_values(y, sample_groups(fit))) {
+  } else if (has_unrelated_low_values(y, fit@design$cells)) {
     "many values lie at one low level, whatever their replicates show"
   }
   if (!is.null(sign)) {

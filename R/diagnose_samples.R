@@ -2,14 +2,16 @@
 
 #' @param fit A `proDAFit`.
 #' @param y `matrix` from `diagnosed_rows()`.
-#' @param groups A `factor`.
-#' @param samples `character`, their labels.
+#' @param units A `factor` of the samples that repeat one subject, or `NULL`.
 #' @param threads `integer(1)` or `NULL`.
 #' @return A `list` of findings.
 #' @noRd
-sample_findings <- function(fit, y, groups, samples, threads) {
+sample_findings <- function(fit, y, units, threads) {
+  samples <- sample_labels(sample_input(fit))
+  groupings <- unname(compared_groupings(fit@design))
   n_values <- colSums(!is.na(y))
-  usual <- of_replicates(n_values, groups)
+  # A sample stands out only if it does so under every factor.
+  usual <- do.call(pmin, lapply(groupings, of_replicates, values = n_values))
   failed <- n_values < 0.5 * usual & usual - n_values > 4 * sqrt(usual)
   found <- do.call(c, lapply(which(failed), function(k) {
     finding("failed_run", samples[k], c(
@@ -19,22 +21,25 @@ sample_findings <- function(fit, y, groups, samples, threads) {
   }))
   y <- y[, !failed, drop = FALSE]
   x <- fit@design$matrix[!failed, , drop = FALSE]
-  groups <- droplevels(groups[!failed])
-  shifts <- find_shifts(y, groups, "background", threads = threads)$shifts
+  kept <- function(groups) groups[!failed, drop = TRUE]
+  cells <- kept(fit@design$cells)
+  shifts <- find_shifts(y, cells, "background", threads = threads)$shifts
   shifts[is.na(shifts)] <- 0
-  well_seen <- fullest_rows(sweep(y, 2, shifts), groups)
+  well_seen <- fullest_rows(sweep(y, 2, shifts), cells)
   if (nrow(well_seen) < fewest_rows_to_diagnose / 2 || qr(x)$rank == nrow(x)) {
     return(found)
   }
   samples <- samples[!failed]
-  noise <- sample_noise(well_seen, x)
+  groupings <- lapply(groupings, kept)
+  noise <- sample_noise(well_seen, x, if (!is.null(units)) kept(units))
   sigma <- sqrt(stats::median(noise, na.rm = TRUE))
-  likely <- likely_groups(well_seen, x, groups)
+  likely <- lapply(groupings, likely_groups, y = well_seen, x = x)
+  in_place <- Reduce(`&`, Map(`==`, likely, groupings))
   c(
-    found, swap_findings(likely, groups, samples),
-    outlier_findings(noise, groups, samples, likely == groups),
+    found, do.call(c, Map(swap_findings, likely, groupings, list(samples))),
+    outlier_findings(noise, groupings, samples, in_place),
     shift_finding(fit, shifts, x, samples, sigma, nrow(well_seen)),
-    if (all(likely == groups)) noise_finding(fit, noise, !failed, groups, samples)
+    if (all(in_place)) do.call(c, lapply(groupings, noise_finding, fit, noise, !failed, samples))
   )
 }
 
@@ -49,45 +54,39 @@ of_replicates <- function(values, groups) {
   })
 }
 
-#' The better observed half of the rows that every group has, with the groups' means in the gaps
-#'
-#' @param y A double `matrix`.
-#' @param groups A `factor`.
-#' @return A `matrix`, whose attribute `observed` is a `logical` one.
-#' @noRd
-fullest_rows <- function(y, groups) {
-  members <- indicators(groups)
-  counts <- (!is.na(y)) %*% members
-  means <- replace(y, is.na(y), 0) %*% members / counts
-  n_values <- ifelse(rowSums(counts == 0) > 0, NA, rowSums(counts))
-  rows <- which(n_values >= stats::median(n_values, na.rm = TRUE))
-  y <- y[rows, , drop = FALSE]
-  filled <- ifelse(is.na(y), means[rows, as.integer(groups), drop = FALSE], y)
-  structure(filled, observed = !is.na(y))
-}
-
 #' Each sample's typical residual variance; `NA` where the design fits it all but exactly
 #'
 #' @param y `matrix` from `fullest_rows()`.
 #' @param x The design `matrix`.
+#' @param units A `factor` or `NULL`.
 #' @noRd
-sample_noise <- function(y, x) {
-  squares <- replace(qr.resid(qr(x), t(y))^2, !t(attr(y, "observed")), NA)
-  spare <- 1 - stats::hat(x, intercept = FALSE)
+sample_noise <- function(y, x, units) {
+  decomposition <- qr(x)
+  squares <- replace(qr.resid(decomposition, t(y))^2, !t(attr(y, "observed")), NA)
+  expected <- spare <- 1 - stats::hat(x, intercept = FALSE)
+  # A subject that was run often pulls its group's mean away from one that was run once.
+  if (!is.null(units)) {
+    shared <- likeness_test(t(y)[, spaced(order(rowMeans(y)), 500)], x)(units)
+    between <- rowSums(qr.resid(decomposition, indicators(units))^2)
+    expected <- (1 - shared) * spare + shared * between
+  }
   typical <- apply(squares, 1, stats::median, na.rm = TRUE) / stats::qchisq(0.5, 1)
-  ifelse(spare > 0.2, typical / spare, NA)
+  ifelse(spare > 0.2, typical / expected, NA)
 }
 
 #' @param noise `numeric` from `sample_noise()`.
-#' @param groups,samples As in `sample_findings()`.
+#' @param groupings `list` of factors.
+#' @param samples `character`, their labels.
 #' @param suspects `logical`, the samples that nothing else explains.
 #' @noRd
-outlier_findings <- function(noise, groups, samples, suspects) {
-  ratio <- noise / of_replicates(noise, groups)
-  others <- tabulate(groups)[groups] - 1
-  # A sample of four times the variance also raises its replicates' residuals, and so shows this.
-  limit <- (4 * others^2 + others) / (others^2 + others + 3)
-  do.call(c, lapply(which(others > 1 & ratio > limit & noise > 1e-8 & suspects), function(k) {
+outlier_findings <- function(noise, groupings, samples, suspects) {
+  stands_out <- Reduce(`&`, lapply(groupings, function(groups) {
+    others <- tabulate(groups)[groups] - 1
+    # A sample of four times the variance also raises its replicates' residuals, and so shows this.
+    limit <- (4 * others^2 + others) / (others^2 + others + 3)
+    others > 1 & noise / of_replicates(noise, groups) > limit
+  }))
+  do.call(c, lapply(which(stands_out & noise > 1e-8 & suspects), function(k) {
     finding("outlier", samples[k], c(
       "The sample ", list_names(samples[k]), " is at least twice as noisy as its replicates."
     ), c(
@@ -97,12 +96,13 @@ outlier_findings <- function(noise, groups, samples, suspects) {
   }))
 }
 
-#' @param fit,groups,samples As in `sample_findings()`.
-#' @param noise `numeric` from `sample_noise()`.
+#' @param groups A `factor`.
+#' @param fit A `proDAFit`.
+#' @param noise,samples As in `outlier_findings()`.
 #' @param kept `logical`, which of the fit's samples these are.
 #' @noRd
-noise_finding <- function(fit, noise, kept, groups, samples) {
-  if (knows_absence(fit) && is.null(fit@settings[["weights"]])) {
+noise_finding <- function(groups, fit, noise, kept, samples) {
+  if (model_of(fit)$noise(fit)$are_learnt) {
     return(NULL)
   }
   by_group <- tapply(noise * sample_weights(fit)[kept], groups, stats::median, na.rm = TRUE)
@@ -117,7 +117,7 @@ noise_finding <- function(fit, noise, kept, groups, samples) {
   }
 }
 
-#' @param fit,samples As in `sample_findings()`.
+#' @param fit,samples As in `noise_finding()`.
 #' @param shifts `numeric`, what a normalisation would subtract.
 #' @param x The design `matrix`.
 #' @param sigma `numeric(1)`, the typical residual standard deviation.

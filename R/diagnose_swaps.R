@@ -1,7 +1,7 @@
 # Finds samples that resemble another group than their own.
 
 #' @param likely A `factor` from `likely_groups()`.
-#' @param groups,samples As in `sample_findings()`.
+#' @param groups,samples As in `noise_finding()`.
 #' @noRd
 swap_findings <- function(likely, groups, samples) {
   moved <- which(likely != groups)

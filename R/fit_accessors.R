@@ -56,7 +56,6 @@ NULL
 #' @param fit A `proDAFit`.
 #' @noRd
 stored_abundances <- function(fit) {
-  check_fit(fit)
   assays <- SummarizedExperiment::assays(fit, withDimnames = FALSE)
   assays[[match("abundances", names(assays), nomatch = 1)]]
 }
@@ -64,7 +63,10 @@ stored_abundances <- function(fit) {
 #' @rdname accessors
 #' @export
 setMethod("abundances", "proDAFit", function(object, ...) {
-  values <- stored_abundances(object)
+  if (!is_fit(object)) {
+    return(pass_on("abundances", object))
+  }
+  values <- stored_abundances(check_fit(object))
   if (!identical(dimnames(values), dimnames(object))) {
     dimnames(values) <- dimnames(object)
   }
@@ -78,7 +80,7 @@ setMethod("design", "proDAFit", function(object, formula = FALSE, ...) {
   if (!is_fit(object)) {
     return(pass_on("design", object))
   }
-  check_fit(object)
+  object <- check_fit(object)
   if (check_flag(formula, "formula")) {
     return(object@design$formula)
   }
@@ -101,6 +103,9 @@ setMethod("coefficients", "proDAFit", function(object, ...) {
 #' @rdname accessors
 #' @export
 setMethod("coefficient_variance_matrices", "proDAFit", function(object, ...) {
+  if (!is_fit(object)) {
+    return(pass_on("coefficient_variance_matrices", object))
+  }
   coefficient_names <- colnames(check_fit(object)@design$matrix)
   check_memory(
     8 * nrow(object) * length(coefficient_names)^2,
@@ -123,6 +128,9 @@ unpack_covariances <- function(covariances, coefficient_names) {
 #' @rdname accessors
 #' @export
 setMethod("feature_parameters", "proDAFit", function(object, ...) {
+  if (!is_fit(object)) {
+    return(pass_on("feature_parameters", object))
+  }
   parameters <- list2DF(check_fit(object)@estimates[feature_parameter_names])
   proteins <- rownames(object)
   if (!anyNA(proteins) && !anyDuplicated(proteins)) {
@@ -133,21 +141,37 @@ setMethod("feature_parameters", "proDAFit", function(object, ...) {
 
 #' @rdname accessors
 #' @export
-setMethod("hyper_parameters", "proDAFit", function(object, ...) check_fit(object)@hyper_parameters)
+setMethod("hyper_parameters", "proDAFit", function(object, ...) {
+  if (!is_fit(object)) {
+    return(pass_on("hyper_parameters", object))
+  }
+  check_fit(object)@hyper_parameters
+})
 
 #' @rdname accessors
 #' @export
-setMethod("convergence", "proDAFit", function(object, ...) check_fit(object)@convergence)
+setMethod("convergence", "proDAFit", function(object, ...) {
+  if (!is_fit(object)) {
+    return(pass_on("convergence", object))
+  }
+  check_fit(object)@convergence
+})
 
 #' @rdname accessors
 #' @export
 setMethod("reference_level", "proDAFit", function(object, ...) {
+  if (!is_fit(object)) {
+    return(pass_on("reference_level", object))
+  }
   check_fit(object)@design$reference_level
 })
 
 #' @rdname accessors
 #' @export
 setMethod("result_names", "proDAFit", function(fit, ...) {
+  if (!is_fit(fit)) {
+    return(pass_on("result_names", fit))
+  }
   backtick_names(colnames(check_fit(fit)@design$matrix))
 })
 

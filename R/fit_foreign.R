@@ -29,7 +29,10 @@ class_cache_notes <- c(
 #' @noRd
 own_method <- function(generic, object) {
   home <- class_home(object)
-  methods <- if (isGeneric(generic, home)) findMethods(generic, where = home)
+  # A generic of their own would be looked up by its name, and be taken for ours.
+  theirs <- get0(generic, home, inherits = FALSE)
+  if (!is(theirs, "genericFunction")) theirs <- if (isGeneric(generic, home)) generic
+  methods <- if (!is.null(theirs)) findMethods(theirs, where = home)
   Find(function(method) method@defined[1] == "proDAFit", methods) %||%
     get0(paste0(generic, ".proDAFit"), home, inherits = FALSE)
 }
@@ -41,10 +44,12 @@ own_method <- function(generic, object) {
 inherited_method <- function(generic, object) {
   parent <- if (is(object, "RangedSummarizedExperiment")) "RangedSummarizedExperiment" else
     "SummarizedExperiment"
-  if (isGeneric(generic, topenv())) {
-    return(selectMethod(generic, c(parent, if (generic == "[<-") c("ANY", "ANY", parent))))
+  method <- if (isGeneric(generic, topenv())) {
+    selectMethod(generic, c(parent, if (generic == "[<-") c("ANY", "ANY", parent)), optional = TRUE)
+  } else {
+    utils::getS3method(generic, "default", optional = TRUE)
   }
-  utils::getS3method(generic, "default", optional = TRUE) %||% check_fit(object)
+  method %||% check_fit(object)
 }
 
 #' The arguments that a function was given, as names to be evaluated in its frame

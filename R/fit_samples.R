@@ -12,8 +12,7 @@ new_fit_samples <- function(experiment, parts) {
 #' @noRd
 samples_of_fit <- function(fit, columns) {
   slots <- c("format_version", "model", "estimates", "design", "hyper_parameters", "convergence")
-  parts <- lapply(stats::setNames(nm = slots), slot, object = fit)
-  new_fit_samples(without_estimates(fit)[, columns], take_samples(parts, columns))
+  new_fit_samples(without_estimates(fit)[, columns], take_samples(fit_slots(fit, slots), columns))
 }
 
 #' Cut what a fit holds per sample down to some samples

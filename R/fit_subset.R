@@ -16,7 +16,7 @@ subset_fit <- function(x, i, j, ..., drop = TRUE) {
   if (!is_fit(x)) {
     return(pass_on("[", x))
   }
-  check_fit(x)
+  x <- check_fit(x)
   if (!missing(i)) {
     rows <- selected_positions(i, nrow(x), rownames(x), "proteins")
     x <- with_rows(x, as(x, "SummarizedExperiment")[rows, ], take_rows(x@estimates, rows))
@@ -69,8 +69,8 @@ rbind.proDAFit <- function(..., deparse.level = 1) {
     return(pass_on("rbind", Find(isS4, list(...))))
   }
   fits <- lapply(unname(Filter(Negate(is.null), list(...))), check_fit)
-  model_of <- function(fit) list(fit@model, fit@design$matrix, fit@hyper_parameters)
-  if (length(unique(lapply(fits, model_of))) > 1) {
+  basis_of <- function(fit) list(fit@model, fit@design$matrix, fit@hyper_parameters)
+  if (length(unique(lapply(fits, basis_of))) > 1) {
     abort(
       "Only fits with the same model, design and hyper-parameters can be joined. Fit all proteins ",
       "in one call, or add some with predict(fit, newdata, type = \"feature_parameters\")."

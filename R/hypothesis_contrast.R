@@ -125,13 +125,26 @@ contrast_list <- function(contrast, design) {
   if (is.matrix(contrast) && is_numbers(contrast)) {
     contrast <- contrast_columns(contrast, design)
   }
-  if (!is.list(contrast) && !(is.character(contrast) && length(contrast) > 1)) {
-    return(list(contrast_weights(contrast, design)))
-  }
-  if (length(contrast) == 0) {
+  is_several <- is.list(contrast) || (is.character(contrast) && length(contrast) > 1)
+  parts <- if (is_several) as.list(contrast) else list(contrast)
+  if (length(parts) == 0) {
     abort("`contrast` is empty. Leave it out for the F test.")
   }
-  stats::setNames(lapply(contrast, contrast_weights, design), contrast_labels(contrast))
+  labels <- if (is_several) contrast_labels(parts)
+  worded <- vapply(parts, is_worded, NA, design)
+  if (any(worded)) parts[worded] <- worded_weights(unlist(parts[worded], use.names = FALSE), design)
+  stats::setNames(lapply(parts, contrast_weights, design), labels)
+}
+
+#' The hypotheses of one contrast or several
+#'
+#' @param contrast,design As in `contrast_list()`.
+#' @return A `list`, which has names if the contrasts came as a collection.
+#' @noRd
+read_hypotheses <- function(contrast, design) {
+  hypotheses <- contrast_hypotheses(contrast_list(contrast, design), design)
+  if (is_worded(contrast, design)) hypotheses[[1]]$label <- unname(contrast)
+  hypotheses
 }
 
 #' A name for each of several contrasts: the one it was given, else its text, else its position
@@ -315,41 +328,4 @@ abort_unknown_names <- function(names, design, error = NULL) {
     if (!is.null(error)) paste0(" (and as R code it fails: ", conditionMessage(error), ")"), ". ",
     known_coefficients(design)
   )
-}
-
-#' @param design `list` from `build_design()`.
-#' @noRd
-known_coefficients <- function(design) {
-  names <- backtick_names(colnames(design$matrix))
-  paste0(
-    "The coefficients are ", toString(utils::head(names, 30)),
-    if (length(names) > 30) " and more; see result_names()", "."
-  )
-}
-
-#' A contrast as arithmetic, with what it adds first
-#'
-#' @param weights `numeric`, one per coefficient.
-#' @param names `character`, the coefficients'.
-#' @param factor_text `function(size)`, the text that stands before a name of that weight.
-#' @noRd
-describe_contrast <- function(weights, names,
-                              factor_text = function(size) paste0(signif(size, 3), " ")) {
-  used <- intersect(order(weights < 0), which(weights != 0))
-  size <- abs(weights[used])
-  terms <- paste0(
-    ifelse(weights[used] < 0, "- ", "+ "), ifelse(size == 1, "", factor_text(size)), names[used]
-  )
-  sub("^\\+ ", "", paste(terms, collapse = " "))
-}
-
-#' How much a contrast rises when 1 is added to all intensities; 0 for a difference
-#'
-#' @param x The design `matrix`.
-#' @param weights `numeric`, one per coefficient.
-#' @noRd
-level_share <- function(x, weights) {
-  constant <- stats::.lm.fit(x, rep(1, nrow(x)))
-  shift <- sum(weights * constant$coefficients)
-  if (all(abs(constant$residuals) < 1e-8) && abs(shift) > 1e-8 * max(abs(weights))) shift else 0
 }

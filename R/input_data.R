@@ -22,7 +22,7 @@ prepare_input <- function(data, assay = NULL, is_log = TRUE, threads = NULL) {
 #' @noRd
 unpack_data <- function(data, assay = NULL, name = "data") {
   if (is_foreign_fit(data)) class_home(data)
-  if (isS4(data) && is(data, "MultiAssayExperiment")) {
+  if (is_multi_assay(data)) {
     return(unpack_multi_assay(data, assay, name))
   }
   experiment <- as_experiment(data)
@@ -46,8 +46,10 @@ unpack_data <- function(data, assay = NULL, name = "data") {
   }
   input$protein_names <- unname(names[[1]]) %||% as.character(seq_len(nrow(input$values)))
   input$sample_names <- unname(names[[2]])
-  record <- normalization_of(data)
-  if (!is.null(record)) input$metadata$normalization <- record
+  record <- normalization_of(data, assay)
+  # What is made of the input has this assay alone, under another name.
+  if (!is.null(record)) record$assay <- NULL
+  if (!is.null(stored_normalization(data))) input$metadata$normalization <- record
   input
 }
 
@@ -196,36 +198,4 @@ add_annotation <- function(input, ...) {
   input$row_data <- merge_annotation(input$row_data, rows)
   input$metadata <- c(input$metadata, as.list(extra$metadata))
   add_col_data(input, extra$colData, "colData")
-}
-
-#' Put new values into the container that the old ones came from
-#'
-#' @param data What `unpack_data()` was given.
-#' @param values A matrix or a `DelayedMatrix` of the same size.
-#' @param assay As in `unpack_data()`.
-#' @noRd
-replace_values <- function(data, values, assay) {
-  if (is(data, "SummarizedExperiment")) {
-    SummarizedExperiment::assay(data, assay %||% 1, withDimnames = FALSE) <- values
-  } else if (is(data, "eSet")) {
-    Biobase::exprs(data) <- values
-  } else if (is.data.frame(data) || is(data, "DataFrame")) {
-    for (sample in seq_len(ncol(values))) data[[sample]] <- unname(values[, sample])
-  } else {
-    data <- values
-  }
-  data
-}
-
-#' @param data The argument.
-#' @param name `character(1)`, its name.
-#' @noRd
-check_one_experiment <- function(data, name) {
-  if (is_foreign_fit(data)) class_home(data)
-  if (is(data, "MultiAssayExperiment")) {
-    abort(
-      "`", name, "` holds several experiments. Normalise one of them, such as ", name,
-      "[[\"proteins\"]]."
-    )
-  }
 }

@@ -14,7 +14,7 @@
 #'   `character(1)`, the name of a column of the column data. `NULL` to count over all samples.
 #' @param within `character(1)`: must a row have `min_observed` values in `"any"` group, or in
 #'   `"all"` of them?
-#' @param assay `character(1)` or `integer(1)`, the assay to count in. `NULL` for the first.
+#' @param assay `character(1)` or `integer(1)`, the assay to count in, as in [proDA()].
 #'
 #' @return The rows of `data` that pass, in the class it was given. A message tells how many.
 #' @examples
@@ -30,11 +30,9 @@ filter_features <- function(data, min_observed = 2, groups = NULL, within = c("a
                             assay = NULL) {
   check_number(min_observed, "min_observed", min = 0, whole = TRUE)
   within <- match_choice(within, "within", c("any", "all"))
-  if (isS4(data) && is(data, "MultiAssayExperiment")) {
-    abort("`data` holds several experiments. Filter one of them, such as data[[1]].")
-  }
   input <- unpack_data(data, assay)
-  members <- split(seq_len(ncol(input$values)), filter_groups(groups, input), drop = TRUE)
+  if (!is.null(groups)) groups <- resolve_factor(groups, "groups", input)
+  members <- split(seq_len(ncol(input$values)), groups %||% 1)
   reachable <- if (within == "any") max(lengths(members)) else min(lengths(members))
   if (min_observed > reachable) {
     limit <- c(any = "the largest group has", all = "the smallest group has")[[within]]
@@ -54,28 +52,5 @@ filter_features <- function(data, min_observed = 2, groups = NULL, within = c("a
     " with at least ", count_of(min_observed, "observed value"),
     if (!is.null(groups)) c(any = " in some group", all = " in every group")[[within]], "."
   )
-  data[kept, , drop = FALSE]
-}
-
-#' The group of each sample
-#'
-#' @param groups As in `filter_features()`.
-#' @param input `list` from `unpack_data()`.
-#' @noRd
-filter_groups <- function(groups, input) {
-  n_samples <- ncol(input$values)
-  if (is_string(groups) && n_samples > 1) {
-    if (!groups %in% names(input$col_data)) {
-      known <- if (length(input$col_data) > 0) list_names(names(input$col_data)) else "no columns"
-      abort("`groups` names ", list_names(groups), ", but the column data have ", known, ".")
-    }
-    groups <- input$col_data[[groups]]
-  } else if (!is.null(names(groups)) && setequal(names(groups), input$sample_names)) {
-    groups <- groups[input$sample_names]
-  }
-  groups <- groups %||% rep(1, n_samples)
-  if (!is.atomic(groups) || length(groups) != n_samples || anyNA(groups)) {
-    abort("`groups` must give a group, not NA, for each of the ", n_samples, " samples.")
-  }
-  groups
+  change_experiment(data, assay, function(data, assay) data[kept, , drop = FALSE])
 }

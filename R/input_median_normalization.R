@@ -28,11 +28,10 @@
 #' @export
 median_normalization <- function(X,
                                  spike_in_rows = NULL, assay = NULL) {
-  check_one_experiment(X, "X")
   input <- unpack_data(X, assay, "X")
   shifts <- median_shifts(input, spike_in_rows)
   values <- subtract_shifts(input$values, list(shifts = shifts))
-  with_normalization(replace_values(without_estimates(X), values, assay), NULL)
+  replace_values(X, values, assay, NULL)
 }
 
 #' @param input `list` from `unpack_data()`.

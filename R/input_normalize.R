@@ -32,8 +32,9 @@
 #'
 #'   What was done is kept as `normalization` in the `metadata()` of an experiment, in the
 #'   `Biobase::notes()` of an `ExpressionSet`, and otherwise as an attribute. It is a list of
-#'   `method`, `groups`, `n_given_rows` and the subtracted `shifts`. For `"intensity"`, `curves` has
-#'   each sample's further shift at the intensities in `knots`. [describe_methods()] reports it.
+#'   `method`, `groups`, `n_given_rows`, the subtracted `shifts` and an experiment's `assay`. For
+#'   `"intensity"`, `curves` has each sample's further shift at the intensities in `knots`.
+#'   [describe_methods()] reports it.
 #' @seealso [diagnose_fit()], which tells if a fit's data still differ in loading.
 #' @examples
 #' data(example_proteins)
@@ -51,7 +52,6 @@ normalize_abundances <- function(data, groups = NULL,
                                  rows = NULL, data_is_log_transformed = TRUE, assay = NULL,
                                  threads = NULL) {
   method <- match_choice(method, "method", c("background", "within_groups", "intensity"))
-  check_one_experiment(data, "data")
   input <- prepare_input(data, assay, data_is_log_transformed, threads)
   check_samples_observed(input)
   if (!is.null(groups)) {
@@ -65,7 +65,7 @@ normalize_abundances <- function(data, groups = NULL,
   names(found$shifts) <- rownames(found$curves) <- input$sample_names
   record <- c(list(method = method, groups = groups, n_given_rows = length(rows)), found)
   values <- subtract_shifts(input$values, found, threads)
-  with_normalization(replace_values(without_estimates(data), values, assay), record)
+  replace_values(data, values, assay, record)
 }
 
 #' The positions of the rows that a user knows to be unchanged

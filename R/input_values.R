@@ -94,6 +94,12 @@ check_value_range <- function(input, scan, is_log) {
       "If the data are logarithms, set `data_is_log_transformed = TRUE`."
     )
   }
+  if (!is_log && isTRUE(scan$max > 0 && scan$max <= largest_log_value)) {
+    warn(
+      "The data reach only ", signif(scan$max, 3), ", as log2 values do, and their log2 is taken ",
+      "again. Unless they are raw, set `data_is_log_transformed = TRUE`."
+    )
+  }
 }
 
 #' Whether values reach too far to be logarithms

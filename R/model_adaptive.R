@@ -1,4 +1,42 @@
-# The adaptive model of docs/adaptive-model.md. `model_functions()` describes what each returns.
+# The adaptive model of docs/adaptive-model.md. `find_model()` describes each part.
+
+adaptive_model <- function() {
+  list(
+    name = "adaptive", check_options = check_adaptive_options,
+    # It chooses for itself, among the rows that have a value.
+    most_offered_rows = function(n_samples) Inf,
+    estimate = adaptive_estimate, fit_rows = adaptive_fit_rows, background = new_background,
+    wald = adaptive_wald, f_test = adaptive_f_test, noise = adaptive_noise,
+    limits = curve_findings, advice = function(fit) NULL, wording = adaptive_wording,
+    knows_absence = TRUE, takes_units = TRUE, takes_peptides = TRUE
+  )
+}
+
+#' @param settings,options As in `check_published_options()`.
+#' @noRd
+check_adaptive_options <- function(settings, options) {
+  if (!is.null(options$proteins) && !is.null(options$variance_covariate)) {
+    abort(
+      "With `proteins`, each protein's variance follows its peptides. Leave `variance_covariate` ",
+      "out."
+    )
+  }
+  if (!(settings$moderate_location && settings$moderate_variance)) {
+    abort(
+      "The adaptive model cannot do without its priors. Leave `moderate_location` and ",
+      "`moderate_variance` on, or use `model = \"published\"`."
+    )
+  }
+}
+
+#' @param fit A `proDAFit`.
+#' @noRd
+adaptive_noise <- function(fit) {
+  c(
+    fit@hyper_parameters[c("threshold_sd", "sample_weights")],
+    list(prior_s2 = fit@estimates$prior_s2, are_learnt = is.null(fit@settings[["weights"]]))
+  )
+}
 
 #' @param y A double `matrix`, proteins by samples.
 #' @param design `list` from `build_design()`.
@@ -9,12 +47,12 @@
 #' @noRd
 adaptive_estimate <- function(y, design, settings, threads, covariate = NULL,
                               value_weights = NULL) {
-  used <- observed_rows(y, rows_to_learn_from(ncol(y), "adaptive"), threads)
+  used <- observed_rows(y, rows_to_learn_from(ncol(y), 1.2e5), threads)
   y <- used$values
   covariate <- covariate[used$rows]
   input <- engine_input(y, covariate, value_weights[used$rows, , drop = FALSE])
   x <- design$matrix
-  blocks <- as.double(settings$block)
+  blocks <- as.double(design_blocks(design))
   plan <- estimation_plan(design, settings)
   trained <- run_engine(function(control) {
     .Call(wrap__adaptive_hyper_parameters, input, x, blocks, plan, control)
@@ -28,10 +66,10 @@ adaptive_estimate <- function(y, design, settings, threads, covariate = NULL,
       variance_prior_scale = trained$typical_variance
     ),
     hyper,
-    list(block = settings$block)
+    list(block = design_blocks(design))
   )
   trained$hyper_parameters <- trained$fitting_hyper_parameters <- hyper
-  trained
+  c(trained, list(n_rows = nrow(y)))
 }
 
 #' @param y,covariate,value_weights As in `adaptive_estimate()`.
@@ -46,17 +84,18 @@ engine_input <- function(y, covariate, value_weights) {
 #' @return A `list` for the engine's `Plan`, with `set_names`.
 #' @noRd
 estimation_plan <- function(design, settings) {
-  factors <- replicated_groupings(design)
+  factors <- design$replicates
+  blocks <- design_blocks(design)
   samples <- seq_len(nrow(design$matrix))
   sets <- do.call(c, c(list(list()), lapply(unname(factors), split, x = samples)))
   # Pairs and other tiny groups differ in noise by chance.
-  candidates <- Filter(function(groups) length(samples) >= 3 * nlevels(groups), factors)
-  main <- main_factor(factors, design$reference_level) %||% (0 * samples + 1)
-  groupings <- lapply(unique(c(list(main), candidates)), function(groups) {
+  sizes <- vapply(factors, nlevels, 1L)
+  candidates <- factors[sizes <= max(length(samples) / 3, min(sizes, Inf))]
+  groupings <- lapply(if (length(factors) > 0) candidates else list(samples^0), function(groups) {
     groups <- as.double(groups)
     # A block that spans groups belongs to none of them.
     of_block <- function(own) if (all(own == own[1])) own[1] else max(groups) + 1
-    c(groups, if (!is.null(settings$block)) tapply(groups, settings$block, of_block))
+    c(groups, if (!is.null(blocks)) tapply(groups, blocks, of_block))
   })
   weights <- settings[["weights"]]
   c(settings[c("max_iter", "epsilon")], list(
@@ -65,32 +104,8 @@ estimation_plan <- function(design, settings) {
     ),
     set_names = names(sets), noise_groupings = do.call(base::cbind, groupings),
     sample_weights = as.double(weights),
-    block_weights = rep(1, if (is.null(weights)) 0 else nlevels(settings$block))
+    block_weights = rep(1, if (is.null(weights)) 0 else nlevels(blocks))
   ))
-}
-
-#' A design's factors; or, if it has replicated doses or times, the samples of each setting
-#'
-#' @param design `list` from `build_design()`.
-#' @return A `list` of factors.
-#' @noRd
-replicated_groupings <- function(design) {
-  x <- design$matrix
-  factors <- design_factors(design)
-  n_explained <- 1 + sum(vapply(factors, nlevels, 1L) - 1)
-  cells <- if (n_explained < ncol(x)) design_cells(x)
-  if (!is.null(cells) && 2 * nlevels(cells) <= nrow(x)) list(cells) else factors
-}
-
-#' Hyper-parameters as the engine takes them; fits of format 1 lack the newer ones
-#'
-#' @param hyper `list` of hyper-parameters.
-#' @noRd
-with_defaults <- function(hyper) {
-  hyper$sample_weights <- hyper[["sample_weights"]] %||% rep(1, length(hyper$dropout_curve_scale))
-  hyper$anchor_scale <- hyper[["anchor_scale"]] %||% 1
-  hyper$block_weights <- hyper[["block_weights"]] %||% rep(1, nlevels(hyper[["block"]]))
-  hyper
 }
 
 #' @param x The design `matrix`.
@@ -98,7 +113,6 @@ with_defaults <- function(hyper) {
 #' @param hyper `list` of hyper-parameters.
 #' @noRd
 adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL, value_weights = NULL) {
-  hyper <- with_defaults(hyper)
   input <- engine_input(y, covariate, value_weights)
   blocks <- as.double(hyper[["block"]])
   estimates <- run_engine(function(control) {
@@ -107,14 +121,4 @@ adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL, value_weig
   estimates$covariate <- covariate
   estimates$value_weights <- value_weights
   estimates
-}
-
-#' Whether a fit is of the adaptive model that allows for absent proteins
-#'
-#' Adaptive fits of format 1 do not, and keep their numbers.
-#'
-#' @param fit A `proDAFit`.
-#' @noRd
-knows_absence <- function(fit) {
-  !is.null(fit@hyper_parameters[["absent_share"]])
 }

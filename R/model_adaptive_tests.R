@@ -1,4 +1,4 @@
-# The tests of the adaptive model. `model_functions()` describes what each returns.
+# The tests of the adaptive model. `find_model()` describes what each returns.
 
 # Contrasts share a pass over the values, up to a number whose designs and results stay small.
 contrasts_per_pass <- 50
@@ -10,22 +10,16 @@ contrasts_per_pass <- 50
 #' suit a mean intensity, which lies nowhere near zero; there the curvature serves.
 #'
 #' @param fit A `proDAFit`.
-#' @param contrasts `list` of `numeric` weights, one per coefficient.
+#' @param hypotheses `list` from `contrast_hypotheses()`.
 #' @param threads,workers As in `map_rows()`.
 #' @noRd
-adaptive_wald <- function(fit, contrasts, threads, workers) {
-  x <- fit@design$matrix
-  walds <- lapply(contrasts, function(weights) {
-    c(contrast_moments(fit@estimates, weights), fit@estimates["df"])
+adaptive_wald <- function(fit, hypotheses, threads, workers) {
+  walds <- lapply(hypotheses, function(own) {
+    c(contrast_moments(fit@estimates, own$weights), fit@estimates["df"])
   })
-  differences <- which(vapply(contrasts, function(weights) level_share(x, weights) == 0, NA))
+  differences <- which(vapply(hypotheses, `[[`, 1, "level") == 0)
   for (pass in split(differences, ceiling(seq_along(differences) / contrasts_per_pass))) {
-    reduced <- lapply(contrasts[pass], function(weights) {
-      # Eliminating one coefficient keeps a sparse design sparse.
-      pivot <- which.max(abs(weights))
-      x[, -pivot, drop = FALSE] - outer(x[, pivot], weights[-pivot] / weights[pivot])
-    })
-    tests <- adaptive_f_tests(fit, reduced, threads, workers)
+    tests <- adaptive_f_tests(fit, hypotheses[pass], threads, workers)
     walds[pass] <- Map(function(wald, test) {
       # Next to zero that ratio is all rounding.
       small <- which(test$f_statistic <= 1e-6)
@@ -37,27 +31,26 @@ adaptive_wald <- function(fit, contrasts, threads, workers) {
 }
 
 #' @param fit A `proDAFit`.
-#' @param x_reduced The reduced design `matrix`, nested in the fit's.
+#' @param hypothesis `list` from `joint_hypothesis()`.
 #' @param threads,workers As in `map_rows()`.
 #' @noRd
-adaptive_f_test <- function(fit, x_reduced, threads, workers) {
-  adaptive_f_tests(fit, list(x_reduced), threads, workers)[[1]]
+adaptive_f_test <- function(fit, hypothesis, threads, workers) {
+  adaptive_f_tests(fit, list(hypothesis), threads, workers)[[1]]
 }
 
-#' @param reduced `list` of such designs; of several, each has one column fewer than the fit's.
+#' @param hypotheses `list` of one joint hypothesis, or of contrasts.
 #' @param fit,threads,workers As in `adaptive_f_test()`.
 #' @noRd
-adaptive_f_tests <- function(fit, reduced, threads, workers) {
+adaptive_f_tests <- function(fit, hypotheses, threads, workers) {
   x <- fit@design$matrix
-  hypotheses <- lapply(reduced, function(x_reduced) {
-    c(list(x = x_reduced), background_variance(fit, x_reduced, threads))
-  })
-  # Fits of the first two formats have no thresholds, and the engine then finds their modes again.
-  mode <- fit@estimates[intersect(c("coefficients", "threshold", "s2", "df"), names(fit@estimates))]
+  reduced <- lapply(hypotheses, reduced_design, x)
+  backgrounds <- background_variances(fit, hypotheses, threads)
+  hypotheses <- Map(function(x, background) c(list(x = x), background), reduced, backgrounds)
+  mode <- fit@estimates[c("coefficients", "threshold", "s2", "df")]
   found <- map_rows(
     stored_abundances(fit), adaptive_compare,
     list(x = x, hypotheses = hypotheses, hyper = fit@hyper_parameters),
-    by_row = c(row_inputs(fit), mode), threads = threads, workers = workers
+    by_row = c(row_inputs(fit@estimates), mode), threads = threads, workers = workers
   )
   lapply(seq_along(reduced), function(k) {
     df1 <- as.numeric(ncol(x) - ncol(reduced[[k]]))
@@ -67,12 +60,11 @@ adaptive_f_tests <- function(fit, reduced, threads, workers) {
 }
 
 #' @param y,x,hyper,threads,covariate,value_weights As in `adaptive_fit_rows()`.
-#' @param hypotheses `list` of each reduced design `x` with its `background_variance()`.
+#' @param hypotheses `list` of each reduced design `x` with its background variance.
 #' @param ... The rows' estimates.
 #' @noRd
 adaptive_compare <- function(y, x, hypotheses, hyper, threads, covariate = NULL,
                              value_weights = NULL, ...) {
-  hyper <- with_defaults(hyper)
   input <- c(engine_input(y, covariate, value_weights), list(estimates = list(...)))
   blocks <- as.double(hyper[["block"]])
   run_engine(function(control) {

@@ -27,21 +27,10 @@ batch_model <- function(fit, batch, threads = NULL) {
   if (ncol(x) >= nrow(x)) {
     abort("`batch` has too many levels for ", nrow(x), " samples. A batch needs several samples.")
   }
-  refitted <- predict(fit, newdesign = x, type = "feature_parameters", threads = threads)
+  refitted <- refit(fit, newdesign = x, threads = threads)
   sizes <- refitted@estimates$coefficients[, -seq_len(ncol(kept)), drop = FALSE]
   sizes[is.na(sizes)] <- 0
   list(fit = refitted, columns = unname(columns), effects = unname(tcrossprod(sizes, columns)))
-}
-
-#' The columns of a matrix that add to the span of others, and of those before them
-#'
-#' @param x A `matrix`.
-#' @param others A `matrix` of full rank, or 1 for a constant.
-#' @noRd
-independent_columns <- function(x, others) {
-  decomposition <- qr(base::cbind(others, x))
-  used <- decomposition$pivot[seq_len(decomposition$rank)] - NCOL(others)
-  x[, used[used > 0], drop = FALSE]
 }
 
 #' The design without its own terms for the batches; refuses batches that would take groups along
@@ -53,7 +42,7 @@ independent_columns <- function(x, others) {
 #' @noRd
 columns_beside_batches <- function(fit, batches, columns, is_declared) {
   x <- fit@design$matrix
-  is_batch <- colSums(qr.resid(qr(base::cbind(1, columns)), x)^2) < 1e-12 * colSums(x^2)
+  is_batch <- in_span(x, qr(base::cbind(1, columns)))
   kept <- base::cbind(1, independent_columns(x[, !is_batch, drop = FALSE], 1))
   groups <- sample_groups(fit)
   holds_groups <- nlevels(groups) > 1 && any(vapply(batches, refines, TRUE, coarse = groups))

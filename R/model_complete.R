@@ -51,7 +51,7 @@
 #' without_batches <- complete_abundances(fit, batch = rep(1:2, 4))
 #' @export
 complete_abundances <- function(fit, blind = TRUE, threads = NULL, batch = NULL) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   check_flag(blind, "blind")
   check_memory(
     8 * 8 * prod(dim(fit)), paste("The completed values of", format_count(nrow(fit)), "proteins"),
@@ -63,15 +63,14 @@ complete_abundances <- function(fit, blind = TRUE, threads = NULL, batch = NULL)
   completed <- list(abundances = values, se = array(0, dim(values), dimnames(values)))
   if (anyNA(values)) {
     refitted <- if (blind) {
-      x <- base::cbind(rep(1, ncol(fit)), batches$columns)
-      predict(fit, newdesign = x, type = "feature_parameters", threads = threads)
+      refit(fit, newdesign = base::cbind(rep(1, ncol(fit)), batches$columns), threads = threads)
     } else {
       batches$fit %||% fit
     }
     fitted <- fitted_moments(refitted, threads = threads)
     completed <- complete_dropouts(completed, refitted, fitted)
-    if (!blind && knows_absence(fit)) {
-      completed <- complete_gaps(completed, refitted, fitted, replicated_groupings(fit@design))
+    if (!blind && model_of(fit)$knows_absence) {
+      completed <- complete_gaps(completed, refitted, fitted, fit@design$replicates)
     }
   }
   if (!is.null(batches)) completed$abundances <- completed$abundances - batches$effects

@@ -35,6 +35,7 @@ dist_approx <- function(object, by_sample = TRUE, blind = TRUE, ..., threads = N
   if (is_fit_samples(object) && ...length() == 0) object <- as_readable_fit(object)
   if (is_fit(object)) {
     chkDots(...)
+    object <- check_fit(object)
   } else {
     object <- proDA(object, ..., threads = threads)
     check_distance_memory(object, by_sample)
@@ -45,8 +46,8 @@ dist_approx <- function(object, by_sample = TRUE, blind = TRUE, ..., threads = N
   if (blind) {
     x <- matrix(1, ncol(y))
     estimates <- fit_all_rows(
-      y, x, object@model, object@hyper_parameters, threads,
-      by_row = row_inputs(object)
+      y, x, model_of(object), object@hyper_parameters, threads,
+      by_row = row_inputs(estimates)
     )
   }
   distances <- run_engine(function(control) {

@@ -1,36 +1,46 @@
-#' The functions in which the models differ
+#' The interface that each model answers; no other code asks which model a fit has
 #'
-#' @param model `character(1)`, as stored in a fit.
-#' @return A `list` of functions:
+#' @param name `character(1)`, as stored in a fit.
+#' @return A `list`:
+#' * `name`;
+#' * `check_options(settings, options)` refuses the arguments of `proDA()` that the model lacks;
+#' * `most_offered_rows(n_samples)`, how many rows of a large table `estimate` is given by default;
 #' * `estimate(y, design, settings, threads, ...)` gives `hyper_parameters`,
-#'   `fitting_hyper_parameters`, `convergence` and `errors`;
+#'   `fitting_hyper_parameters`, `convergence`, `errors` and the `n_rows` that it learnt from;
 #' * `fit_rows(y, x, hyper, threads, ...)` gives the `estimates` of a fit;
-#' * `complete_design(design, estimates)` adds what the model's tests need to the design;
-#' * `wald(fit, contrasts, threads, workers)` gives `diff`, `se` and `df` for each contrast;
-#' * `f_test(fit, x_reduced, threads, workers)` gives `f_statistic`, `df1` and `df2`.
+#' * `background(values, estimates)` gives what the tests need of the whole table;
+#' * `wald(fit, hypotheses, threads, workers)` gives `diff`, `se` and `df` for each contrast;
+#' * `f_test(fit, hypothesis, threads, workers)` gives `f_statistic`, `df1` and `df2`;
+#' * `noise(fit)` gives the `threshold_sd` of the curves, each protein's `prior_s2`, the
+#'   `sample_weights`, and whether these `are_learnt`;
+#' * `limits(fit)` gives findings on data that the model cannot cope with, and `advice(fit)` a
+#'   message or `NULL`;
+#' * `wording(fit)` gives the `lines` of a printed fit, the hyper-parameters of its `summary`, the
+#'   `sentences` of a methods text, and the names `contrast_test` and `f_test`;
+#' * `knows_absence`, whether a group without values may lie any lower; `takes_units`, whether it
+#'   fits random terms; and `takes_peptides`.
 #'
 #' The dots take the model's further inputs by protein.
 #' @noRd
-model_functions <- function(model) {
-  switch(model,
-    published = list(
-      estimate = published_estimate, fit_rows = published_fit_rows,
-      complete_design = function(design, estimates) design,
-      wald = published_wald, f_test = published_f_test
-    ),
-    adaptive = list(
-      estimate = adaptive_estimate, fit_rows = adaptive_fit_rows,
-      complete_design = with_background_rows, wald = adaptive_wald, f_test = adaptive_f_test
-    ),
-    abort("This release has no model ", list_names(model), ". Update proDArs to use this fit.")
+find_model <- function(name) {
+  switch(name,
+    published = published_model(),
+    adaptive = adaptive_model(),
+    abort("This release has no model ", list_names(name), ". Update proDArs to use this fit.")
   )
+}
+
+#' @param fit A `proDAFit`.
+#' @noRd
+model_of <- function(fit) {
+  find_model(fit@model)
 }
 
 #' Fit every row under given hyper-parameters
 #'
 #' @param values A double matrix or a `DelayedMatrix`.
 #' @param x The design `matrix`.
-#' @param model `character(1)`.
+#' @param model `list` from `find_model()`.
 #' @param hyper `list` of hyper-parameters.
 #' @param threads,workers,by_row As in `map_rows()`.
 #' @return The `estimates` of a fit.
@@ -38,7 +48,7 @@ model_functions <- function(model) {
 fit_all_rows <- function(values, x, model, hyper, threads = NULL, workers = NULL, by_row = list()) {
   check_estimates_memory(values, x)
   map_rows(
-    values, model_functions(model)$fit_rows, list(x = x, hyper = hyper),
+    values, model$fit_rows, list(x = x, hyper = hyper),
     by_row = by_row, threads = threads, workers = workers
   )
 }
@@ -55,38 +65,4 @@ check_estimates_memory <- function(values, x) {
     ),
     "Use a design with fewer coefficients, or fewer proteins."
   )
-}
-
-#' A weighted sum of columns, in which one of weight zero has no say even where it is `NA`
-#'
-#' @param values A `matrix`.
-#' @param weights `numeric`, one per column.
-#' @noRd
-weighted_columns <- function(values, weights) {
-  total <- numeric(nrow(values))
-  for (k in which(weights != 0)) {
-    total <- total + weights[[k]] * values[, k]
-  }
-  total
-}
-
-#' The mean of each protein's fitted values
-#'
-#' @param fit A `proDAFit`.
-#' @noRd
-average_abundances <- function(fit) {
-  weighted_columns(fit@estimates$coefficients, colMeans(fit@design$matrix))
-}
-
-#' The estimate and standard error of a contrast
-#'
-#' @param estimates `list` with `coefficients` and `covariances`, as in a fit.
-#' @param weights `numeric`, one per coefficient.
-#' @return `list(diff, se)`.
-#' @noRd
-contrast_moments <- function(estimates, weights) {
-  products <- tcrossprod(weights) * (2 - diag(length(weights)))
-  variance <- weighted_columns(estimates$covariances, products[upper.tri(products, diag = TRUE)])
-  variance[is.na(variance) | variance < 0] <- NA
-  list(diff = weighted_columns(estimates$coefficients, weights), se = sqrt(variance))
 }

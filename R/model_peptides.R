@@ -12,7 +12,7 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
   y <- load_matrix(input$values)
   groups <- group_peptides(resolve_parents(proteins, input), "smallest")
   # The peptides' curves only weigh their lost values, and need no blocks and less precision.
-  settings$block <- NULL
+  design$random <- list()
   settings$epsilon <- 10 * settings$epsilon
   trained <- adaptive_estimate(observed_rows(y, 10000, threads)$values, design, settings, threads)
   hyper <- trained$hyper_parameters[c(
@@ -72,38 +72,6 @@ shared_variance <- function(values, errors, x) {
   max(0, stats::median(squares / stats::qchisq(0.5, nrow(x) - ncol(x)) - errors[rows]))
 }
 
-#' Whether a fit was made from peptides
-#'
-#' @param fit A `proDAFit`.
-#' @noRd
-has_peptides <- function(fit) {
-  !is.null(fit@design[["peptides"]])
-}
-
-#' How many peptides with a value lie behind a fit's proteins
-#'
-#' @param fit A `proDAFit` of peptides.
-#' @noRd
-n_fitted_peptides <- function(fit) {
-  peptides <- fit@design$peptides
-  sum(!is.na(peptides$shares[peptides$links$to[peptides$links$from %in% fit@estimates$protein]]))
-}
-
-#' The peptides behind a fit's proteins, shifted onto them
-#'
-#' @param fit A `proDAFit` of peptides.
-#' @return `list(values, protein)`: a matrix of peptides by samples, and each one's row in `fit`.
-#' @noRd
-aligned_peptides <- function(fit) {
-  peptides <- fit@design$peptides
-  protein <- match(peptides$links$from, fit@estimates$protein)
-  rows <- peptides$links$to[!is.na(protein)]
-  list(
-    values = peptides$values[rows, , drop = FALSE] - peptides$offsets[rows],
-    protein = protein[!is.na(protein)]
-  )
-}
-
 #' Lower F statistics by the chance that a protein's peptides mislead
 #'
 #' The p-value is averaged over the variances that their disagreement may have.
@@ -113,8 +81,8 @@ aligned_peptides <- function(fit) {
 #' @return `test`, with the statistics that give those p-values.
 #' @noRd
 allow_for_disagreement <- function(test, fit, x_reduced, threads) {
-  tested <- tested_directions(fit@design$matrix, x_reduced, fit@hyper_parameters[["block"]])
-  peptides <- fit@design$peptides
+  tested <- tested_directions(fit@design$matrix, x_reduced, design_blocks(fit@design))
+  peptides <- fit@peptides
   wanted <- as.double(fit@estimates$protein)
   found <- run_engine(function(control) {
     .Call(wrap__peptide_disagreement, peptides, tested$units, tested$basis, wanted, control)

@@ -33,7 +33,7 @@ predict.proDAFit <- function(object, newdata, newdesign,
   if (!is_fit(object)) {
     return(pass_on("predict", object))
   }
-  check_fit(object)
+  object <- check_fit(object)
   type <- match_choice(type, "type", c("response", "feature_parameters"))
   check_workers(BPPARAM)
   chkDots(...)
@@ -43,6 +43,7 @@ predict.proDAFit <- function(object, newdata, newdesign,
     object <- refit(object, newdata, newdesign, assay, threads, BPPARAM, variance_covariate)
   }
   if (type == "feature_parameters") {
+    if (!is.null(newdesign)) object@background <- refit_background(object, threads)
     return(object)
   }
   fitted <- fitted_moments(object, with_variance = FALSE, threads)$mean
@@ -78,8 +79,10 @@ fitted_moments <- function(fit, with_variance = TRUE, threads = NULL) {
 #' @param newdata,newdesign,assay,variance_covariate As in `predict()`; `NULL` keeps what the
 #'   fit has.
 #' @param threads,workers As in `map_rows()`.
+#' @return A `proDAFit`. Under another design, a test needs `refit_background()` first.
 #' @noRd
-refit <- function(fit, newdata, newdesign, assay, threads, workers, variance_covariate = NULL) {
+refit <- function(fit, newdata = NULL, newdesign = NULL, assay = NULL, threads = NULL,
+                  workers = NULL, variance_covariate = NULL) {
   if (has_peptides(fit) && !is.null(newdata)) {
     abort("A fit of peptides takes no `newdata`. Fit all peptides together with proDA().")
   }
@@ -94,9 +97,10 @@ refit <- function(fit, newdata, newdesign, assay, threads, workers, variance_cov
       design$reference_level
     }
     design <- build_design(newdesign, input, level, "newdesign")
+    check_same_blocks(design, fit@design, "newdesign")
+    design$random <- fit@design$random
   }
-  hyper <- fit@hyper_parameters
-  by_row <- row_inputs(fit)
+  by_row <- row_inputs(fit@estimates)
   if (!is.null(newdata) && length(by_row) > 0) {
     covariate <- variance_covariate %||% fit@settings$variance_covariate_column %||% abort(
       "The fit's variances follow a covariate. Give that of `newdata` as `variance_covariate`."
@@ -105,14 +109,32 @@ refit <- function(fit, newdata, newdesign, assay, threads, workers, variance_cov
   } else if (!is.null(variance_covariate)) {
     abort("`variance_covariate` is for `newdata` in a fit that was made with one. Leave it out.")
   }
-  estimates <- fit_all_rows(input$values, design$matrix, fit@model, hyper, threads, workers, by_row)
+  estimates <- fit_all_rows(
+    input$values, design$matrix, model_of(fit), fit@hyper_parameters, threads, workers, by_row
+  )
   if (has_peptides(fit)) {
-    design$peptides <- fit@design$peptides
     estimates$protein <- fit@estimates$protein
     input$se <- SummarizedExperiment::assay(fit, "se", withDimnames = FALSE)
   }
-  design <- model_functions(fit@model)$complete_design(design, estimates)
-  new_fit(input, design, estimates, fit@model, hyper, fit@convergence, fit@settings)
+  kept <- c("model", "hyper_parameters", "convergence", "settings", "peptides", "background")
+  new_fit(input, design, estimates, fit_slots(fit, kept))
+}
+
+#' A fit's background, with the estimates of the design that it has now
+#'
+#' @param fit A `proDAFit` from `refit()`.
+#' @param threads `integer(1)` or `NULL`.
+#' @noRd
+refit_background <- function(fit, threads) {
+  background <- fit@background
+  if (length(background) > 0) {
+    estimates <- fit_all_rows(
+      background$values, fit@design$matrix, model_of(fit), fit@hyper_parameters, threads,
+      by_row = row_inputs(background$estimates)
+    )
+    background$estimates <- estimates[names(background$estimates)]
+  }
+  background
 }
 
 #' Check new proteins, and give them the fit's samples in the fit's order

@@ -53,7 +53,8 @@
 #'   `ExpressionSet` or `MSnSet`, or a `MultiAssayExperiment` (such as a `QFeatures`).
 #' @param design One of:
 #'   * a formula over the columns of `col_data` and `colData(data)` and the variables around it,
-#'     such as `~ condition + batch`. `(Intercept)` is named `Intercept`;
+#'     such as `~ condition + batch`. `(Intercept)` is named `Intercept`. The adaptive model takes
+#'     one random intercept, `(1 | subject)` or `(1 | condition:mouse)`, which is the same as `block`;
 #'   * a vector or factor with each sample's group, which gives one mean per group;
 #'   * a design matrix with a row per sample.
 #' @param col_data A data frame with a row per sample, or `NULL`. If its row names or one of its
@@ -97,6 +98,11 @@
 #' @param proteins For a table of peptides: `character`, each one's parent proteins with `;` between
 #'   them, or the name of the row data column that holds them. They are grouped as by default in
 #'   [summarize_peptides()], with a message on those that are left out.
+#' @param interest `character`, the terms or variables that the study asks about, or `NULL` to tell
+#'   them from batches and subjects as [analyze_abundances()] does. They are the default of
+#'   [test_terms()] and of the plots, and change no estimate or test.
+#' @param level_order A named `list` with the levels of some factors, in the order that pairs and
+#'   plots should have. Unlike `factor()`, it leaves the coefficients as they are.
 #' @return A [proDAFit-class]; see [accessors] for its parts.
 #' @references Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for
 #'   Identifying Differentially Abundant Proteins in Label-Free Mass Spectrometry. bioRxiv.
@@ -135,8 +141,8 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
                   n_subsample = nrow(data), max_iter = 20, epsilon = 1e-3, verbose = FALSE, ...,
                   assay = NULL, threads = NULL, BPPARAM = NULL,
                   model = c("published", "adaptive"), block = NULL, variance_covariate = NULL,
-                  weights = NULL, proteins = NULL) {
-  model <- match_choice(model, "model", c("published", "adaptive"))
+                  weights = NULL, proteins = NULL, interest = NULL, level_order = NULL) {
+  model <- find_model(match_choice(model, "model", c("published", "adaptive")))
   settings <- list(
     data_is_log_transformed = check_flag(data_is_log_transformed, "data_is_log_transformed"),
     moderate_location = check_flag(moderate_location, "moderate_location"),
@@ -145,17 +151,17 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
     max_iter = as.numeric(check_number(max_iter, "max_iter", min = 1, max = 1e6, whole = TRUE)),
     epsilon = as.numeric(check_number(epsilon, "epsilon", min = 0))
   )
-  check_model_options(model, settings, list(
-    block = block, variance_covariate = variance_covariate, weights = weights, proteins = proteins
+  model$check_options(settings, list(
+    block = block %||% if (inherits(design, "formula")) find_bars(design),
+    variance_covariate = variance_covariate, weights = weights, proteins = proteins
   ))
   check_flag(verbose, "verbose")
   check_workers(BPPARAM)
   input <- add_col_data(add_annotation(unpack_data(data, assay), ...), col_data)
   warn_if_groups_unaligned(design, col_data, input$col_data)
-  design <- build_design(design, input, reference_level)
+  design <- build_design(design, input, reference_level, "design", block, interest, level_order)
   check_reference_level(design, input$col_data)
   check_estimates_memory(input$values, design$matrix)
-  settings$block <- resolve_block(block, input, design$matrix)
   settings$weights <- resolve_weights(weights, input)
   by_row <- resolve_variance_covariate(variance_covariate, input)
   settings$variance_covariate_column <- if (is.character(variance_covariate)) variance_covariate
@@ -168,41 +174,43 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
     report_convergence(level, settings, verbose = FALSE)
     input <- level$input
     by_row <- level$by_row
-    design$peptides <- level$peptides
+    input$peptides <- level$peptides
   }
   settings$n_rows <- nrow(input$values)
   input$training_rows <- training_rows(n_subsample, input$values, model, threads)
   fit <- fit_model(input, design, model, settings, by_row, verbose, threads, BPPARAM)
-  report_model_limits(fit)
+  if (can_diagnose(fit)) {
+    for (text in model$advice(fit)) message(text)
+    for (found in model$limits(fit)) warn(found$problem, " ", found$advice)
+  }
   fit
 }
 
 #' Estimate the hyper-parameters, and fit every row under them
 #'
-#' @param input,design,model,settings As in `new_fit()`.
+#' @param input,design As in `new_fit()`; `input` may have the fit's `peptides`.
+#' @param model `list` from `find_model()`.
+#' @param settings `list` of the arguments of `proDA()` that steer the estimation.
 #' @param verbose `logical(1)`.
 #' @param by_row,threads,workers As in `map_rows()`.
 #' @noRd
 fit_model <- function(input, design, model, settings, by_row, verbose, threads, workers) {
-  most <- if (model == "adaptive") rows_to_learn_from(ncol(input$values), model)
-  settings$n_subsample <- min(length(input$training_rows), most)
-  if (verbose) {
-    message("Estimating the hyper-parameters from ", format_count(settings$n_subsample), " rows.")
-  }
+  if (verbose) message("Estimating the hyper-parameters.")
   training <- subsample(input, input$training_rows, threads)
-  estimate <- function(...) {
-    model_functions(model)$estimate(training$y, design, settings, threads, ...)
-  }
+  estimate <- function(...) model$estimate(training$y, design, settings, threads, ...)
   trained <- do.call(estimate, take_rows(by_row, training$rows))
+  settings$n_subsample <- min(length(input$training_rows), trained$n_rows)
   report_convergence(trained, settings, verbose)
   if (verbose) message("Fitting ", format_count(nrow(input$values)), " proteins.")
   estimates <- fit_all_rows(
     input$values, design$matrix, model, trained$fitting_hyper_parameters, threads, workers, by_row
   )
   # A selection of rows finds its peptides by this number.
-  if (!is.null(design[["peptides"]])) estimates$protein <- seq_len(nrow(input$values))
-  design <- model_functions(model)$complete_design(design, estimates)
-  new_fit(input, design, estimates, model, trained$hyper_parameters, trained$convergence, settings)
+  if (!is.null(input$peptides)) estimates$protein <- seq_len(nrow(input$values))
+  new_fit(input, design, estimates, c(trained[c("hyper_parameters", "convergence")], list(
+    model = model$name, settings = settings, peptides = input$peptides %||% list(),
+    background = model$background(input$values, estimates)
+  )))
 }
 
 #' @param trained `list` from a model's `estimate`.

@@ -3,17 +3,15 @@
 #' How many rows settle the hyper-parameters; more would cost time and hardly change a p-value
 #'
 #' @param n_samples `integer(1)`.
-#' @param model `character(1)`.
+#' @param n_cells `numeric(1)`, how many cells are enough for the model.
 #' @noRd
-rows_to_learn_from <- function(n_samples, model) {
-  # The published model takes whole any table that proDA can finish, and so gives its numbers.
-  n_cells <- if (model == "published") 8e5 else 1.2e5
+rows_to_learn_from <- function(n_samples, n_cells) {
   as.integer(max(2500, n_cells %/% n_samples))
 }
 
 #' @param n_subsample The user's argument, or `NULL` for the default.
 #' @param values A matrix or a `DelayedMatrix`.
-#' @param model `character(1)`.
+#' @param model `list` from `find_model()`.
 #' @param threads `integer(1)` or `NULL`.
 #' @return `integer`, the rows' positions.
 #' @noRd
@@ -30,9 +28,7 @@ training_rows <- function(n_subsample, values, model, threads) {
       " rows. `n_subsample` changes that."
     )
   }
-  # The adaptive model makes this selection itself, among the rows that have a value.
-  enough <- if (model == "adaptive") Inf else rows_to_learn_from(ncol(values), model)
-  typical_rows(rows, row_levels(values, threads)[rows], enough)
+  typical_rows(rows, row_levels(values, threads)[rows], model$most_offered_rows(ncol(values)))
 }
 
 #' The values of those rows

@@ -1,36 +1,4 @@
-# Runs the tests behind the plots of results and the report.
-
-#' Test each contrast, or make the F test
-#'
-#' @param fit A `proDAFit`.
-#' @param contrasts The value of `read_contrasts()`.
-#' @param options `list` of further arguments of `test_diff()`.
-#' @return The table of `test_diff()`, with the factor `contrast` and each protein's `row` in `fit`.
-#' @noRd
-run_comparisons <- function(fit, contrasts, options) {
-  check_test_arguments(options)
-  arguments <- c(list(fit), if (!is.null(contrasts)) list(contrasts), options)
-  # A wrapper keeps the whole fit out of the call that an error prints.
-  results <- without_level_checks(do.call(function(...) test_diff(...), arguments, quote = TRUE))
-  results$contrast <- factor(results$contrast %||% "F test", names(contrasts) %||% "F test")
-  results$row <- seq_len(nrow(fit))
-  results
-}
-
-#' @param options `list` of the user's further arguments.
-#' @noRd
-check_test_arguments <- function(options) {
-  allowed <- setdiff(
-    names(formals(test_diff)), c("fit", "contrast", "sort_by", "decreasing", "n_max", "...")
-  )
-  unknown <- setdiff(names(options) %||% character(length(options)), allowed)
-  if (length(unknown) > 0) {
-    abort(
-      "There is no argument ", list_names(unknown), ". Further arguments go to test_diff(), by ",
-      "name: ", list_names(allowed, 20), "."
-    )
-  }
-}
+# What the plots of results and the report share.
 
 #' The text by which plots name each protein
 #'
@@ -48,7 +16,7 @@ protein_labels <- function(fit, label) {
 
 #' The rows of the significant proteins, best first
 #'
-#' @param results `data.frame` from `run_comparisons()`.
+#' @param results `data.frame` from `run_tests()`.
 #' @param fdr `numeric(1)`.
 #' @noRd
 ranked_hits <- function(results, fdr) {
@@ -65,13 +33,4 @@ contrast_panels <- function(contrast) {
     return(labs(subtitle = shorten(levels(contrast), 70)))
   }
   facet_wrap(vars(.data$contrast), labeller = as_labeller(function(names) shorten(names, 36)))
-}
-
-#' Whether there is anything to test: a contrast, or more coefficients than a mean
-#'
-#' @param fit A `proDAFit`.
-#' @param contrasts The value of `read_contrasts()`.
-#' @noRd
-has_test <- function(fit, contrasts) {
-  !is.null(contrasts) || ncol(design(fit)) > 1
 }

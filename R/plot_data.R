@@ -47,7 +47,7 @@ plot_missingness <- function(data) {
 #' @export
 plot_intensities <- function(data, group = NULL) {
   input <- prepare_input(data)
-  groups <- sample_groups(if (is(data, "proDAFit")) data else input, group)
+  groups <- sample_groups(if (is_fit(data)) check_fit(data) else input, group)
   percentiles <- c(low = 0.01, lower = 0.25, median = 0.5, upper = 0.75, high = 0.99)
   boxes <- vapply(seq_along(groups), function(sample) {
     stats::quantile(as.vector(input$values[, sample]), percentiles, na.rm = TRUE, names = FALSE)

@@ -34,7 +34,7 @@
 #' plot_variances(fit)
 #' @export
 plot.proDAFit <- function(x, y, ..., group = NULL) {
-  check_proteins(x)
+  x <- check_proteins(x)
   chkDots(...)
   if (!missing(y)) {
     abort("plot() of a fit takes no `y`. Name the argument, as in group = \"condition\".")
@@ -54,7 +54,7 @@ plot.proDAFit <- function(x, y, ..., group = NULL) {
 #' @rdname plot.proDAFit
 #' @export
 plot_dropout_curves <- function(fit, samples = NULL, panels = NULL, group = NULL) {
-  check_proteins(fit)
+  fit <- check_proteins(fit)
   shown <- unique(selected_positions(samples %||% TRUE, ncol(fit), colnames(fit), "samples"))
   if (length(shown) == 0) {
     abort("`samples` selects no sample. Leave it out to show all.")
@@ -66,7 +66,7 @@ plot_dropout_curves <- function(fit, samples = NULL, panels = NULL, group = NULL
   lines <- curve_lines(dropout_curves(fit), shown, attr(shares, "range"))
   lines$group <- groups[lines$sample]
   n_complete <- length(shown) - length(unique(lines$sample))
-  panel_names <- stats::setNames(shorten(sample_labels(unpack_data(fit))), seq_len(ncol(fit)))
+  panel_names <- stats::setNames(shorten(sample_labels(sample_input(fit))), seq_len(ncol(fit)))
   ggplot(lines, aes(.data$intensity, .data$share)) +
     geom_line(
       aes(group = .data$sample, colour = .data$group),
@@ -101,8 +101,9 @@ plot_dropout_curves <- function(fit, samples = NULL, panels = NULL, group = NULL
 #' @return A `data.frame` of `sample`, `intensity` and `share`, with the attribute `range`.
 #' @noRd
 missing_shares <- function(fit, samples, pooled) {
-  # The adaptive model's curves are learnt without the rows that have no value.
-  if (fit@model == "adaptive" && any(fit@estimates$n_obs > 0)) fit <- fit[fit@estimates$n_obs > 0, ]
+  # A model that knows absence learns its curves without the rows that have no value.
+  seen <- fit@estimates$n_obs > 0
+  if (model_of(fit)$knows_absence && any(seen)) fit <- fit[seen, ]
   # Millions of cells would take long and change nothing visible.
   rows <- spaced(seq_len(nrow(fit)), max(2000, 1e6 %/% ncol(fit)))
   completed <- complete_abundances(fit[rows, ], FALSE)
@@ -149,7 +150,7 @@ curve_lines <- function(curves, samples, limits) {
 #' @rdname plot.proDAFit
 #' @export
 plot_variances <- function(fit) {
-  check_proteins(fit)
+  fit <- check_proteins(fit)
   values <- load_matrix(stored_abundances(fit))
   before <- observed_variances(values, design(fit))
   # Identical replicates have a variance of rounding error, which would flatten the log axis.

@@ -20,12 +20,13 @@
 #' @export
 plot_hits <- function(fit, contrast, ..., fdr = 0.05, n_max = 40, group = NULL, label = NULL,
                       batch = NULL) {
-  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
+  fit <- check_proteins(fit)
+  tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
   check_number(fdr, "fdr", min = 0, max = 1)
   check_number(n_max, "n_max", min = 1, whole = TRUE)
   labels <- protein_labels(fit, label)
-  groups <- sample_groups(fit, group, contrasts[[1]])
-  results <- run_comparisons(fit, contrasts, list(...))
+  groups <- sample_groups(fit, group, tests$hypotheses)
+  results <- run_tests(fit, tests)
   hits <- unique(results$row[ranked_hits(results, fdr)])
   title <- "Significant proteins"
   if (length(hits) == 0) {
@@ -70,7 +71,7 @@ hit_heatmap <- function(fit, groups, labels, batch) {
     ) +
     labs(x = if (ncol(fit) > most_axis_labels) count_of(ncol(fit), "sample"), y = NULL) +
     heatmap_theme() +
-    named_axis("x", sample_labels(unpack_data(fit))[columns], expand = c(0, 0)) +
+    named_axis("x", sample_labels(sample_input(fit))[columns], expand = c(0, 0)) +
     named_axis("y", labels[rows], expand = c(0, 0))
 }
 

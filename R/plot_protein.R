@@ -38,7 +38,7 @@
 plot_protein <- function(fit, protein, group = NULL, conf_level = 0.95, label = NULL,
                          peptides = TRUE, covariate = NULL, ...) {
   # The dots let a call that was meant for another package's plot_protein() reach this check.
-  check_proteins(fit)
+  fit <- check_proteins(fit)
   if (...length() > 0) {
     abort("plot_protein() has no argument ", list_names(...names() %||% ""), ". See its help.")
   }
@@ -150,7 +150,7 @@ peptide_cells <- function(fit, axis) {
 #' @return A `data.frame` of the finite `diff`, its limits, `panel`, `set` and `absent`.
 #' @noRd
 group_estimates <- function(fit, groups, conf_level) {
-  means <- rowsum(design(fit), as.integer(groups)) / c(table(groups))
+  means <- group_means(design(fit), groups)
   n_observed <- (!is.na(load_matrix(stored_abundances(fit)))) %*% indicators(groups)
   # A design without an intercept can fix a group at 0, which is no estimate.
   estimated <- which(rowSums(means != 0) > 0)

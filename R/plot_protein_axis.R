@@ -63,7 +63,7 @@ covariate_axis <- function(fit, covariate, group) {
 #' @param values `numeric`, one per sample.
 #' @noRd
 groups_across <- function(fit, values) {
-  factors <- fit@design$factors %||% fit_factors(fit)
-  across <- Filter(function(groups) !refines(groups, values), lapply(factors, factor))
-  main_factor(across, reference_level(fit)) %||% factor(rep("All samples", ncol(fit)))
+  candidates <- c(compared_groupings(fit@design), Filter(is.factor, variable_values(fit@design)))
+  runs_across <- function(groups) nlevels(groups) > 1 && !refines(groups, values)
+  Find(runs_across, candidates) %||% all_samples(ncol(fit))
 }

@@ -34,8 +34,9 @@
 #' plot_pvalues(test_diff(fit, reduced_model = ~ 1))
 #' @export
 plot_volcano <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL) {
-  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
-  points <- result_points(fit, contrasts, list(...), fdr, n_labels, label)
+  fit <- check_proteins(fit)
+  tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
+  points <- result_points(fit, tests, fdr, n_labels, label)
   widest <- max(abs(points$diff), 0, na.rm = TRUE)
   result_scatter(points, aes(.data$diff, -log10(.data$pval)), fdr) +
     expand_limits(x = c(-widest, widest), y = 0) +
@@ -46,8 +47,9 @@ plot_volcano <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = 
 #' @rdname plot_volcano
 #' @export
 plot_ma <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL) {
-  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
-  points <- result_points(fit, contrasts, list(...), fdr, n_labels, label)
+  fit <- check_proteins(fit)
+  tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
+  points <- result_points(fit, tests, fdr, n_labels, label)
   zero <- geom_hline(yintercept = 0, colour = "grey30", linewidth = 0.3)
   result_scatter(points, aes(.data$avg_abundance, .data$diff), fdr, zero) +
     labs(title = "MA plot", x = "Mean fitted log2 intensity", y = "log2 fold change")
@@ -55,19 +57,18 @@ plot_ma <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL)
 
 #' Test results, with how each protein is drawn
 #'
-#' @param fit,contrasts,options As in `run_comparisons()`.
+#' @param fit,tests As in `run_tests()`.
 #' @param fdr,n_labels,label As in `plot_volcano()`.
-#' @return The results with `call`, `absent` and `label`, which is `NA` or empty unless shown.
+#' @return The results with `call` and `label`, which is `NA` or empty unless shown.
 #' @noRd
-result_points <- function(fit, contrasts, options, fdr, n_labels, label) {
-  if (is.null(contrasts)) {
+result_points <- function(fit, tests, fdr, n_labels, label) {
+  if (!tests$are_contrasts) {
     abort("A plot of fold changes needs a `contrast`. ", known_coefficients(fit@design))
   }
   check_number(fdr, "fdr", min = 0, max = 1)
   check_number(n_labels, "n_labels", min = 0, whole = TRUE)
   labels <- protein_labels(fit, label)
-  points <- run_comparisons(fit, contrasts, options)
-  points$absent <- absent_from_group(fit, contrasts)
+  points <- run_tests(fit, tests)
   hits <- ranked_hits(points, fdr)
   points$call <- factor("Not significant", c("Down", "Not significant", "Up"))
   points$call[hits] <- ifelse(points$diff[hits] > 0, "Up", "Down")
@@ -132,9 +133,9 @@ plot_pvalues <- function(object, contrast, ...) {
     }
     results <- check_pvalue_table(object)
   } else {
-    contrasts <- read_contrasts(object, substitute(contrast), function() contrast, parent.frame())
-    results <- run_comparisons(object, contrasts, list(...))
-    results$absent <- absent_from_group(object, contrasts)
+    fit <- check_proteins(object)
+    tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
+    results <- run_tests(fit, tests)
   }
   results <- results[!is.na(results$pval), ]
   if (nrow(results) == 0) {

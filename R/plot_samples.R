@@ -26,6 +26,7 @@
 #' plot_ordination(fit, batch = rep(1:2, 4))
 #' @export
 plot_distances <- function(fit, group = NULL, blind = TRUE, batch = NULL) {
+  fit <- check_proteins(fit)
   distances <- sample_distances(fit, blind, batch)
   groups <- sample_groups(fit, group)
   tree <- stats::hclust(distances, "average")
@@ -59,7 +60,6 @@ plot_distances <- function(fit, group = NULL, blind = TRUE, batch = NULL) {
 #' @return A `dist` without `NA`.
 #' @noRd
 sample_distances <- function(fit, blind, batch) {
-  check_proteins(fit)
   check_distance_memory(fit, by_sample = TRUE)
   seen <- which(fit@estimates$n_obs > 0)
   rows <- spaced(if (length(seen) > 0) seen else seq_len(nrow(fit)), max(2000, 5e6 %/% ncol(fit)))
@@ -70,7 +70,7 @@ sample_distances <- function(fit, blind, batch) {
   }
   products <- crossprod(values - rowMeans(values))
   squares <- outer(diag(products), diag(products), "+") - 2 * products
-  dimnames(squares) <- rep(list(sample_labels(unpack_data(fit))), 2)
+  dimnames(squares) <- rep(list(sample_labels(sample_input(fit))), 2)
   stats::as.dist(sqrt(pmax(squares, 0)))
 }
 
@@ -119,6 +119,7 @@ tree_segments <- function(tree, base, height) {
 #' @rdname plot_distances
 #' @export
 plot_ordination <- function(fit, group = NULL, blind = TRUE, show_names = NULL, batch = NULL) {
+  fit <- check_proteins(fit)
   distances <- sample_distances(fit, blind, batch)
   show_names <- check_flag(show_names %||% (ncol(fit) <= 12), "show_names")
   groups <- sample_groups(fit, group)

@@ -48,22 +48,17 @@
 write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
                          title = "Differential abundance report", fdr = 0.05, group = NULL,
                          label = NULL, template = NULL) {
-  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
+  fit <- check_proteins(fit)
+  tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
   file <- check_target(file, c("html", "htm"))
   template <- check_template(template %||% report_template())
-  if (!is_string(title)) {
-    abort("`title` must be one string.")
-  }
   params <- list(
-    fit = fit, contrasts = contrasts, test_options = list(...), title = title,
+    fit = fit, contrasts = if (tests$are_contrasts) lapply(tests$hypotheses, `[[`, "weights"),
+    test_options = list(...), title = check_title(title),
     fdr = check_number(fdr, "fdr", min = 0, max = 1),
-    group = sample_groups(fit, group, contrasts[[1]]),
+    group = sample_groups(fit, group, tests$hypotheses),
     label = factor(protein_labels(fit, label))
   )
-  if (has_test(fit, contrasts) || ...length() > 0) {
-    # A mistake in the test's arguments shows now, rather than after the diagnostics are drawn.
-    run_comparisons(fit[1, ], contrasts, params$test_options)
-  }
   folder <- tempfile("report")
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
@@ -78,6 +73,15 @@ copy_report_template <- function(file = "proDArs-report.Rmd", overwrite = FALSE)
     abort(list_names(file), " exists. Choose another name, or set `overwrite = TRUE`.")
   }
   replace_file(report_template(), file)
+}
+
+#' @param title The argument.
+#' @noRd
+check_title <- function(title) {
+  if (!is_string(title)) {
+    abort("`title` must be one string.")
+  }
+  title
 }
 
 #' The path of the package's own template

@@ -31,28 +31,27 @@ proteins_per_part <- 100L
 #' }
 #' @export
 results_explorer <- function(fit, contrast, ..., fdr = 0.05, group = NULL, label = NULL) {
-  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
+  fit <- check_proteins(fit)
+  tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
   check_number(fdr, "fdr", min = 0, max = 1)
   check_installed("knitr", "for results in R Markdown")
   check_installed("jsonlite", "for results in R Markdown")
-  room <- most_explorer_values - explorer_size(fit, contrasts)
+  room <- most_explorer_values - explorer_size(fit, tests)
   if (room < 0) {
     warn(
       "A page holds up to ", format_count(most_explorer_values), " values and results, and these ",
-      "are ", format_count(explorer_size(fit, contrasts)), ". Save them with write_results()."
+      "are ", format_count(explorer_size(fit, tests)), ". Save them with write_results()."
     )
     return(knitr::asis_output("\n\n**These results are too large to explore in a page.**\n\n"))
   }
-  options <- list(...)
-  options$mark_absent <- TRUE
-  if (!is.null(contrasts)) options$conf_level <- options[["conf_level"]] %||% 0.95
-  content <- explorer_proteins(fit, sample_groups(fit, group, contrasts[[1]]), label)
-  results <- run_comparisons(fit, contrasts, options)
+  if (tests$are_contrasts) tests$options$conf_level <- tests$options$conf_level %||% 0.95
+  content <- explorer_proteins(fit, sample_groups(fit, group, tests$hypotheses), label)
+  results <- run_tests(fit, tests)
   content$tests <- lapply(seq_len(nlevels(results$contrast)), function(k) {
     own <- results[as.integer(results$contrast) == k, ]
-    explorer_test(own, on_off_counts(fit, contrasts[[k]]), fdr)
+    explorer_test(own, on_off_counts(fit, tests$hypotheses[[k]]), fdr)
   })
-  headers <- explorer_headers(content, options$conf_level, row_noun(fit))
+  headers <- explorer_headers(content, tests$options$conf_level, row_noun(fit))
   content$columns <- lapply(headers, names)
   html_block(c(
     explorer_markup(headers, row_noun(fit)), packed_script(content, "results"),
@@ -63,10 +62,10 @@ results_explorer <- function(fit, contrast, ..., fdr = 0.05, group = NULL, label
 #' How many numbers an explorer holds, without peptides
 #'
 #' @param fit A `proDAFit`.
-#' @param contrasts The value of `read_contrasts()`.
+#' @param tests `list` from `read_tests()`.
 #' @noRd
-explorer_size <- function(fit, contrasts) {
-  as.numeric(nrow(fit)) * (ncol(fit) + 5 * max(1, length(contrasts)))
+explorer_size <- function(fit, tests) {
+  as.numeric(nrow(fit)) * (ncol(fit) + 5 * length(tests$hypotheses))
 }
 
 #' What the page knows of the samples and proteins. Positions count from 0, as in JavaScript.
@@ -80,7 +79,7 @@ explorer_proteins <- function(fit, groups, label) {
   levels <- round(rowMeans(values, na.rm = TRUE), 2)
   descriptions <- rowData(fit)[["description"]]
   list(
-    samples = valid_utf8(sample_labels(unpack_data(fit))), groupOf = as.integer(groups) - 1L,
+    samples = valid_utf8(sample_labels(sample_input(fit))), groupOf = as.integer(groups) - 1L,
     groups = valid_utf8(levels(groups)), colours = group_colours(nlevels(groups)),
     names = valid_utf8(rownames(fit) %||% seq_len(nrow(fit))),
     labels = valid_utf8(protein_labels(fit, label)),
@@ -100,7 +99,7 @@ hundredths <- function(values) {
 
 #' One test for the page, where an infinite limit becomes `null` as `NA` does
 #'
-#' @param results Its rows of `run_comparisons()`.
+#' @param results Its rows of `run_tests()`.
 #' @param seen `character` from `on_off_counts()`.
 #' @param fdr `numeric(1)`.
 #' @noRd
@@ -121,20 +120,18 @@ explorer_test <- function(results, seen, fdr) {
 #' In how many samples each on/off protein is on
 #'
 #' @param fit A `proDAFit`.
-#' @param weights `numeric`, a contrast; for `NULL`, each group is a side.
+#' @param hypothesis A `list`. A contrast has two sides, and in a joint test each cell is one.
 #' @return `character` such as "3 of 4", and `NA` for other proteins.
 #' @noRd
-on_off_counts <- function(fit, weights) {
-  sides <- if (is.null(weights)) {
-    sample_groups(fit)
-  } else {
-    found <- contrast_groups(fit, weights)
-    factor(sign(as.numeric(found$effects))[match(found$groups, found$compared)])
+on_off_counts <- function(fit, hypothesis) {
+  sides <- hypothesis$cells
+  if (!is.null(hypothesis$weights)) {
+    sides <- lapply(split(sides, factor(sign(hypothesis$effects), c(-1, 1)), drop = TRUE), unlist)
   }
-  if (nlevels(sides) < 2) {
+  if (length(sides) < 2) {
     return(rep(NA_character_, nrow(fit)))
   }
-  members <- replace(indicators(sides), is.na(sides), 0)
+  members <- vapply(sides, function(own) seq_len(ncol(fit)) %in% own, logical(ncol(fit)))
   counts <- (!is.na(load_matrix(stored_abundances(fit)))) %*% members
   best <- max.col(sweep(counts, 2, colSums(members), "/"), "first")
   seen <- counts[base::cbind(seq_along(best), best)]

@@ -15,15 +15,15 @@
 #' describe_methods(fit, conditiontreated, lfc = 0.5)
 #' @export
 describe_methods <- function(fit, contrast, ..., fdr = 0.05) {
-  contrasts <- read_contrasts(fit, substitute(contrast), function() contrast, parent.frame())
+  fit <- check_proteins(fit)
+  tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
   check_number(fdr, "fdr", min = 0, max = 1)
-  options <- list(...)
-  tested <- has_test(fit, contrasts) || length(options) > 0
-  if (tested) run_comparisons(fit[1, ], contrasts, options)
-  wording <- model_wording(fit)
+  wording <- model_of(fit)$wording(fit)
   paragraph <- paste(collapse = " ", c(
-    data_sentences(fit), wording$model, estimation_sentence(fit),
-    if (tested) test_sentences(fit, contrasts, options, fdr, wording)
+    data_sentences(fit), role_sentence(fit@design), wording$sentences, estimation_sentence(fit),
+    if (length(tests$hypotheses) > 0) {
+      test_sentences(fit, tests, list(...)[["reduced_model"]] %||% ~ 1, fdr, wording)
+    }
   ))
   cited <- vapply(names(method_references), grepl, TRUE, paragraph, fixed = TRUE)
   list(paragraph = paragraph, references = unname(method_references[cited]))
@@ -79,6 +79,21 @@ data_sentences <- function(fit) {
   )
 }
 
+#' The variables' roles, where a design has more than one variable
+#'
+#' @param design `list` from `build_design()`.
+#' @noRd
+role_sentence <- function(design) {
+  table <- variable_table(design)
+  parts <- split(table$variable, factor(ifelse(table$kind == "random term", "random", table$role)))
+  phrases <- c(
+    interest = "Of interest: ", nuisance = "Adjusted for: ", unit = "Samples were paired by: ",
+    random = "Random term: "
+  )
+  used <- intersect(names(phrases), names(parts))
+  if (nrow(table) > 1) paste0(phrases[used], vapply(parts[used], toString, ""), ".")
+}
+
 #' What a fit's rows are: "site" or "protein"
 #'
 #' @param fit A `proDAFit`.
@@ -105,98 +120,6 @@ normalization_sentence <- function(record) {
   )
 }
 
-#' The words in which the models differ
-#'
-#' @param fit A `proDAFit`.
-#' @return `list(model, contrast_test, f_test)`: sentences, and the names of the tests.
-#' @noRd
-model_wording <- function(fit) {
-  switch(fit@model,
-    published = list(
-      model = published_sentences(fit), contrast_test = "Wald test", f_test = "An F test"
-    ),
-    adaptive = list(
-      model = adaptive_sentences(fit), contrast_test = "moderated likelihood ratio test",
-      f_test = "A moderated likelihood ratio F test"
-    )
-  )
-}
-
-#' @param fit A `proDAFit` of the adaptive model.
-#' @noRd
-adaptive_sentences <- function(fit) {
-  hyper <- hyper_parameters(fit)
-  column <- fit@settings[["variance_covariate_column"]]
-  covariate <- if (has_peptides(fit)) {
-    " and the values' errors"
-  } else if (!is.null(fit@estimates[["covariate"]])) {
-    if (is.null(column)) " and a covariate" else paste(" and the covariate", list_names(column))
-  }
-  c(
-    if (has_peptides(fit)) {
-      paste0(
-        "The proteins' values and their errors were estimated from ",
-        count_of(n_fitted_peptides(fit), "peptide"), " by a robust fit that models the peptides' ",
-        "dropout, and tests allowed for disagreement between a protein's peptides."
-      )
-    },
-    paste0(
-      "Each protein was fitted with the package's adaptive model, an extension of the ",
-      "probabilistic dropout model (Ahlmann-Eltze and Anders, 2019). In it, each sample loses ",
-      "faint values according to a sigmoid curve of its own, which each protein shifts (standard ",
-      "deviation ", describe_values(hyper$threshold_sd), ")."
-    ),
-    paste0(
-      "Variances were moderated by a prior that follows intensity", covariate, " (median scale ",
-      describe_values(hyper$variance_prior_scale), ", ", describe_values(hyper$variance_prior_df),
-      " degrees of freedom), and tests allowed for the background variation of unchanged proteins."
-    ),
-    if (knows_absence(fit)) {
-      paste0(
-        "The curves were learnt apart from proteins that are absent from a group. Samples had ",
-        if (is.null(fit@settings[["weights"]])) "learnt" else "given",
-        " weights (", describe_values(hyper$sample_weights), ")."
-      )
-    },
-    if (!is.null(hyper[["block"]])) {
-      paste0(
-        "The samples formed ", count_of(nlevels(hyper[["block"]]), "block"), ", within which ",
-        "their correlation was estimated as ", describe_values(hyper$block_correlation), "."
-      )
-    }
-  )
-}
-
-#' @param fit A `proDAFit` of the published model.
-#' @noRd
-published_sentences <- function(fit) {
-  hyper <- lapply(hyper_parameters(fit), describe_values)
-  settings <- fit@settings
-  c(
-    paste(
-      "Each protein was fitted with the probabilistic dropout model (Ahlmann-Eltze and Anders,",
-      "2019), in which each sample loses faint values according to a sigmoid curve of its own."
-    ),
-    if (settings$moderate_location) {
-      paste0(
-        "Mean intensities were moderated by a Student's t prior (centre ",
-        hyper$location_prior_mean, ", squared scale ", hyper$location_prior_scale, ", ",
-        hyper$location_prior_df, " degrees of freedom)."
-      )
-    } else {
-      "Mean intensities were not moderated."
-    },
-    if (settings$moderate_variance) {
-      paste0(
-        "Variances were moderated by a scaled inverse chi-squared prior (scale ",
-        hyper$variance_prior_scale, ", ", hyper$variance_prior_df, " degrees of freedom)."
-      )
-    } else {
-      "Variances were not moderated."
-    }
-  )
-}
-
 #' @param fit A `proDAFit`.
 #' @noRd
 estimation_sentence <- function(fit) {
@@ -209,16 +132,13 @@ estimation_sentence <- function(fit) {
   )
 }
 
-#' @param fit,contrasts,options As in `run_comparisons()`.
+#' @param fit,tests As in `run_tests()`.
+#' @param reduced The argument `reduced_model`.
 #' @param fdr `numeric(1)`.
-#' @param wording `list` from `model_wording()`.
+#' @param wording `list` from the model's `wording`.
 #' @noRd
-test_sentences <- function(fit, contrasts, options, fdr, wording) {
-  test <- test_options(
-    options[["alternative"]] %||% "two.sided", options[["pval_adjust_method"]] %||% "BH",
-    options[["lfc"]] %||% 0
-  )
-  reduced <- options[["reduced_model"]] %||% ~ 1
+test_sentences <- function(fit, tests, reduced, fdr, wording) {
+  test <- tests$options
   adjustment <- switch(test$pval_adjust_method,
     BH = ,
     fdr = "adjusted to control the false discovery rate (Benjamini and Hochberg, 1995)",
@@ -227,27 +147,31 @@ test_sentences <- function(fit, contrasts, options, fdr, wording) {
     paste0("adjusted by the method \"", test$pval_adjust_method, "\" of R's p.adjust()")
   )
   c(
-    if (is.null(contrasts)) {
+    if (!tests$are_contrasts) {
       paste0(
         wording$f_test, " compared this design with a reduced one",
         if (inherits(reduced, "formula")) paste0(", ", deparse1(reduced)), "."
       )
     } else {
-      described <- vapply(contrasts, describe_contrast, "", colnames(design(fit)))
+      described <- vapply(tests$hypotheses, function(own) {
+        is_plain <- grepl(" vs ", own$label, fixed = TRUE)
+        if (is_plain) own$label else describe_contrast(own$weights, colnames(design(fit)))
+      }, "")
       contrast_sentence(described, test, wording$contrast_test)
     },
     paste0(
-      "P-values were ", adjustment, if (length(contrasts) > 1) ", separately for each contrast",
+      "P-values were ", adjustment,
+      if (length(tests$hypotheses) > 1) ", separately for each contrast",
       ", and proteins with a resulting value of at most ", fdr, " were called significant."
     ),
-    if (knows_absence(fit) && any(fit@estimates$n_obs == 0)) {
+    if (model_of(fit)$knows_absence && any(fit@estimates$n_obs == 0)) {
       n_empty <- sum(fit@estimates$n_obs == 0)
       paste0("Rows without any value (", format_count(n_empty), ") were not tested.")
     }
   )
 }
 
-#' @param contrasts `character`, as arithmetic.
+#' @param contrasts `character`, in words or as arithmetic.
 #' @param test `list` from `test_options()`.
 #' @param name `character(1)`, the test's.
 #' @noRd

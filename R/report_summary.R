@@ -15,6 +15,8 @@
 #'   values), `dropout_curve_position` and `dropout_curve_scale`.
 #' * `coefficients`: a matrix of each coefficient's quartiles and extremes over the proteins.
 #' * `hyper_parameters`: as [hyper_parameters()].
+#' * `variables`: a data frame of each `variable` of the design, with its `kind`, its `role`
+#'   (`"interest"`, `"nuisance"` or `"unit"`) and its `levels`.
 #' @examples
 #' data(example_proteins)
 #' fit <- proDA(example_proteins, ~ condition)
@@ -23,11 +25,12 @@
 #' @method summary proDAFit
 #' @rawNamespace S3method(base::summary, proDAFit)
 summary.proDAFit <- function(object, ...) {
+  object <- check_fit(object)
   n_obs <- feature_parameters(object)$n_obs
   coefficients <- coefficients(object)
   spread <- t(apply(coefficients, 2, stats::quantile, na.rm = TRUE, names = FALSE))
   colnames(spread) <- c("min", "q25", "median", "q75", "max")
-  structure(class = "summary.proDAFit", list(
+  structure(class = "summary.proDAFit", shown = model_of(object)$wording(object)$summary, list(
     overview = glance(object),
     proteins = c(
       complete = sum(n_obs == ncol(object)), partly_missing = sum(n_obs > 0 & n_obs < ncol(object)),
@@ -35,7 +38,8 @@ summary.proDAFit <- function(object, ...) {
     ),
     samples = sample_summary(object),
     coefficients = spread,
-    hyper_parameters = hyper_parameters(object)
+    hyper_parameters = hyper_parameters(object),
+    variables = variable_table(object@design)
   ))
 }
 
@@ -74,6 +78,10 @@ print.summary.proDAFit <- function(x, n = 12, ...) {
     "Median residual standard deviation: ", signif(overview$sigma, 3), "\n",
     sep = ""
   )
+  if (nrow(x$variables) > 0) {
+    cat("\nDesign:\n")
+    print(x$variables, row.names = FALSE, right = FALSE)
+  }
   samples <- x$samples
   if (nrow(samples) > n) {
     cat("\nThe", n, "samples with the most missing values:\n")
@@ -85,14 +93,7 @@ print.summary.proDAFit <- function(x, n = 12, ...) {
   print(samples, digits = 3, row.names = FALSE)
   cat(if (nrow(x$coefficients) > n) "\nThe first" else "\nThe", "coefficients over the proteins:\n")
   print(round(utils::head(x$coefficients, n), 2))
-  hyper <- x$hyper_parameters
-  if (overview$model == "adaptive") {
-    # The rest are curves, or belong to the other model or to blocks.
-    hyper <- hyper[names(hyper) %in% c(
-      "variance_prior_scale", "variance_prior_df", "threshold_sd", "sample_weights", "absent_share",
-      if (!is.null(hyper[["block"]])) "block_correlation"
-    )]
-  }
+  hyper <- x$hyper_parameters[names(x$hyper_parameters) %in% attr(x, "shown")]
   cat("", hyper_parameter_lines(hyper), sep = "\n")
   invisible(x)
 }

@@ -8,10 +8,17 @@
 #' model give the same p-value. Each protein then has degrees of freedom of its own, and `se` is the
 #' standard error that reproduces the test. Where a group has no value at all, the data bound `diff`
 #' on one side only: the other end of its interval is infinite, and the true change may be far
-#' larger than `diff`. A row without any value is not tested, and changes nothing for the others.
+#' larger than `diff`. Where the data bound it on neither side, the result is `NA`: for two groups
+#' that both lack the protein, or for a slope or an interaction within a group that lacks it. A row
+#' without any value is not tested, and changes nothing for the others.
 #'
 #' @section Contrasts:
-#' A contrast is arithmetic on the names that [result_names()] lists. Write it bare, as in `A - B`,
+#' The plainest contrast names two groups: `"drug vs ctrl"`, `"drug vs rest"`, or in a factorial
+#' design `"KO, drug vs KO, ctrl"`. It means what [group_contrasts()] makes of that pair. Where two
+#' factors share levels, name the factor first, as in `"smoker: yes vs no"`. Groups that have slopes
+#' of their own are compared at the mean of that number.
+#'
+#' Any other is arithmetic on the names that [result_names()] lists. Write it bare, as in `A - B`,
 #' `(A + B) / 2 - C` or `` `a:b` ``, or as a string, which is parsed and never run as code. A
 #' variable or call that yields a string works too; a coefficient takes precedence over a variable
 #' of the same name. A numeric or logical vector gives a weight to each coefficient, or to those it
@@ -88,9 +95,8 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
                       sort_by = NULL, decreasing = FALSE, n_max = Inf, verbose = FALSE,
                       lfc = 0, conf_level = NULL, threads = NULL,
                       BPPARAM = NULL, mark_absent = FALSE) {
-  check_fit(fit)
-  options <- test_options(alternative, pval_adjust_method, lfc, conf_level)
-  options$mark_absent <- check_flag(mark_absent, "mark_absent")
+  fit <- check_fit(fit)
+  options <- test_options(alternative, pval_adjust_method, lfc, conf_level, mark_absent)
   decreasing <- check_flag(decreasing, "decreasing")
   check_number(n_max, "n_max", min = 0)
   check_flag(verbose, "verbose")
@@ -105,27 +111,29 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
         "or give `reduced_model`."
       )
     }
-    table <- f_table(fit, reduced_model, options, verbose, threads, BPPARAM)
-    return(arrange_results(list(table), sort_by, decreasing, n_max))
-  }
-  if (!is_default_model(reduced_model)) {
-    warn("`reduced_model` is ignored, because `contrast` is given. Leave that out for the F test.")
-  }
-  contrasts <- contrast_list(given, fit@design)
-  check_contrast_levels(given, contrasts, fit, wants_estimates = !is.null(conf_level))
-  if (verbose) {
-    for (weights in contrasts) {
-      message("Wald test of the weights ", toString(signif(weights, 3)), ".")
+    check_undirected(options)
+    hypotheses <- list(reduced_hypothesis(reduced_model, fit@design, sample_input(fit)))
+  } else {
+    if (!is_default_model(reduced_model)) {
+      warn("`reduced_model` is ignored, because `contrast` is given. Leave it out for the F test.")
     }
+    hypotheses <- read_hypotheses(given, fit@design)
+    check_contrast_levels(given, hypotheses, fit, wants_estimates = !is.null(conf_level))
   }
-  walds <- model_functions(fit@model)$wald(fit, contrasts, threads, BPPARAM)
-  proteins <- protein_columns(fit)
-  tables <- lapply(seq_along(contrasts), function(k) {
-    table <- wald_table(fit, contrasts[[k]], walds[[k]], proteins, options)
-    table$contrast <- rep(names(contrasts)[k], nrow(fit))
-    table
-  })
+  if (verbose) for (hypothesis in hypotheses) message(describe_hypothesis(hypothesis))
+  tables <- test_hypotheses(fit, hypotheses, options, threads, BPPARAM)
+  for (k in seq_along(tables)) tables[[k]]$contrast <- rep(names(hypotheses)[k], nrow(fit))
   arrange_results(tables, sort_by, decreasing, n_max)
+}
+
+#' @param hypothesis A `list`, of a contrast or a joint test.
+#' @noRd
+describe_hypothesis <- function(hypothesis) {
+  if (is.null(hypothesis$weights)) {
+    paste0("F test against the coefficients ", list_names(colnames(hypothesis$reduced)), ".")
+  } else {
+    paste0("Wald test of the weights ", toString(signif(hypothesis$weights, 3)), ".")
+  }
 }
 
 #' Whether `reduced_model` says no more than leaving it out does
@@ -134,157 +142,6 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
 #' @noRd
 is_default_model <- function(model) {
   is.null(model) || (inherits(model, "formula") && identical(as.list(model)[-1], list(1)))
-}
-
-#' Check the arguments that shape a test
-#'
-#' @param alternative,pval_adjust_method,lfc,conf_level As in `test_diff()`.
-#' @return A `list` of them.
-#' @noRd
-test_options <- function(alternative, pval_adjust_method, lfc = 0, conf_level = NULL) {
-  if (!is.null(conf_level) && (check_number(conf_level, "conf_level") <= 0 || conf_level >= 1)) {
-    abort("`conf_level` must lie between 0 and 1, such as 0.95.")
-  }
-  list(
-    alternative = match_choice(alternative, "alternative", c("two.sided", "greater", "less")),
-    pval_adjust_method = match_adjust_method(pval_adjust_method),
-    lfc = check_number(lfc, "lfc", min = 0, max = largest_log_value),
-    conf_level = conf_level
-  )
-}
-
-#' @param fit A `proDAFit`.
-#' @param weights `numeric`, one per coefficient.
-#' @param wald `list(diff, se, df)` of that contrast.
-#' @param proteins `list` from `protein_columns()`.
-#' @param options `list` from `test_options()`.
-#' @return A `list` of columns.
-#' @noRd
-wald_table <- function(fit, weights, wald, proteins, options) {
-  wald <- without_empty_rows(wald, fit)
-  test <- t_test(wald, options$alternative, options$lfc)
-  statistics <- list(diff = wald$diff, t_statistic = test$statistic, se = wald$se, df = wald$df)
-  interval <- if (!is.null(options$conf_level)) {
-    t_interval(wald, options$alternative, options$conf_level)
-  }
-  is_open <- !is.null(interval) && knows_absence(fit)
-  gaps <- if (is_open || options$mark_absent) group_gaps(fit, weights)
-  c(
-    result_columns(proteins, test$pval, statistics, options),
-    if (is_open) open_interval(interval, gaps) else interval,
-    if (options$mark_absent) list(absent_from = absent_group_names(gaps))
-  )
-}
-
-#' Blank the results of rows without any value, which only restate the adaptive model's priors
-#'
-#' @param columns `list` of vectors with an element per protein.
-#' @param fit A `proDAFit`.
-#' @noRd
-without_empty_rows <- function(columns, fit) {
-  empty <- if (knows_absence(fit)) which(fit@estimates$n_obs == 0)
-  if (length(empty) > 0) lapply(columns, replace, empty, NA) else columns
-}
-
-#' Student's t test, against a threshold as in McCarthy and Smyth (2009)
-#'
-#' @param wald `list(diff, se, df)`.
-#' @param alternative `character(1)`.
-#' @param lfc `numeric(1)`, the threshold.
-#' @return `list(statistic, pval)`.
-#' @noRd
-t_test <- function(wald, alternative, lfc) {
-  upper_tail <- function(distance) stats::pt(distance / wald$se, wald$df, lower.tail = FALSE)
-  direction <- switch(alternative, two.sided = sign(wald$diff), greater = 1, less = -1)
-  excess <- direction * wald$diff - lfc
-  pval <- upper_tail(excess)
-  if (alternative == "two.sided") {
-    pval <- if (lfc == 0) 2 * pval else pval + upper_tail(excess + 2 * lfc)
-    excess <- pmax(excess, 0)
-  }
-  list(statistic = direction * excess / wald$se, pval = pval)
-}
-
-#' @param wald `list(diff, se, df)`.
-#' @param alternative `character(1)`.
-#' @param level `numeric(1)`.
-#' @return `list(conf_low, conf_high)`.
-#' @noRd
-t_interval <- function(wald, alternative, level) {
-  margin <- wald$se * stats::qt(if (alternative == "two.sided") (1 + level) / 2 else level, wald$df)
-  list(
-    conf_low = wald$diff - if (alternative == "less") Inf else margin,
-    conf_high = wald$diff + if (alternative == "greater") Inf else margin
-  )
-}
-
-#' @param fit,reduced_model,verbose As in `test_diff()`.
-#' @param options `list` from `test_options()`.
-#' @param threads,workers As in `map_rows()`.
-#' @return A `list` of columns.
-#' @noRd
-f_table <- function(fit, reduced_model, options, verbose, threads, workers) {
-  if (options$lfc != 0 || !is.null(options$conf_level) || options$alternative != "two.sided") {
-    abort("`alternative`, `lfc` and `conf_level` need a `contrast`; the F test has no direction.")
-  }
-  samples <- list(
-    values = stored_abundances(fit), sample_names = colnames(fit), col_data = fit@colData
-  )
-  x_reduced <- build_design(reduced_model, samples, name = "reduced_model")$matrix
-  check_nested(x_reduced, fit@design$matrix)
-  if (verbose) message("F test against the coefficients ", list_names(colnames(x_reduced)), ".")
-  test <- model_functions(fit@model)$f_test(fit, x_reduced, threads, workers)
-  test[c("f_statistic", "df2")] <- without_empty_rows(test[c("f_statistic", "df2")], fit)
-  pval <- stats::pf(test$f_statistic, test$df1, test$df2, lower.tail = FALSE)
-  c(
-    result_columns(protein_columns(fit), pval, test[c("f_statistic", "df1", "df2")], options),
-    if (options$mark_absent) list(absent_from = absent_group_names(group_gaps(fit, NULL)))
-  )
-}
-
-#' @param x_reduced,x Design matrices of full rank.
-#' @noRd
-check_nested <- function(x_reduced, x) {
-  outside <- colSums(qr.resid(qr(x), x_reduced)^2) > 1e-12 * colSums(x_reduced^2)
-  if (any(outside)) {
-    abort(
-      "`reduced_model` is not nested in the fit's design, which cannot express its columns ",
-      list_names(colnames(x_reduced)[outside]), ". Use the design less the terms to be tested."
-    )
-  }
-  if (ncol(x_reduced) == ncol(x)) {
-    abort(
-      "`reduced_model` is equivalent to the fit's design, so there is nothing to test. It must be ",
-      "nested in it, with fewer coefficients than its ", ncol(x), "."
-    )
-  }
-}
-
-#' The columns that are the same in every test of a fit
-#'
-#' @param fit A `proDAFit`.
-#' @noRd
-protein_columns <- function(fit) {
-  c(
-    list(name = rownames(fit) %||% as.character(seq_len(nrow(fit)))),
-    without_empty_rows(list(avg_abundance = average_abundances(fit)), fit),
-    fit@estimates[c("n_approx", "n_obs")]
-  )
-}
-
-#' The columns of a result, in their fixed order
-#'
-#' @param proteins `list` from `protein_columns()`.
-#' @param pval `numeric`.
-#' @param statistics Named `list` of the test's own columns; one value is recycled.
-#' @param options `list` from `test_options()`.
-#' @noRd
-result_columns <- function(proteins, pval, statistics, options) {
-  # A p-value that underflows to 0 would fall off a volcano plot.
-  pval <- pmax(pval, .Machine$double.xmin)
-  adjusted <- adjust_pvalues(pval, options$pval_adjust_method)
-  statistics <- lapply(statistics, rep_len, length(pval))
-  c(proteins[1], list(pval = pval, adj_pval = adjusted), statistics, proteins[-1])
 }
 
 #' Sort, cut and stack the tables; each row keeps the number that it has without sorting

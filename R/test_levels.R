@@ -6,13 +6,14 @@
 #' shows that. Any other level gets a warning.
 #'
 #' @param given The value of `capture_contrast()`.
-#' @param contrasts `list` of weights, from `contrast_list()`.
+#' @param hypotheses `list` from `read_hypotheses()`.
 #' @param fit A `proDAFit`.
 #' @param wants_estimates `logical(1)`, whether an interval was asked for.
 #' @noRd
-check_contrast_levels <- function(given, contrasts, fit, wants_estimates = FALSE) {
+check_contrast_levels <- function(given, hypotheses, fit, wants_estimates = FALSE) {
   x <- fit@design$matrix
-  shares <- vapply(contrasts, level_share, 1, x = x)
+  contrasts <- lapply(hypotheses, `[[`, "weights")
+  shares <- vapply(hypotheses, `[[`, 1, "level")
   if (all(shares == 0) || is_centred(fit)) {
     return(invisible())
   }
@@ -42,7 +43,7 @@ is_centred <- function(fit) {
 #' Whether contrasts look like `c("A", "B")`: unnamed names of the groups' means
 #'
 #' @param parts The contrasts as given.
-#' @param contrasts,shares Their weights, and their values of `level_share()`.
+#' @param contrasts,shares Their weights, and their `level_shares()`.
 #' @noRd
 is_list_of_means <- function(parts, contrasts, shares) {
   is_one_name <- vapply(contrasts, function(weights) sum(weights != 0) == 1, TRUE)
@@ -50,7 +51,7 @@ is_list_of_means <- function(parts, contrasts, shares) {
 }
 
 #' @param part One contrast as given.
-#' @param weights,share Its weights, and its value of `level_share()`.
+#' @param weights,share Its weights, and its `level_shares()`.
 #' @param x,wants_estimates The design `matrix`, and as in `check_contrast_levels()`.
 #' @noRd
 report_level <- function(part, weights, share, x, wants_estimates) {
@@ -107,9 +108,11 @@ quote_coefficients <- function(part, names) {
 #' @return Its text, or `NULL`.
 #' @noRd
 likely_difference <- function(weights, x) {
-  is_mean <- vapply(seq_along(weights), function(k) {
-    level_share(x, as.numeric(seq_along(weights) == k)) != 0
-  }, TRUE)
+  decomposition <- qr(x)
+  is_level <- function(weights) {
+    level_shares(decomposition, sample_coefficients(decomposition, as.matrix(weights))) != 0
+  }
+  is_mean <- is_level(diag(length(weights)))
   up <- is_mean & weights > 0
   down <- is_mean & weights < 0
   if (sum(is_mean) == 1) {
@@ -121,7 +124,7 @@ likely_difference <- function(weights, x) {
     used <- c(which(up | down), which(is_mean & weights == 0))
     weights <- replace(0 * weights, used[1:2], c(1, -1))
   }
-  if (any(weights != 0) && level_share(x, weights) == 0) spell_contrast(weights, colnames(x))
+  if (any(weights != 0) && !is_level(weights)) spell_contrast(weights, colnames(x))
 }
 
 #' A contrast as text that `test_diff()` reads
@@ -144,25 +147,4 @@ spell_contrast <- function(weights, names) {
 #' @noRd
 without_level_checks <- function(code) {
   suppressMessages(suppressWarnings(code, "proDArs_level_contrast"), "proDArs_level_contrast")
-}
-
-#' Read the argument `contrast` of the calling function, as `test_diff()` does
-#'
-#' @param fit A `proDAFit`.
-#' @param expression The unevaluated argument.
-#' @param evaluate `function()` that forces it.
-#' @param caller The `environment` of the user's call.
-#' @return A named `list` of weights, or `NULL` if the argument is left out.
-#' @noRd
-read_contrasts <- function(fit, expression, evaluate, caller) {
-  check_proteins(fit)
-  if (is.null(expression) || identical(as.character(expression), "")) {
-    return(NULL)
-  }
-  given <- capture_contrast(expression, evaluate, fit@design, caller) %||%
-    abort("The contrast ", deparse1(expression), " is NULL. For the F test, leave it out.")
-  contrasts <- contrast_list(given, fit@design)
-  check_contrast_levels(given, contrasts, fit)
-  names(contrasts) <- names(contrasts) %||% describe_contrast(contrasts[[1]], colnames(design(fit)))
-  contrasts
 }

@@ -67,6 +67,7 @@ confint.proDAFit <- function(object, parm, level = 0.95, ...) {
 #' @return The table of `test_diff()`, protein by protein.
 #' @noRd
 coefficient_tests <- function(fit, selection, level) {
+  fit <- check_fit(fit)
   names <- colnames(design(fit))
   if (is.character(selection)) {
     # result_names() gives names with backticks, which serve as well.

@@ -55,21 +55,22 @@ test_sites <- function(site_fit, protein_fit, contrast, proteins = "protein",
                        alternative = c("two.sided", "greater", "less"), pval_adjust_method = "BH",
                        lfc = 0, conf_level = NULL, sort_by = NULL, decreasing = FALSE, n_max = Inf,
                        threads = NULL) {
-  check_proteins(protein_fit)
-  contrasts <- read_contrasts(site_fit, substitute(contrast), function() contrast, parent.frame())
-  if (is.null(contrasts)) {
+  site_fit <- check_proteins(site_fit)
+  protein_fit <- check_proteins(protein_fit)
+  tests <- read_tests(site_fit, substitute(contrast), function() contrast, parent.frame())
+  if (!tests$are_contrasts) {
     abort("`contrast` is missing. ", known_coefficients(site_fit@design))
   }
   options <- test_options(alternative, pval_adjust_method, lfc, conf_level)
   decreasing <- check_flag(decreasing, "decreasing")
   check_number(n_max, "n_max", min = 0)
   rows <- match_site_proteins(site_fit, protein_fit, proteins)
-  tables <- lapply(names(contrasts), function(name) {
-    weights <- contrasts[[name]]
-    site <- bounded_change(site_fit, weights, threads)
-    protein <- bounded_change(protein_fit, same_contrast(weights, site_fit, protein_fit), threads)
+  tables <- lapply(unname(tests$hypotheses), function(hypothesis) {
+    site <- bounded_change(site_fit, hypothesis, threads)
+    same <- same_contrast(hypothesis, site_fit@design, protein_fit@design)
+    protein <- bounded_change(protein_fit, same, threads)
     table <- relative_change(site, take_rows(protein, rows), options)
-    table$contrast <- rep(name, length(rows))
+    table$contrast <- rep(hypothesis$label, length(rows))
     table
   })
   arrange_results(tables, sort_by, decreasing, n_max)
@@ -119,49 +120,40 @@ accession_table <- function(groups) {
   table[!is.na(table$accession) & nzchar(table$accession), ]
 }
 
-#' A contrast of the sites as weights on the proteins' coefficients
+#' A contrast of the sites as a hypothesis on the proteins
 #'
-#' @param weights `numeric`, one per coefficient of `site_fit`.
-#' @param site_fit,protein_fit As in `test_sites()`.
+#' @param hypothesis `list` from `contrast_hypotheses()`.
+#' @param sites,proteins The designs of the two fits.
 #' @noRd
-same_contrast <- function(weights, site_fit, protein_fit) {
-  names <- colnames(site_fit@design$matrix)
-  positions <- match(colnames(protein_fit@design$matrix), names)
+same_contrast <- function(hypothesis, sites, proteins) {
+  effects <- function(own) split(c(own$effects), as.character(names(own$cells)))
+  weights <- hypothesis$weights
+  positions <- match(colnames(proteins$matrix), colnames(sites$matrix))
   moved <- replace(weights[positions], is.na(positions), 0)
-  effects <- function(fit, weights) {
-    found <- contrast_groups(fit, weights)
-    if (!is.null(found)) stats::setNames(found$effects, found$compared)[order(found$compared)]
+  by_name <- if (sum(moved != 0) == sum(weights != 0)) contrast_hypotheses(list(moved), proteins)
+  by_words <- if (is_worded(hypothesis$label, proteins)) {
+    tryCatch(read_hypotheses(hypothesis$label, proteins), proDArs_error = function(error) NULL)
   }
   # With another reference level, a coefficient of the same name means something else.
-  is_same <- sum(moved != 0) == sum(weights != 0) &&
-    isTRUE(all.equal(effects(site_fit, weights), effects(protein_fit, moved)))
-  if (!is_same) {
-    abort(
-      "The contrast ", describe_contrast(weights, names), " does not compare the same groups in ",
-      "`protein_fit`. Fit sites and proteins with the same design, group names and reference level."
-    )
-  }
-  moved
+  same <- function(other) isTRUE(all.equal(effects(other), effects(hypothesis)))
+  Find(same, c(by_name, by_words)) %||% abort(
+    "The contrast ", hypothesis$label, " does not compare the same groups in `protein_fit`. Fit ",
+    "sites and proteins with the same design, group names and reference level."
+  )
 }
 
 #' A contrast's test, and whether the true change may lie any lower or higher
 #'
 #' @param fit A `proDAFit`.
-#' @param weights `numeric`, one per coefficient.
+#' @param hypothesis `list` from `contrast_hypotheses()`.
 #' @param threads `integer(1)` or `NULL`.
 #' @return A `list` of columns.
 #' @noRd
-bounded_change <- function(fit, weights, threads) {
-  test <- without_level_checks(test_diff(fit, weights, threads = threads))
-  limits <- list(conf_low = numeric(nrow(fit)), conf_high = numeric(nrow(fit)))
-  is_open <- lapply(open_interval(limits, group_gaps(fit, weights)), is.infinite)
-  c(
-    test[c("name", "pval", "se", "df")],
-    list(
-      diff = replace(test$diff, test$n_obs == 0, NA),
-      open_below = is_open$conf_low, open_above = is_open$conf_high
-    )
-  )
+bounded_change <- function(fit, hypothesis, threads) {
+  test <- test_hypotheses(fit, list(hypothesis), test_options(), threads)[[1]]
+  test$diff[test$n_obs == 0] <- NA
+  sides <- open_sides(lacking_cells(fit, list(hypothesis))[[1]], hypothesis)
+  c(test[c("name", "pval", "diff", "se", "df")], sides)
 }
 
 #' @param site,protein `list` from `bounded_change()`, with an element per site.
@@ -179,8 +171,8 @@ relative_change <- function(site, protein, options) {
   is_tested <- !is.na(wald$diff + wald$se + wald$df)
   wald <- lapply(wald, replace, !is_tested, NA)
   test <- t_test(wald, options$alternative, options$lfc)
-  open_below <- is_tested & (site$open_below | protein$open_above)
-  open_above <- is_tested & (site$open_above | protein$open_below)
+  open_below <- is_tested & (site$below | protein$above)
+  open_above <- is_tested & (site$above | protein$below)
   is_rise <- switch(options$alternative, two.sided = wald$diff > 0, greater = TRUE, less = FALSE)
   is_unbounded <- which((is_rise & open_below) | (!is_rise & open_above))
   pval <- pmax(replace(test$pval, is_unbounded, 1), .Machine$double.xmin)
@@ -188,7 +180,7 @@ relative_change <- function(site, protein, options) {
   status[is.na(protein$name)] <- "no protein"
   interval <- if (!is.null(options$conf_level)) {
     limits <- t_interval(wald, options$alternative, options$conf_level)
-    Map(replace, limits, list(open_below, open_above), c(-Inf, Inf))
+    open_interval(limits, list(below = open_below, above = open_above))
   }
   c(list(
     name = site$name, protein = protein$name, status = replace(status, is_tested, "tested"),

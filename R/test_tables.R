@@ -40,6 +40,7 @@ tidy.proDAFit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 #' @rdname tidy.proDAFit
 #' @export
 glance.proDAFit <- function(x, ...) {
+  x <- check_fit(x)
   parameters <- feature_parameters(x)
   nobs <- sum(as.numeric(parameters$n_obs))
   data.frame(

@@ -47,3 +47,9 @@ without_estimates <- function(fit) {
     colData = own(colData(fit), fit@added_annotation$columns)
   )
 }
+
+#' @param object Anything.
+#' @noRd
+is_multi_assay <- function(object) {
+  isS4(object) && is(object, "MultiAssayExperiment")
+}

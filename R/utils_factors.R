@@ -22,7 +22,8 @@ indicators <- function(groups) {
 #' @param decomposition The design's, from `qr()`.
 #' @noRd
 has_own_means <- function(groups, decomposition) {
-  max(abs(qr.resid(decomposition, indicators(groups)))) < 1e-8
+  # One mixture of the groups with unrelated weights stands for them all.
+  unname(in_span(sin(as.integer(groups)^2), decomposition))
 }
 
 #' The combinations of factors, in the order of the first
@@ -30,7 +31,42 @@ has_own_means <- function(groups, decomposition) {
 #' @param factors `list` of factors.
 #' @noRd
 cross_factors <- function(factors) {
-  cells <- interaction(lapply(unname(factors), as.integer), drop = TRUE, lex.order = TRUE)
-  labels <- do.call(paste, c(unname(factors), sep = ", "))
-  factor(as.integer(cells), labels = make.unique(labels[match(levels(cells), cells)]))
+  # Unlike interaction(), this never lists the combinations that do not occur.
+  cells <- Reduce(function(cells, next_factor) {
+    codes <- (cells - 1) * nlevels(next_factor) + as.integer(next_factor)
+    match(codes, sort(unique(codes)))
+  }, factors, 1)
+  first <- match(seq_len(max(cells)), cells)
+  labels <- do.call(paste, c(lapply(unname(factors), `[`, first), sep = ", "))
+  structure(cells, levels = make.unique(labels), class = "factor")
+}
+
+#' The columns of a matrix that add to the span of others, and of those before them
+#'
+#' @param x A `matrix`.
+#' @param others A `matrix`, 1 for a constant, or `NULL`.
+#' @noRd
+independent_columns <- function(x, others = NULL) {
+  decomposition <- qr(base::cbind(others, x))
+  used <- decomposition$pivot[seq_len(decomposition$rank)] - (ncol(decomposition$qr) - ncol(x))
+  x[, used[used > 0], drop = FALSE]
+}
+
+#' Which columns of a matrix a design can express
+#'
+#' @param columns A `matrix` or a vector.
+#' @param decomposition The design's, from `qr()`.
+#' @noRd
+in_span <- function(columns, decomposition) {
+  columns <- as.matrix(columns)
+  colSums(qr.resid(decomposition, columns)^2) <= 1e-12 * colSums(columns^2)
+}
+
+#' The means of a matrix's rows in each group
+#'
+#' @param x A `matrix` with a row per sample.
+#' @param groups A `factor` without unused levels.
+#' @noRd
+group_means <- function(x, groups) {
+  rowsum(x, as.integer(groups)) / tabulate(groups)
 }

@@ -16,7 +16,8 @@ analyze_abundances(
   normalize = TRUE,
   fdr = 0.05,
   report = TRUE,
-  overwrite = FALSE
+  overwrite = FALSE,
+  interest = NULL
 )
 }
 \arguments{
@@ -51,11 +52,14 @@ an enrichment in which most proteins differ from the control.}
 
 \item{overwrite}{\code{logical(1)}, whether to replace an earlier analysis in \code{output}. If \code{FALSE},
 any of the files below stops the call before it starts.}
+
+\item{interest}{\code{character}, the terms to test, such as \code{"treatment"} or \code{"genotype:drug"}.
+\code{NULL}, see below.}
 }
 \value{
-Invisibly, a list of the \code{fit}, the \code{results} of \code{\link[=test_diff]{test_diff()}} with intervals and sorted
-by p-value within each contrast, and the \code{findings} of \code{\link[=diagnose_fit]{diagnose_fit()}}. Messages tell the
-progress and the hits.
+Invisibly, a list of the \code{fit}, the \code{results} of \code{\link[=test_diff]{test_diff()}} with intervals, the
+\code{findings} of \code{\link[=diagnose_fit]{diagnose_fit()}}, and the \code{terms} of \code{\link[=test_terms]{test_terms()}}. Each test's rows are sorted
+by p-value. Messages tell the progress, the roles and the hits.
 }
 \description{
 Reads a search engine's export, normalises it, fits the adaptive model, checks the fit and tests
@@ -63,17 +67,32 @@ it. Peptides or precursors are used where the file has them, and modification si
 as rows of their own. With \code{output}, it also writes a report, tables and a script.
 }
 \details{
-The steps are \code{\link[=read_abundances]{read_abundances()}}, \code{\link[=normalize_abundances]{normalize_abundances()}}, \code{\link[=proDA]{proDA()}}, \code{\link[=diagnose_fit]{diagnose_fit()}} and
-\code{\link[=test_diff]{test_diff()}}. An experiment that \code{normalize_abundances()} has seen is not normalised again,
-unless you ask for a method.
+The steps are \code{\link[=read_abundances]{read_abundances()}}, \code{\link[=normalize_abundances]{normalize_abundances()}}, \code{\link[=proDA]{proDA()}}, \code{\link[=diagnose_fit]{diagnose_fit()}},
+\code{\link[=test_diff]{test_diff()}} and \code{\link[=test_terms]{test_terms()}}. An assay that \code{normalize_abundances()} has seen is not
+normalised again, unless you ask for a method.
 }
-\section{What is compared}{
+\section{What is tested}{
 
-Without \code{contrasts}, all pairs of groups are compared, or each group with \code{reference_level}. The
-groups are the levels of the factor that has \code{reference_level}. Without one, they are those of
-each factor that is neither named like a batch nor pairs the samples. Factors that interact are
-compared in their combinations. A design of numbers only gets a test of each slope. In a pair, a
-group that is named like a control comes second, as in \code{"bait vs IgG"}.
+Each variable of the design has a role, which the call prints. Without \code{interest}, a variable is
+of interest unless its whole name says batch, plex, plate, run, patient, mouse or the like, or it
+pairs the samples as a subject does. The others are adjusted for, and not tested.
+
+\code{terms} has a joint test of each term of interest. \code{results} has all pairs of groups of the
+factors of interest, and factors that interact are compared in their combinations. With
+\code{reference_level}, it has each group against that one; other factors then get pairs only if
+\code{interest} names them. Numbers and logicals get rows in \code{results} if no factor is of interest.
+
+A pair has the earlier level second, as in \code{"bait vs IgG"}. Controls come first, then times and
+doses by their size, and other levels as the sheet has them. \code{level_order} changes that.
+}
+
+\section{Units}{
+
+Three injections of one mouse are not three mice. If a column of the sheet marks samples within
+the compared groups, and the data show that these are more alike, it becomes a random term, with
+a message. Numbers that start anew in each group are nested in the groups. Name the units
+yourself as \code{(1 | mouse)} in the design or as \code{block = "mouse"}, or turn the search off with
+\code{block = FALSE}.
 }
 
 \section{Output}{
@@ -81,9 +100,10 @@ group that is named like a control comes second, as in \code{"bait vs IgG"}.
    file \tab holds \cr
    \code{report.html} \tab the report of \code{\link[=write_report]{write_report()}} \cr
    \code{results.csv} \tab the results, with the rows' annotation \cr
+   \code{terms.csv} \tab the tests of the terms, likewise \cr
    \code{findings.csv} \tab the findings \cr
    \code{abundances.csv} \tab the normalised log2 values; missing ones stay empty \cr
-   \code{results.xlsx} \tab a summary, a sheet per contrast, the findings, values and samples \cr
+   \code{results.xlsx} \tab a summary, a sheet per test, the findings, values, samples and roles \cr
    \code{fit.rds} \tab the fit, for \code{readRDS()} \cr
    \code{analysis.R} \tab the separate calls, which give exactly this result \cr
    \code{inputs.rds} \tab what that script needs and cannot spell out, such as an experiment \cr

@@ -22,6 +22,10 @@ findings, and the report lists them.
 \details{
 \tabular{ll}{
    \code{finding} \tab raised when \cr
+   \code{misspelt} \tab two groups' names differ only in case, spaces or separators \cr
+   \code{copied} \tab samples have the same values, but for a constant \cr
+   \code{related_samples} \tab a column of the sheet marks repeats within the groups, which are more alike \cr
+   \code{omitted_factor} \tab a pairing, batch or other column that the design lacks has an effect \cr
    \code{swapped} \tab the groups are clearly apart, and a sample lies with another group than its own \cr
    \code{failed_run} \tab a sample has under half as many values as its replicates \cr
    \code{outlier} \tab a sample's noise is over twice that of its replicates \cr
@@ -37,7 +41,8 @@ findings, and the report lists them.
 
 A finding is a reason to look, and no proof: a sample that seems swapped may be a patient who
 did not respond. Nor does an empty table prove the data sound. A swap needs three replicates to
-show, and gaps that were filled from similar proteins are not recognised. The values are examined
+show, and gaps that were filled from similar proteins are not recognised. Every factor of the
+design is examined, in whatever order. Noise, loading and dropout are examined
 only if at least 100 proteins have any, and in at most 3,000 evenly spaced rows.
 }
 \examples{

@@ -24,7 +24,7 @@ rows and \code{NA} for missing values, such as \code{\link[=read_abundances]{rea
 \item{within}{\code{character(1)}: must a row have \code{min_observed} values in \code{"any"} group, or in
 \code{"all"} of them?}
 
-\item{assay}{\code{character(1)} or \code{integer(1)}, the assay to count in. \code{NULL} for the first.}
+\item{assay}{\code{character(1)} or \code{integer(1)}, the assay to count in, as in \code{\link[=proDA]{proDA()}}.}
 }
 \value{
 The rows of \code{data} that pass, in the class it was given. A message tells how many.

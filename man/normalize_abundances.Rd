@@ -35,8 +35,9 @@ returned.
 
 What was done is kept as \code{normalization} in the \code{metadata()} of an experiment, in the
 \code{Biobase::notes()} of an \code{ExpressionSet}, and otherwise as an attribute. It is a list of
-\code{method}, \code{groups}, \code{n_given_rows} and the subtracted \code{shifts}. For \code{"intensity"}, \code{curves} has
-each sample's further shift at the intensities in \code{knots}. \code{\link[=describe_methods]{describe_methods()}} reports it.
+\code{method}, \code{groups}, \code{n_given_rows}, the subtracted \code{shifts} and an experiment's \code{assay}. For
+\code{"intensity"}, \code{curves} has each sample's further shift at the intensities in \code{knots}.
+\code{\link[=describe_methods]{describe_methods()}} reports it.
 }
 \description{
 Finds the proteins that do not change, and shifts each sample so that these are level. Unlike a

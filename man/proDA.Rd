@@ -25,7 +25,9 @@ proDA(
   block = NULL,
   variance_covariate = NULL,
   weights = NULL,
-  proteins = NULL
+  proteins = NULL,
+  interest = NULL,
+  level_order = NULL
 )
 }
 \arguments{
@@ -36,7 +38,8 @@ frame, a \code{DelayedMatrix}, a \code{SummarizedExperiment} (such as a \code{Si
 \item{design}{One of:
 \itemize{
 \item a formula over the columns of \code{col_data} and \code{colData(data)} and the variables around it,
-such as \code{~ condition + batch}. \code{(Intercept)} is named \code{Intercept};
+such as \code{~ condition + batch}. \code{(Intercept)} is named \code{Intercept}. The adaptive model takes
+one random intercept, \code{(1 | subject)} or \code{(1 | condition:mouse)}, which is the same as \code{block};
 \item a vector or factor with each sample's group, which gives one mean per group;
 \item a design matrix with a row per sample.
 }}
@@ -99,6 +102,13 @@ vector, or the name of a column of the column data. By default they are learnt, 
 \item{proteins}{For a table of peptides: \code{character}, each one's parent proteins with \verb{;} between
 them, or the name of the row data column that holds them. They are grouped as by default in
 \code{\link[=summarize_peptides]{summarize_peptides()}}, with a message on those that are left out.}
+
+\item{interest}{\code{character}, the terms or variables that the study asks about, or \code{NULL} to tell
+them from batches and subjects as \code{\link[=analyze_abundances]{analyze_abundances()}} does. They are the default of
+\code{\link[=test_terms]{test_terms()}} and of the plots, and change no estimate or test.}
+
+\item{level_order}{A named \code{list} with the levels of some factors, in the order that pairs and
+plots should have. Unlike \code{factor()}, it leaves the coefficients as they are.}
 }
 \value{
 A \linkS4class{proDAFit}; see \link{accessors} for its parts.

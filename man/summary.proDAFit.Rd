@@ -32,6 +32,8 @@ A list of class \code{summary.proDAFit}:
 values), \code{dropout_curve_position} and \code{dropout_curve_scale}.
 \item \code{coefficients}: a matrix of each coefficient's quartiles and extremes over the proteins.
 \item \code{hyper_parameters}: as \code{\link[=hyper_parameters]{hyper_parameters()}}.
+\item \code{variables}: a data frame of each \code{variable} of the design, with its \code{kind}, its \code{role}
+(\code{"interest"}, \code{"nuisance"} or \code{"unit"}) and its \code{levels}.
 }
 }
 \description{

@@ -82,11 +82,18 @@ For an adaptive fit both are one likelihood ratio test, so a contrast and the eq
 model give the same p-value. Each protein then has degrees of freedom of its own, and \code{se} is the
 standard error that reproduces the test. Where a group has no value at all, the data bound \code{diff}
 on one side only: the other end of its interval is infinite, and the true change may be far
-larger than \code{diff}. A row without any value is not tested, and changes nothing for the others.
+larger than \code{diff}. Where the data bound it on neither side, the result is \code{NA}: for two groups
+that both lack the protein, or for a slope or an interaction within a group that lacks it. A row
+without any value is not tested, and changes nothing for the others.
 }
 \section{Contrasts}{
 
-A contrast is arithmetic on the names that \code{\link[=result_names]{result_names()}} lists. Write it bare, as in \code{A - B},
+The plainest contrast names two groups: \code{"drug vs ctrl"}, \code{"drug vs rest"}, or in a factorial
+design \code{"KO, drug vs KO, ctrl"}. It means what \code{\link[=group_contrasts]{group_contrasts()}} makes of that pair. Where two
+factors share levels, name the factor first, as in \code{"smoker: yes vs no"}. Groups that have slopes
+of their own are compared at the mean of that number.
+
+Any other is arithmetic on the names that \code{\link[=result_names]{result_names()}} lists. Write it bare, as in \code{A - B},
 \code{(A + B) / 2 - C} or \code{`a:b`}, or as a string, which is parsed and never run as code. A
 variable or call that yields a string works too; a coefficient takes precedence over a variable
 of the same name. A numeric or logical vector gives a weight to each coefficient, or to those it

@@ -74,8 +74,8 @@ test_that("an absent group is named on request, and its side of the interval is 
   fit <- fit_adaptive(y, groups, reference_level = "B")
   result <- test_diff(fit, "A_vs_B", conf_level = 0.95, mark_absent = TRUE)[1:4, ]
   expect_identical(result$absent_from, c("B", "A", "A; B", NA))
-  expect_identical(result$conf_high == Inf, c(TRUE, FALSE, TRUE, FALSE))
-  expect_identical(result$conf_low == -Inf, c(FALSE, TRUE, TRUE, FALSE))
+  expect_identical(result$conf_high == Inf, c(TRUE, FALSE, NA, FALSE))
+  expect_identical(result$conf_low == -Inf, c(FALSE, TRUE, NA, FALSE))
   expect_gt(result$conf_low[1], 0)
   expect_identical(test_diff(fit, mark_absent = TRUE)$absent_from[1:4], c("B", "A", "A; B", "C"))
   expect_identical(test_diff(fit[1, ], "A_vs_B", mark_absent = TRUE)$absent_from, "B")

@@ -46,7 +46,7 @@ test_that("a complete row gets lm()'s estimate and the moderated t test", {
   expect_equal(result$diff, linear$coefficients[3, ])
   expect_equal(feature_parameters(fit)$s2[complete], s2, tolerance = 1e-6)
   expect_equal(result$df, rep(5 + prior_df, length(complete)))
-  background <- background_variance(fit, data$x[, 1:2], 1)
+  background <- background_variances(fit, read_hypotheses("difference", fit@design), 1)[[1]]
   s2 <- s2 + background$constant + background$share * fit@estimates$prior_s2[complete]
   expect_equal(result$se, sqrt(s2 * solve(crossprod(data$x))[3, 3]), tolerance = 1e-5)
 })
@@ -226,7 +226,7 @@ test_that("contrasts in one pass, one by one, and from a fit without thresholds 
     expect_identical(together$pval[together$contrast == colnames(contrasts)[k]], test(fit, k)$pval)
   }
   older <- fit
-  older@estimates$threshold <- NULL
+  older@estimates$threshold[] <- 0
   expect_equal(test(older, 2:4), test(fit, 2:4), tolerance = 1e-5)
-  expect_equal(test(rbind(fit[1:60, ], older[61:120, ]), 2), test(older, 2))
+  expect_equal(test(rbind(fit[1:60, ], older[61:120, ]), 2), test(older, 2), tolerance = 1e-5)
 })

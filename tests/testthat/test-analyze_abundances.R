@@ -26,7 +26,7 @@ test_that("one call gives what the separate calls give, from peptides where ther
     reference_level = "wt", proteins = "proteins", block = "mouse"
   ))
   expected <- test_diff(fit, "genotypeko", lfc = 0.2, sort_by = "pval")
-  expect_named(analysis, c("fit", "results", "findings"))
+  expect_named(analysis, c("fit", "results", "findings", "terms"))
   expect_equal(analysis$results[names(expected)], expected)
   expect_equal(unique(analysis$results$contrast), "ko vs wt")
   summaries <- suppressMessages(summarize_peptides(peptides))
@@ -53,7 +53,8 @@ test_that("the groups of interest are compared, and the sheet is matched by name
   pairs <- c("B vs A", "C vs A", "C vs B")
   analysis <- analyze(values, sheet[12:1, ], ~ group + batch)
   expect_equal(analysis$fit$group, sheet$group)
-  expect_equal(unique(analysis$results$contrast), pairs)
+  expect_equal(unique(analysis$results$contrast), c("B vs C", "A vs C", "A vs B"))
+  expect_equal(compared(values, sheet, ~ group + batch), pairs)
   expect_equal(compared(values, sheet, ~ group + litter), pairs)
   expect_equal(compared(values, sheet, ~ sex + group), c("sex: m vs f", paste("group:", pairs)))
   expect_equal(compared(values, sheet, ~ sex + group, reference_level = "C"), c("A vs C", "B vs C"))

@@ -32,7 +32,7 @@ test_that("no more than a block or the subsample is ever loaded", {
   expect_same_estimates(proDA(on_disk, ~ 1, n_subsample = 100), expected)
   expect_error(proDA(on_disk, ~ 1), "Loading 200 x 9")
   huge <- DelayedArray::ConstantArray(c(60000, 1500), 20)
-  expect_message(rows <- training_rows(NULL, huge, "adaptive", 1), "first 21,333 rows")
+  expect_message(rows <- training_rows(NULL, huge, adaptive_model(), 1), "first 21,333 rows")
   expect_identical(rows, seq_len(21333))
 })
 

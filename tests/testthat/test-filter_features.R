@@ -21,12 +21,14 @@ test_that("the class and the annotation stay", {
   )
   expect_equal(suppressMessages(filter_features(experiment, 2, "groups")), experiment[1:2, ])
   expect_s3_class(suppressMessages(filter_features(as.data.frame(values))), "data.frame")
-  expect_error(filter_features(experiment, 2, "group"), "the column data have \"groups\"")
+  expect_error(filter_features(experiment, 2, "group"), "has only \"groups\"")
 })
 
 test_that("requests that cannot be met are refused", {
   expect_error(filter_features(values, 3, groups), "the largest group has 2 samples")
   expect_error(filter_features(values, 5), "the data have 4 samples")
-  expect_error(filter_features(values, 1, c("a", NA, "b", "b")), "for each of the 4 samples")
+  expect_error(filter_features(values, 1, c("a", NA, "b", "b")), "missing.*\"a2\"")
+  misspelt <- stats::setNames(rev(groups), c("b 2", rev(colnames(values))[-1]))
+  expect_error(filter_features(values, 1, misspelt), "it has \"b 2\" instead")
   expect_error(filter_features(values, 1.5), "whole number")
 })

@@ -13,7 +13,7 @@ local_namesake <- function(subsets, frame = parent.frame()) {
     "import(methods)", "importFrom(BiocGenerics, design)",
     "importFrom(stats, coefficients, predict)",
     "importClassesFrom(SummarizedExperiment, SummarizedExperiment)",
-    "export(abundances, their_fit)", "exportClasses(proDAFit)",
+    "export(abundances, hyper_parameters, result_names, their_fit)", "exportClasses(proDAFit)",
     "exportMethods('$', coefficients, design, predict, show)", if (subsets) "exportMethods('[')"
   ))
   withr::local_libpaths(folder, "prefix", .local_envir = frame)
@@ -34,6 +34,7 @@ use_both <- function(...) {
   run_in_child({
     packages <- strsplit(Sys.getenv("PACKAGES"), " ")[[1]]
     for (package in packages) loadNamespace(package)
+    suppressPackageStartupMessages(library(proDArs))
     # With `::`, R CMD check would want the stand-in declared as a dependency.
     their <- function(name) getExportedValue("namesake", name)
     use <- list(namesake = function() {
@@ -49,6 +50,8 @@ use_both <- function(...) {
         their("abundances")(fit)[, 1] == c(2, 2, 3, 4), capture.output(fit) == "their fit 0",
         BiocGenerics::design(fit) == "their design 0", their("predict")(fit) == "their prediction",
         their("coefficients")(fit) == "their coefficients", stats::coef(fit) == fit$coefficients,
+        fit$abundances == fit@assays@data[[1]], fit$hyper_parameters == "their priors",
+        proDArs::hyper_parameters(fit) == "their priors", fit$result_names == "their names",
         stats::predict(fit) == "their prediction", nrow(rbind(fit, fit)) == 8,
         ncol(BiocGenerics::cbind(fit, fit)) == 6, BiocGenerics::updateObject(fit)@visits == 0
       )
@@ -85,7 +88,7 @@ test_that("beside one that inherits `[` too; and refusing its fit attaches nothi
   output <- run_in_child({
     suppressPackageStartupMessages(library(proDArs))
     fit <- readRDS(Sys.getenv("SAVED_FIT"))
-    for (use in list(test_diff, dist_approx, abundances, diagnose_fit, median_normalization)) {
+    for (use in list(test_diff, dist_approx, convergence, diagnose_fit, median_normalization)) {
       cat(tryCatch(class(use(fit)), error = conditionMessage), "\n")
     }
     cat("attached:", "package:namesake" %in% search(), "\n")

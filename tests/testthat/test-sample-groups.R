@@ -7,8 +7,7 @@ samples <- data.frame(
 values <- simulate_fit(60, n_conditions = 3, n_replicates = 4)$Y
 fit_to <- function(design, ...) proDA(values, design, col_data = samples, epsilon = 1, ...)
 compared_samples <- function(fit, contrast) {
-  found <- contrast_groups(fit, contrast_weights(contrast, fit@design))
-  which(found$groups %in% found$compared)
+  sort(unlist(read_hypotheses(contrast, fit@design)[[1]]$cells, use.names = FALSE))
 }
 
 test_that("a contrast's groups are found however the design is coded", {
@@ -32,8 +31,10 @@ test_that("with an interaction, a main effect compares cells of the reference le
   )
 })
 
-test_that("a slope compares no groups", {
-  expect_null(contrast_groups(fit_to(~ condition + age), c(0, 0, 0, 1)))
+test_that("a slope compares no groups, unless they have slopes of their own", {
+  expect_null(compared_samples(fit_to(~ condition + age), "age"))
+  expect_equal(compared_samples(fit_to(~ condition * age), "age"), 1:4)
+  expect_equal(compared_samples(fit_to(~ condition * age), "`conditionC:age`"), c(1:4, 9:12))
 })
 
 test_that("the default groups are those of the treatment, under their own names", {

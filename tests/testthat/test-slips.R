@@ -54,10 +54,10 @@ test_that("misspelt names do not fall back to position", {
   expect_silent(fit(animal = paste0("s", c(1, 1, 3:6))))
 })
 
-test_that("nested subjects and random effects point to `block`", {
+test_that("nested subjects point to `block`", {
   y <- withr::with_seed(4, simulate_runs(two_groups_of(6), 50))
   sheet <- data.frame(arm = two_groups_of(6), time = c("t0", "t1"), id = gl(6, 2))
-  for (design in c(~ arm * time + id, ~ arm + arm:id, ~ arm + (1 | id), ~ arm + (time || id))) {
+  for (design in c(~ arm * time + id, ~ arm + arm:id)) {
     expect_error(proDA(y, design, sheet), "block = \"id\"", fixed = TRUE)
   }
   expect_error(proDA(y, stats::model.matrix(~ arm + id, sheet)), "`block`")

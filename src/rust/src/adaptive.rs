@@ -181,8 +181,8 @@ fn adaptive_fit_rows(input: Robj, x: Robj, blocks: Robj, hyper: Robj, control: R
     })
 }
 
-/// `input` also has the `estimates` of the rows, which may be none. Each of `hypotheses` has its
-/// design `x`, and its background's `constant` and `share`. The results have a column for each.
+/// `input` also has the `estimates` of the rows. Each of `hypotheses` has its design `x`,
+/// and its background's `constant` and `share`. The results have a column for each.
 #[extendr]
 fn adaptive_compare(
     input: Robj,
@@ -194,17 +194,15 @@ fn adaptive_compare(
 ) -> List {
     respond(|| {
         let estimates = field(&input, "estimates")?;
-        let estimates =
+        let [coefficients, thresholds, s2, df] =
             ["coefficients", "threshold", "s2", "df"].map(|name| field(&estimates, name));
-        let fitted = match &estimates {
-            [Ok(coefficients), Ok(thresholds), Ok(s2), Ok(df)] => Some(Fitted {
-                coefficients: matrix(coefficients)?,
-                thresholds: numbers(thresholds)?,
-                s2: numbers(s2)?,
-                df: numbers(df)?,
-            }),
-            _ => None,
-        };
+        let (coefficients, thresholds, s2, df) = (coefficients?, thresholds?, s2?, df?);
+        let fitted = Some(Fitted {
+            coefficients: matrix(&coefficients)?,
+            thresholds: numbers(&thresholds)?,
+            s2: numbers(&s2)?,
+            df: numbers(&df)?,
+        });
         let input = Input::new(&input)?;
         let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
         let hyper = hyper_from_r(&hyper)?;

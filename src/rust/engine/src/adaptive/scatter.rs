@@ -51,7 +51,7 @@ pub struct Scatter<'a> {
     /// The moderated variances, and their degrees of freedom.
     pub s2: &'a [f64],
     pub df: &'a [f64],
-    /// The scales of the variances' priors. Fits of format 1 have none, and get a constant.
+    /// The scales of the variances' priors.
     pub prior_scales: &'a [f64],
 }
 
@@ -59,36 +59,27 @@ pub struct Scatter<'a> {
 pub fn background_variance(scatter: Scatter) -> Result<Background> {
     let size = scatter.squares.len();
     ensure(
-        [scatter.s2.len(), scatter.df.len()] == [size; 2]
-            && [0, size].contains(&scatter.prior_scales.len()),
+        [scatter.s2, scatter.df, scatter.prior_scales].map(<[f64]>::len) == [size; 3],
         "Each protein needs one variance.",
     )?;
     let constants = BACKGROUNDS.map(|constant| Background {
         constant,
         share: 0.0,
     });
-    let is_first_format = scatter.prior_scales.is_empty();
-    let price = if is_first_format { 0.0 } else { PRICE };
-    let mut found = best(scatter, &constants, price);
-    if !is_first_format {
-        found = best(
-            scatter,
-            &SHARES.map(|share| Background { share, ..found }),
-            price,
-        );
-        found.share = (found.share * TAIL_ALLOWANCE).min(BIOLOGICAL_SHARE - found.share);
-    }
+    let found = best(scatter, &constants);
+    let mut found = best(scatter, &SHARES.map(|share| Background { share, ..found }));
+    found.share = (found.share * TAIL_ALLOWANCE).min(BIOLOGICAL_SHARE - found.share);
     found.constant *= TAIL_ALLOWANCE;
     Ok(found)
 }
 
-/// The most likely candidate. All but the first have a `price` in log likelihood.
-fn best(scatter: Scatter, candidates: &[Background], price: f64) -> Background {
+/// The most likely candidate. All but the first have a price in log likelihood.
+fn best(scatter: Scatter, candidates: &[Background]) -> Background {
     let fits = candidates
         .par_iter()
         .map(|&candidate| log_likelihood(scatter, candidate));
     let mut fits: Vec<f64> = fits.collect();
-    fits[0] += price;
+    fits[0] += PRICE;
     let better = |best: usize, next: usize| if fits[next] > fits[best] { next } else { best };
     candidates[(0..fits.len()).fold(0, better)]
 }
@@ -108,7 +99,7 @@ fn log_likelihood(scatter: Scatter, background: Background) -> f64 {
             let squares = Lanes::load(&squares[first..], f64::NAN);
             let s2 = Lanes::load(&s2[first..], f64::NAN);
             let df = Lanes::load(&df[first..], f64::NAN);
-            let prior_scale = Lanes::load(prior_scales.get(first..).unwrap_or_default(), 0.0);
+            let prior_scale = Lanes::load(&prior_scales[first..], 0.0);
             let usable = (squares + s2 + df).is_finite();
             let mut logs = [Lanes::ZERO; EFFECTS.len()];
             let mut highest = Lanes::splat(f64::MIN);

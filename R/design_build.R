@@ -1,16 +1,43 @@
-# Turns a formula, a vector of groups or a matrix into a checked design matrix.
+# Turns a formula, a vector of groups or a matrix into the design object.
 
-#' Build and check a design
+#' Build the design object, which is all that a fit knows of the study
 #'
 #' @param design A formula, a vector or factor, or a matrix.
 #' @param input `list` with `values`, `sample_names` and `col_data`, as from `unpack_data()`.
 #' @param reference_level `character(1)` or `NULL`.
 #' @param name `character(1)`, the argument's name for messages.
-#' @return A `list`: `matrix`, and where they apply `formula`, `groups` (a factor),
-#'   `factors` (a formula's categorical covariates),
-#'   `reference_level` and `reference_names` (what a user might call that level in a contrast).
+#' @param block,interest,level_order As in `proDA()`.
+#' @return A `list` of plain data:
+#' * `matrix`, and where they apply `formula`, `reference_level` and `reference_names` (what a user
+#'   might call that level in a contrast);
+#' * `variables`, each with its `kind`, its `values`, the `sources` in the sheet and its `role`;
+#' * `terms`, each with its `variables`, and whether it `is_of_interest`;
+#' * `random`, a `list` with the `groups` of each random term;
+#' * `groupings`, `cells` and `replicates`, see `with_groupings()`.
 #' @noRd
-build_design <- function(design, input, reference_level = NULL, name = "design") {
+build_design <- function(design, input, reference_level = NULL, name = "design", block = NULL,
+                         interest = NULL, level_order = NULL) {
+  built <- read_design(design, input, reference_level, name, block)
+  describe_design(built, input$col_data, interest, level_order)
+}
+
+#' Add the roles and groupings to a design, and the variables to one that is a mere matrix
+#'
+#' @param design `list` from `read_design()`.
+#' @param annotation A `DataFrame`, a `list` of columns or `NULL`, to name a matrix's groups by.
+#' @param interest,level_order As in `proDA()`.
+#' @noRd
+describe_design <- function(design, annotation = NULL, interest = NULL, level_order = NULL) {
+  if (is.null(design$variables)) design <- c(design, matrix_variables(design$matrix, annotation))
+  design$variables <- with_level_order(design$variables, level_order)
+  with_groupings(with_roles(design, interest))
+}
+
+#' The checked matrix of a design, with the variables and terms that it was made of
+#'
+#' @param design,input,reference_level,name,block As in `build_design()`.
+#' @noRd
+read_design <- function(design, input, reference_level = NULL, name = "design", block = NULL) {
   if (!is.null(reference_level)) {
     if (!is.atomic(reference_level) || length(reference_level) != 1 || is.na(reference_level)) {
       abort("`reference_level` must be NULL or the name of one level.")
@@ -27,6 +54,7 @@ build_design <- function(design, input, reference_level = NULL, name = "design")
     abort("`", name, "` must be a formula, a vector with each sample's group, or a matrix.")
   }
   built$matrix <- check_design_matrix(built$matrix, sample_labels(input), name)
+  built$random <- random_terms(design, built$matrix, block, input, name)
   built
 }
 
@@ -79,10 +107,11 @@ design_from_groups <- function(groups, input, reference_level, name) {
   groups <- groups[match_names(names(groups), input$sample_names, name, "samples") %||% TRUE]
   check_covariate(replace(groups, groups %in% "", NA), paste0("`", name, "`"), sample_labels(input))
   groups <- unname(as.factor(groups))
-  x <- diag(nlevels(groups))[as.integer(groups), , drop = FALSE]
+  x <- indicators(groups)
   colnames(x) <- levels(groups)
+  described <- additive_variables(if (nlevels(groups) > 1) list(groups = groups))
   if (is.null(reference_level)) {
-    return(list(matrix = as_one_term(x, has_intercept = FALSE), groups = groups))
+    return(c(list(matrix = as_one_term(x, has_intercept = FALSE)), described))
   }
   if (!reference_level %in% groups) {
     abort_unknown_level(reference_level, unique(groups))
@@ -90,10 +119,10 @@ design_from_groups <- function(groups, input, reference_level, name) {
   others <- levels(groups) != reference_level
   x <- base::cbind(1, x[, others, drop = FALSE])
   colnames(x) <- c("Intercept", sprintf("%s_vs_%s", levels(groups)[others], reference_level))
-  list(
-    matrix = as_one_term(x, has_intercept = TRUE), groups = groups,
+  c(described, list(
+    matrix = as_one_term(x, has_intercept = TRUE),
     reference_level = reference_level, reference_names = reference_level
-  )
+  ))
 }
 
 #' Give the design of one factor the attributes that `model.matrix()` would
@@ -113,8 +142,7 @@ design_from_formula <- function(formula, input, reference_level, name) {
   if (length(formula) != 2) {
     abort("`", name, "` must have nothing left of the ~, as in ~ condition.")
   }
-  check_no_random_effects(formula, name)
-  frame <- covariate_frame(formula, input, name)
+  frame <- covariate_frame(fixed_part(formula), input, name)
   is_categorical <- vapply(frame, function(column) is.character(column) || is.factor(column), TRUE)
   holders <- character()
   for (variable in names(frame)[is_categorical]) {
@@ -128,63 +156,15 @@ design_from_formula <- function(formula, input, reference_level, name) {
     frame[[variable]] <- column
   }
   x <- model_matrix(frame, sample_labels(input), name)
+  described <- formula_variables(frame)
   check_not_nested(frame[is_categorical], x, name)
+  check_combinations(described, x, name)
   # The formula's own environment would be saved with the fit, with all the data in it.
   environment(formula) <- globalenv()
-  list(
+  c(described, list(
     matrix = x, formula = formula, reference_level = reference_level,
-    factors = lapply(frame[is_categorical], unname),
     reference_names = if (length(holders) > 0) paste0(c("", holders), reference_level)
-  )
-}
-
-#' Refuse lme4's notation, which R would read as a logical "or"
-#'
-#' @param formula,name As in `design_from_formula()`.
-#' @noRd
-check_no_random_effects <- function(formula, name) {
-  find_bar <- function(term) {
-    if (is_call_to(term, c("|", "||"))) {
-      if (!is_call_to(term[[2]], c("==", "!=", "<", ">", "<=", ">=", "%in%", "!"))) term
-    } else if (is_call_to(term, c("+", "-", "*", "("))) {
-      Find(Negate(is.null), lapply(as.list(term)[-1], find_bar))
-    }
-  }
-  bar <- find_bar(formula[[2]])
-  if (!is.null(bar)) {
-    abort(
-      "`", name, "` cannot hold the random effect (", deparse1(bar), "). Leave it out, and ",
-      advise_block(c(all.vars(bar[[3]]), "subject")[1])
-    )
-  }
-}
-
-#' Refuse subjects that lie within the groups, as the groups' effects are then lost among theirs
-#'
-#' @param factors Named `list` of factors.
-#' @param x Their design `matrix`.
-#' @param name `character(1)`, as in `build_design()`.
-#' @noRd
-check_not_nested <- function(factors, x, name) {
-  for (inner in names(factors)) {
-    subjects <- droplevels(factors[[inner]])
-    outer <- Filter(function(groups) {
-      length(unique(groups)) < nlevels(subjects) && refines(subjects, groups)
-    }, factors)
-    if (length(outer) > 0 && anyDuplicated(subjects) > 0 && qr(x)$rank < ncol(x)) {
-      abort(
-        "`", name, "` has collinear columns: each level of ", list_names(inner), " lies within ",
-        "one of ", list_names(names(outer)[1]), ", so their effects cannot be told apart. If its ",
-        "levels are subjects or batches, leave it out, and ", advise_block(inner)
-      )
-    }
-  }
-}
-
-#' @param column `character(1)`, the annotation that names the blocks.
-#' @noRd
-advise_block <- function(column) {
-  paste0("give proDA() `model = \"adaptive\", block = ", list_names(column), "`.")
+  ))
 }
 
 #' The variables of a formula, from the sample annotation or else the formula's environment
@@ -241,85 +221,4 @@ model_matrix <- function(frame, samples, name) {
   x <- stats::model.matrix(terms, frame)
   colnames(x)[colnames(x) == "(Intercept)"] <- "Intercept"
   x
-}
-
-#' Refuse a reference level that neither a formula's factors nor the samples' annotation hold
-#'
-#' @param design `list` from `build_design()`.
-#' @param col_data `DataFrame` or `NULL`.
-#' @noRd
-check_reference_level <- function(design, col_data) {
-  level <- design$reference_level
-  if (!is.null(level) && is.null(design$reference_names)) {
-    annotation <- Filter(Negate(is.numeric), c(design$factors, as.list(col_data)))
-    known <- unique(unlist(lapply(annotation, as.character)))
-    if (!level %in% known) abort_unknown_level(level, known)
-  }
-}
-
-#' @param level `character(1)`.
-#' @param known The levels there are.
-#' @noRd
-abort_unknown_level <- function(level, known) {
-  abort(
-    "`reference_level` is ", list_names(level), ", which no sample has. ",
-    if (length(known) > 0) paste0("The levels are ", list_names(known, 20), ".") else
-      "It applies to factors and text, and the design has neither."
-  )
-}
-
-#' Check that every coefficient of a design can be estimated
-#'
-#' @param x A `matrix` with column names.
-#' @param samples `character`, a label for each row.
-#' @param name `character(1)`, as in `build_design()`.
-#' @param spare `integer(1)`, the fewest residual degrees of freedom.
-#' @return `x` as a double matrix without row names.
-#' @noRd
-check_design_matrix <- function(x, samples, name, spare = 1) {
-  storage.mode(x) <- "double"
-  rownames(x) <- NULL
-  subject <- paste0("`", name, "`")
-  check_covariate(x, subject, samples)
-  if (ncol(x) == 0) {
-    abort(subject, " has no coefficient. The smallest design is ~ 1.")
-  }
-  if (anyDuplicated(colnames(x))) {
-    repeated <- unique(colnames(x)[duplicated(colnames(x))])
-    abort(subject, " has several columns named ", list_names(repeated), ". Rename them.")
-  }
-  empty <- colSums(x != 0) == 0
-  if (any(empty)) {
-    abort(
-      subject, " has empty columns, which apply to no sample: ", list_names(colnames(x)[empty]),
-      ". Remove them; droplevels() removes the unused levels of a factor."
-    )
-  }
-  if (nrow(x) - ncol(x) < spare) {
-    abort(
-      subject, " has ", ncol(x), " coefficients for ", nrow(x), " samples, which leaves no ",
-      "residual degrees of freedom. It needs replicates, or fewer coefficients."
-    )
-  }
-  check_full_rank(x, subject)
-  x
-}
-
-#' @param x A double `matrix` with column names and no empty column.
-#' @param subject `character(1)` that opens the message.
-#' @noRd
-check_full_rank <- function(x, subject) {
-  decomposition <- qr(x)
-  if (decomposition$rank == ncol(x)) {
-    return(invisible())
-  }
-  redundant <- decomposition$pivot[-seq_len(decomposition$rank)]
-  unit <- x / rep(sqrt(colSums(x^2)), each = nrow(x))
-  weights <- qr.coef(qr(unit[, -redundant, drop = FALSE]), unit[, redundant, drop = FALSE])
-  involved <- rownames(weights)[rowSums(abs(weights) > 1e-6, na.rm = TRUE) > 0]
-  abort(
-    subject, " has collinear columns: ", list_names(colnames(x)[redundant]), " can be written in ",
-    "terms of ", list_names(involved), ", so their effects cannot be told apart. Remove one of ",
-    "the confounded covariates. Subjects that lie within the groups belong in `block`."
-  )
 }

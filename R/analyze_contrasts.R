@@ -1,0 +1,100 @@
+# The contrasts of analyze_abundances(), in a form that means the same in every locale.
+
+#' Check the tests before the fit, and choose the contrasts
+#'
+#' @param design `list` from `build_design()`.
+#' @param given The user's contrasts, from `capture_contrast()`, or `NULL`.
+#' @param options `list` of arguments of `test_diff()`.
+#' @param input `list` from `unpack_data()`.
+#' @param only_reference `logical(1)`, whether only factors with the reference level get pairs.
+#' @return A `list` of contrasts in words or as named weights, or `NULL` for an F test. The attribute
+#'   `n_leading` counts the first ones, which summaries show.
+#' @noRd
+plan_contrasts <- function(design, given, options, input, only_reference) {
+  term_hypotheses(design, terms_of_interest(design))
+  if (!is.null(options[["reduced_model"]])) {
+    if (!is.null(given)) abort("Give `contrasts` or `reduced_model`, not both.")
+    check_undirected(check_test_arguments(options))
+    reduced_hypothesis(options[["reduced_model"]], design, input)
+    return(NULL)
+  }
+  contrasts <- given %||% default_pairs(design, only_reference) %||% default_slopes(design)
+  hypotheses <- suppressMessages(read_hypotheses(contrasts, design))
+  parts <- if (is.list(contrasts) || is.character(contrasts)) contrasts
+  written <- lapply(seq_along(hypotheses), function(k) {
+    weights <- stats::setNames(hypotheses[[k]]$weights, colnames(design$matrix))
+    if (is_worded(parts[[k]], design)) parts[[k]] else weights[weights != 0]
+  })
+  labels <- vapply(hypotheses, `[[`, "", "label", USE.NAMES = FALSE)
+  if (!identical(unlist(written), labels)) names(written) <- labels
+  structure(written, n_leading = attr(contrasts, "n_leading") %||% length(written))
+}
+
+#' The pairs of groups of the factors of interest, in words; or `NULL` if there is no such factor
+#'
+#' Factors that interact are compared in their combinations. Pairs that differ in one factor come
+#' first, and among them those against its first level.
+#'
+#' @param design,only_reference As in `plan_contrasts()`.
+#' @noRd
+default_pairs <- function(design, only_reference) {
+  factors <- variable_values(design, variables_with(design, "interest", "factor"))
+  reference <- design$reference_level
+  has_reference <- function(set) any(reference %in% unlist(lapply(factors[set], levels)))
+  sets <- unique(lapply(names(factors), function(name) {
+    intersect(interacting_variables(design, name), names(factors))
+  }))
+  if (only_reference && !is.null(reference)) sets <- Filter(has_reference, sets)
+  pairs <- do.call(base::rbind, lapply(sets, function(set) {
+    type <- if (has_reference(set)) "reference" else "pairwise"
+    weights <- pair_weights(factors[set], type, reference)
+    groups <- cross_factors(factors[set])
+    cells <- do.call(base::cbind, lapply(factors[set], as.integer))[match(levels(groups), groups), ]
+    side <- function(sign) crossprod(weights == sign, cells)
+    differs <- side(1) != side(-1)
+    pairs <- data.frame(words = colnames(weights), set = toString(set), apart = rowSums(differs))
+    pairs[order(pairs$apart, rowSums(differs & side(-1) != 1)), ]
+  }))
+  if (is.null(pairs)) {
+    return(NULL)
+  }
+  pairs <- pairs[order(pairs$apart > 1), ]
+  full <- paste0(pairs$set, ": ", pairs$words)
+  labels <- if (length(sets) > 1) full else pairs$words
+  # Factors can share levels, such as yes and no.
+  is_shared <- anyDuplicated(unlist(lapply(named_groupings(design), levels))) > 0
+  contrasts <- stats::setNames(as.list(if (is_shared) full else labels), labels)
+  structure(contrasts, n_leading = sum(pairs$apart == 1))
+}
+
+#' The coefficients of the terms of interest, where these are numbers and logicals
+#'
+#' @param design `list` from `build_design()`.
+#' @noRd
+default_slopes <- function(design) {
+  x <- design$matrix
+  is_wanted <- attr(x, "assign") %in% match(terms_of_interest(design), names(design$terms))
+  as.list(stats::setNames(nm = colnames(x)[is_wanted]))
+}
+
+#' Pin the levels of text columns whose coefficients a contrast names; each locale sorts its own way
+#'
+#' @param script From `new_script()`.
+#' @param data The experiment.
+#' @param design `list` from `build_design()`.
+#' @param contrasts `list` from `plan_contrasts()`.
+#' @return The experiment.
+#' @noRd
+pin_step <- function(script, data, design, contrasts) {
+  x <- design$matrix
+  named <- colnames(x) %in% unlist(lapply(contrasts, names))
+  variables <- unlist(lapply(design$terms[attr(x, "assign")[named]], `[[`, "variables"))
+  variables <- design$variables[interacting_variables(design, variables)]
+  for (name in unique(unlist(lapply(variables, `[[`, "sources")))) {
+    if (!is.character(data[[name]])) next
+    column <- paste0("data[[", value_code(script, name, "column"), "]]")
+    levels <- value_code(script, levels(factor(data[[name]])), "levels")
+    run_line(script, column, paste0("factor(", column, ", levels = ", levels, ")"))
+  }
+  script$values$data
+}

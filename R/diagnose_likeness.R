@@ -1,0 +1,81 @@
+# Whether samples that share a label are more alike than the design makes them.
+
+# Samples count as alike if their groups' means vary this many times as much as their residuals
+# allow for. A comparison's variance is then understated by a fifth.
+smallest_likeness <- 1.2
+likeness_level <- 0.01
+
+#' The rows that show how alike samples are
+#'
+#' @param y A double `matrix`, proteins by samples.
+#' @param cells A `factor`, the design's.
+#' @return A complete `matrix`, samples by proteins, without differences in loading.
+#' @noRd
+likeness_rows <- function(y, cells) {
+  loading <- apply(y - rowMeans(y, na.rm = TRUE), 2, stats::median, na.rm = TRUE)
+  y <- fullest_rows(sweep(y, 2, loading), cells)
+  t(y[spaced(order(rowMeans(y)), 500), , drop = FALSE])
+}
+
+#' Make the test of whether a grouping explains some residuals
+#'
+#' Proteins vary together, so thousands of them may say little more than one. The share that a
+#' grouping explains is therefore compared with that of randomly rotated residuals, whose first two
+#' moments follow from the residuals' covariance; a beta distribution gives the tail.
+#'
+#' @param y `matrix` from `likeness_rows()`.
+#' @param x The design `matrix`.
+#' @param units A `factor` or `NULL`. Each unit's samples are averaged first.
+#' @return `function(groups)` of a `factor` by sample. It gives the groups' intraclass correlation,
+#'   or 0 if they are not clearly alike.
+#' @noRd
+likeness_test <- function(y, x, units = NULL) {
+  units <- units %||% factor(seq_len(nrow(x)))
+  y <- group_means(y, units)
+  x <- without_rounding(group_means(x, units), x)
+  decomposition <- qr(x)
+  df <- nrow(x) - decomposition$rank
+  residuals <- without_rounding(qr.resid(decomposition, y), y)
+  residuals <- sweep(residuals, 2, sqrt(colSums(residuals^2) * ncol(residuals)), "/")
+  unevenness <- df * sum(crossprod(residuals)^2) - 1
+  function(groups) {
+    groups <- droplevels(groups[match(levels(units), units)])
+    centre <- function(columns) columns - group_means(columns, groups)[groups, , drop = FALSE]
+    within <- qr(without_rounding(centre(x), x))
+    df_within <- nrow(x) - nlevels(groups) - within$rank
+    if (ncol(residuals) < 5 || df_within < 1 || df_within >= df) {
+      return(0)
+    }
+    left <- sum(qr.resid(within, centre(residuals))^2)
+    expected <- df_within / df
+    size <- (df - 1) * (df + 2) / (2 * max(unevenness, 1e-12)) - 1
+    pval <- stats::pbeta(left, size * expected, size * (1 - expected))
+    ratio <- ((1 - left) / (1 - expected)) / (left / expected)
+    if (pval < likeness_level && ratio > smallest_likeness) 1 - left / expected else 0
+  }
+}
+
+#' The columns that are more than what rounding left of others
+#'
+#' @param columns,sources Matrices with as many columns.
+#' @noRd
+without_rounding <- function(columns, sources) {
+  columns[, colMeans(columns^2) > 1e-18 * colMeans(sources^2), drop = FALSE]
+}
+
+#' The better observed half of the rows that every group has, with the groups' means in the gaps
+#'
+#' @param y A double `matrix`.
+#' @param groups A `factor`.
+#' @return A `matrix`, whose attribute `observed` is a `logical` one.
+#' @noRd
+fullest_rows <- function(y, groups) {
+  members <- indicators(groups)
+  counts <- (!is.na(y)) %*% members
+  means <- replace(y, is.na(y), 0) %*% members / counts
+  n_values <- ifelse(rowSums(counts == 0) > 0, NA, rowSums(counts))
+  rows <- which(n_values >= stats::median(n_values, na.rm = TRUE))
+  y <- y[rows, , drop = FALSE]
+  filled <- ifelse(is.na(y), means[rows, as.integer(groups), drop = FALSE], y)
+  structure(filled, observed = !is.na(y))
+}

@@ -1,0 +1,167 @@
+# Finds from the data which columns of the sample sheet mark samples that are not independent.
+
+#' What relates the samples beyond the design
+#'
+#' @param y A double `matrix`, proteins by samples.
+#' @param design `list` from `build_design()`.
+#' @param annotation A `DataFrame` or `NULL`.
+#' @return A `list`: `units`, the element of `unit_candidates()` that the random term should be, or
+#'   `NULL`; and `omitted`, the names of the columns that cross the groups and have an effect.
+#' @noRd
+find_relations <- function(y, design, annotation) {
+  blocks <- design_blocks(design)
+  columns <- c(lapply(design$random, `[[`, "groups"), label_columns(design, annotation))
+  if (length(columns) == 0) {
+    return(list())
+  }
+  y <- likeness_rows(y, design$cells)
+  x <- design$matrix
+  candidates <- unit_candidates(design, columns)
+  beyond_blocks <- likeness_test(y, with_means(x, blocks))
+  likeness <- vapply(candidates, function(own) {
+    # Where the blocks lie within the same groups, the tests count blocks already.
+    if (!is.null(blocks) && all(lies_within(own$groups, design) <= lies_within(blocks, design))) {
+      return(0)
+    }
+    if (is.null(own$numbers)) {
+      return(beyond_blocks(own$groups))
+    }
+    likeness_test(y, with_means(with_means(x, blocks), own$numbers))(own$groups)
+  }, 1)
+  units <- if (any(likeness > 0)) candidates[[which.max(likeness)]]
+  if (is.null(units) || is.null(blocks)) units <- largest_units(y, x, units, blocks, candidates)
+
+  smallest <- units$groups %||% blocks
+  of_units <- likeness_test(y, x, smallest)
+  omitted <- Filter(function(groups) {
+    test <- if (!is.null(smallest) && refines(smallest, groups)) of_units else beyond_blocks
+    !any(lies_within(groups, design)) && test(groups) > 0
+  }, columns)
+  list(units = units, omitted = names(omitted))
+}
+
+#' @param x A design `matrix`.
+#' @param groups A `factor` whose groups get a mean each, or `NULL`.
+#' @noRd
+with_means <- function(x, groups) {
+  if (is.null(groups)) x else base::cbind(x, indicators(groups))
+}
+
+#' The unused columns that several samples share a value of, as factors; text before numbers
+#'
+#' @param design,annotation As in `find_relations()`.
+#' @return A named `list`, without two that sort the samples alike.
+#' @noRd
+label_columns <- function(design, annotation) {
+  columns <- unused_columns(design, annotation)
+  columns <- Filter(function(values) !anyNA(values) && !"" %in% values, columns)
+  columns <- lapply(columns[order(vapply(columns, is.numeric, NA))], function(values) {
+    factor(as.character(values), unique(as.character(values)))
+  })
+  columns <- columns[!duplicated(lapply(columns, as.integer))]
+  Filter(function(groups) nlevels(groups) > 1 && anyDuplicated(groups) > 0, columns)
+}
+
+#' For each variable of interest, whether it is the same throughout each of some groups
+#'
+#' @param groups A `factor`.
+#' @param design `list` from `build_design()`.
+#' @noRd
+lies_within <- function(groups, design) {
+  compared <- lapply(variable_values(design, variables_with(design, "interest")), as_settings)
+  vapply(compared, refines, NA, fine = groups)
+}
+
+#' The groupings that may be units: columns that lie within the compared groups, and numbers that
+#' may start anew in each
+#'
+#' @param design `list` from `build_design()`.
+#' @param columns Named `list` of factors.
+#' @return A `list` of each one's `groups`, the `sources` that they cross, and any such `numbers`.
+#' @noRd
+unit_candidates <- function(design, columns) {
+  fixed <- variables_with(design, c("interest", "nuisance"))
+  settings <- lapply(variable_values(design, fixed), as_settings)
+  # Their combinations double with each one.
+  names <- utils::head(names(Filter(is_replicated, settings)), 5)
+  sets <- do.call(c, lapply(seq_along(names), utils::combn, x = names, simplify = FALSE))
+  candidates <- do.call(c, unname(Map(function(column, name) {
+    restarts <- name %in% names(design$random) || counts_up(levels(column))
+    c(list(list(groups = column, sources = name)), lapply(if (restarts) sets, function(set) {
+      sources <- unique(unlist(lapply(design$variables[set], `[[`, "sources")))
+      groups <- cross_factors(c(settings[set], list(column)))
+      list(groups = groups, sources = c(sources, name), numbers = column)
+    }))
+  }, columns, names(columns))))
+  candidates <- candidates[order(vapply(candidates, function(own) length(own$sources), 1L))]
+  partitions <- lapply(candidates, function(own) match(own$groups, own$groups))
+  Filter(function(own) {
+    anyDuplicated(own$groups) > 0 && any(lies_within(own$groups, design))
+  }, candidates[!duplicated(partitions)])
+}
+
+#' Whether labels count from the start, as 1, 2, 3 or "rep1", "rep2" or A, B, C do
+#'
+#' @param levels `character`.
+#' @noRd
+counts_up <- function(levels) {
+  counts <- level_numbers(levels) %||% match(toupper(valid_utf8(levels)), LETTERS)
+  setequal(counts, seq_along(levels))
+}
+
+#' Go up from units to those that hold them, as long as these are alike too
+#'
+#' @param y `matrix` from `likeness_rows()`.
+#' @param x The design `matrix`.
+#' @param units One of `candidates`, or `NULL` to start from `blocks`.
+#' @param blocks A `factor` or `NULL`.
+#' @param candidates `list` from `unit_candidates()`.
+#' @return One of `candidates`, or `NULL`.
+#' @noRd
+largest_units <- function(y, x, units, blocks, candidates) {
+  sizes <- vapply(candidates, function(own) nlevels(own$groups), 1L)
+  for (own in candidates[order(-sizes)]) {
+    smaller <- units$groups %||% blocks
+    if (!is.null(smaller) && refines(smaller, own$groups)) {
+      if (likeness_test(y, with_means(x, own$numbers), smaller)(own$groups) > 0) units <- own
+    }
+  }
+  units
+}
+
+#' A random term as lme4 writes it
+#'
+#' @param units An element of `unit_candidates()`.
+#' @noRd
+unit_term <- function(units) {
+  paste0("(1 | ", paste(backtick_names(units$sources), collapse = ":"), ")")
+}
+
+#' @param relations `list` from `find_relations()`.
+#' @param design `list` from `build_design()`.
+#' @noRd
+relation_findings <- function(relations, design) {
+  units <- relations$units
+  omitted <- setdiff(relations$omitted, names(design$random))
+  c(
+    if (!is.null(units)) {
+      finding("related_samples", NULL, c(
+        "Samples with the same ", list_names(units$sources), " are more alike than others of ",
+        "their group. If they are repeats of one subject or culture, they are counted too ",
+        "often, and the p-values are too small."
+      ), c(
+        "Use the adaptive model with ", unit_term(units), " in the design",
+        if (length(design$random) > 0) {
+          " as its one random term. A pairing across the groups can be a fixed term beside it"
+        }, "."
+      ))
+    },
+    if (length(omitted) > 0) {
+      finding("omitted_factor", NULL, c(
+        "Samples that share a value of ", list_names(omitted), " are more alike, as pairs or ",
+        "batches are, and the design leaves that out. That costs power, and where the groups ",
+        "differ in it, it gives false calls."
+      ), "Add it to the design; write factor() around a column of numbers that are labels.")
+    }
+  )
+}

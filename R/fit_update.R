@@ -1,0 +1,98 @@
+# Brings saved fits up to the current format. Nothing else knows of earlier ones.
+
+#' @rdname proDAFit-class
+#' @importFrom BiocGenerics updateObject
+#' @export
+setMethod("updateObject", "proDAFit", function(object, ..., verbose = FALSE) {
+  if (!is_fit(object)) {
+    return(pass_on("updateObject", object))
+  }
+  selectMethod("updateObject", "SummarizedExperiment")(update_fit(object), ..., verbose = verbose)
+})
+
+#' @param fit A `proDAFit` of any format.
+#' @noRd
+update_fit <- function(fit) {
+  version <- fit@format_version
+  if (version > fit_format_version) {
+    abort(
+      "This fit was saved in format ", version, " by a newer proDArs; this release reads formats ",
+      "up to ", fit_format_version, ". Update proDArs to open it."
+    )
+  }
+  # The version comes first, as Bioconductor's accessors may call updateObject() themselves.
+  if (version < fit_format_version) fit@format_version <- fit_format_version
+  steps <- list(to_format_2, to_format_3, to_format_4)
+  for (step in steps[seq_along(steps) >= version]) fit <- step(fit)
+  fit
+}
+
+#' Format 2 has weights, absences and the size of the table. Format 1 had equal weights
+#'
+#' @param fit A `proDAFit` of the format before.
+#' @noRd
+to_format_2 <- function(fit) {
+  fit@settings$n_rows <- fit@settings[["n_subsample"]]
+  if (fit@model == "adaptive") {
+    hyper <- fit@hyper_parameters
+    fit@settings$weights <- rep(1, ncol(fit))
+    fit@hyper_parameters <- c(hyper, list(
+      anchor_scale = 1, sample_weights = rep(1, ncol(fit)),
+      block_weights = rep(1, nlevels(hyper[["block"]])), absent_share = numeric()
+    ))
+    own <- fit@estimates$prior_s2[match(fit@design$background$s2, fit@estimates$s2)]
+    fit@design$background$prior_s2 <- replace(own, is.na(own), hyper$variance_prior_scale)
+  }
+  fit
+}
+
+#' Format 3 has each protein's threshold. Tests only start from it, so its prior's centre will do
+#'
+#' @inheritParams to_format_2
+#' @noRd
+to_format_3 <- function(fit) {
+  if (fit@model == "adaptive") fit@estimates$threshold <- numeric(nrow(fit))
+  fit
+}
+
+#' Format 4 has the design object, and slots for the peptides and the background
+#'
+#' @inheritParams to_format_2
+#' @noRd
+to_format_4 <- function(fit) {
+  old <- fit@design
+  fit@peptides <- old[["peptides"]] %||% list()
+  fit@background <- list()
+  if (!is.null(old[["background"]][["coefficients"]])) {
+    values <- SummarizedExperiment::assay(fit, withDimnames = FALSE)
+    background <- new_background(values, fit@estimates)
+    background$estimates[names(old$background)] <- old$background
+    fit@background <- background
+  }
+  block <- fit@hyper_parameters[["block"]]
+  fit@settings$block <- NULL
+  annotation <- as.list(colData(without_estimates(fit)))
+  annotation[names(old[["factors"]])] <- old[["factors"]]
+  design <- c(
+    old[intersect(c("matrix", "formula", "reference_level", "reference_names"), names(old))],
+    recover_variables(old, annotation),
+    list(random = if (is.null(block)) list() else list(block = list(groups = block)))
+  )
+  fit@design <- describe_design(design, c(old[names(old) == "groups"], annotation))
+  fit
+}
+
+#' The variables of a formula, if the annotation still gives the stored matrix; else `NULL`
+#'
+#' @param design `list`, the design before format 4.
+#' @param annotation Named `list` of the samples' columns.
+#' @noRd
+recover_variables <- function(design, annotation) {
+  formula <- design[["formula"]]
+  if (!is.null(formula) && all(all.vars(formula) %in% c(".", names(annotation)))) {
+    input <- list(values = t(design$matrix), col_data = annotation)
+    again <- tryCatch(read_design(formula, input, design$reference_level), error = function(e) NULL)
+    is_same <- isTRUE(all.equal(c(again$matrix), c(design$matrix)))
+    if (is_same) again[c("variables", "terms")]
+  }
+}

@@ -1,0 +1,151 @@
+# Each model in words, for a printed fit and for the methods of a paper.
+
+#' @param fit A `proDAFit` of that model.
+#' @return See `find_model()`.
+#' @noRd
+published_wording <- function(fit) {
+  list(
+    lines = hyper_parameter_lines(fit@hyper_parameters), summary = names(fit@hyper_parameters),
+    sentences = published_sentences(fit), contrast_test = "Wald test", f_test = "An F test"
+  )
+}
+
+#' @inheritParams published_wording
+#' @noRd
+adaptive_wording <- function(fit) {
+  list(
+    lines = adaptive_lines(fit),
+    # The rest are curves, or belong to the other model.
+    summary = c(
+      "variance_prior_scale", "variance_prior_df", "threshold_sd", "sample_weights", "absent_share",
+      if (length(fit@design$random) > 0) "block_correlation"
+    ),
+    sentences = adaptive_sentences(fit), contrast_test = "moderated likelihood ratio test",
+    f_test = "A moderated likelihood ratio F test"
+  )
+}
+
+#' What an adaptive fit has learnt about the experiment, in words
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+adaptive_lines <- function(fit) {
+  hyper <- fit@hyper_parameters
+  weights <- hyper$sample_weights / stats::median(hyper$sample_weights)
+  light <- intersect(order(weights), which(weights < 0.75))
+  absent <- sort(hyper$absent_share[hyper$absent_share >= 0.01], decreasing = TRUE)
+  with_values <- function(names, values) {
+    shown <- paste0(encodeString(shorten(names), quote = "\""), " (", values, ")")
+    paste0(toString(utils::head(shown, 4)), if (length(shown) > 4) {
+      paste(" and", length(shown) - 4, "more")
+    })
+  }
+  c(
+    paste("Typical noise:", signif(sqrt(hyper$variance_prior_scale), 2), "log2 units"),
+    if (!all(is.na(hyper$dropout_curve_position))) {
+      paste(
+        "Half of the values are lost at a log2 intensity of",
+        describe_values(hyper$dropout_curve_position)
+      )
+    },
+    if (length(light) > 0) {
+      names <- colnames(fit)[light] %||% light
+      paste("Samples with less weight:", with_values(names, signif(weights[light], 2)))
+    },
+    if (length(absent) > 0) {
+      paste("Proteins absent from:", with_values(names(absent), as_percent(round(absent, 2))))
+    },
+    if (!is.null(hyper[["block"]])) {
+      paste0(
+        "Correlation within the ", nlevels(hyper[["block"]]), " blocks: ",
+        signif(hyper$block_correlation, 2)
+      )
+    }
+  )
+}
+
+#' The hyper-parameters as a list under a heading
+#'
+#' @param hyper `list` of them.
+#' @noRd
+hyper_parameter_lines <- function(hyper) {
+  described <- vapply(hyper, describe_values, "")
+  c("Hyper-parameters:", paste0("  ", format(names(hyper)), "  ", described))
+}
+
+#' @param fit A `proDAFit` of the adaptive model.
+#' @noRd
+adaptive_sentences <- function(fit) {
+  hyper <- hyper_parameters(fit)
+  column <- fit@settings[["variance_covariate_column"]]
+  covariate <- if (has_peptides(fit)) {
+    " and the values' errors"
+  } else if (!is.null(fit@estimates[["covariate"]])) {
+    if (is.null(column)) " and a covariate" else paste(" and the covariate", list_names(column))
+  }
+  c(
+    if (has_peptides(fit)) {
+      paste0(
+        "The proteins' values and their errors were estimated from ",
+        count_of(n_fitted_peptides(fit), "peptide"), " by a robust fit that models the peptides' ",
+        "dropout, and tests allowed for disagreement between a protein's peptides."
+      )
+    },
+    paste0(
+      "Each protein was fitted with the package's adaptive model, an extension of the ",
+      "probabilistic dropout model (Ahlmann-Eltze and Anders, 2019). In it, each sample loses ",
+      "faint values according to a sigmoid curve of its own, which each protein shifts (standard ",
+      "deviation ", describe_values(hyper$threshold_sd), ")."
+    ),
+    paste0(
+      "Variances were moderated by a prior that follows intensity", covariate, " (median scale ",
+      describe_values(hyper$variance_prior_scale), ", ", describe_values(hyper$variance_prior_df),
+      " degrees of freedom), and tests allowed for the background variation of unchanged proteins."
+    ),
+    if (length(hyper$absent_share) > 0) {
+      "The curves were learnt apart from proteins that are absent from a group."
+    },
+    if (length(unique(hyper$sample_weights)) > 1) {
+      paste0(
+        "Samples had ", if (is.null(fit@settings[["weights"]])) "learnt" else "given",
+        " weights of ", describe_values(hyper$sample_weights), "."
+      )
+    },
+    if (!is.null(hyper[["block"]])) {
+      paste0(
+        "The samples formed ", count_of(nlevels(hyper[["block"]]), "block"), ", within which ",
+        "their correlation was estimated as ", describe_values(hyper$block_correlation), "."
+      )
+    }
+  )
+}
+
+#' @param fit A `proDAFit` of the published model.
+#' @noRd
+published_sentences <- function(fit) {
+  hyper <- lapply(hyper_parameters(fit), describe_values)
+  settings <- fit@settings
+  c(
+    paste(
+      "Each protein was fitted with the probabilistic dropout model (Ahlmann-Eltze and Anders,",
+      "2019), in which each sample loses faint values according to a sigmoid curve of its own."
+    ),
+    if (settings$moderate_location) {
+      paste0(
+        "Mean intensities were moderated by a Student's t prior (centre ",
+        hyper$location_prior_mean, ", squared scale ", hyper$location_prior_scale, ", ",
+        hyper$location_prior_df, " degrees of freedom)."
+      )
+    } else {
+      "Mean intensities were not moderated."
+    },
+    if (settings$moderate_variance) {
+      paste0(
+        "Variances were moderated by a scaled inverse chi-squared prior (scale ",
+        hyper$variance_prior_scale, ", ", hyper$variance_prior_df, " degrees of freedom)."
+      )
+    } else {
+      "Variances were not moderated."
+    }
+  )
+}

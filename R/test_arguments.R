@@ -1,0 +1,69 @@
+# Runs the tests behind plots, reports and site comparisons, from their callers' arguments.
+
+#' Read the argument `contrast` of the calling function, as `test_diff()` does
+#'
+#' @param fit A `proDAFit`.
+#' @param expression The unevaluated argument.
+#' @param evaluate `function()` that forces it.
+#' @param caller The `environment` of the user's call.
+#' @param options `list` of further arguments of `test_diff()`.
+#' @return A `list` of the `hypotheses`, named by their labels; whether they `are_contrasts`; and
+#'   the checked `options`. Without a contrast there is the F test, or none for a single mean.
+#' @noRd
+read_tests <- function(fit, expression, evaluate, caller, options = list()) {
+  checked <- check_test_arguments(options)
+  are_contrasts <- !is.null(expression) && !identical(as.character(expression), "")
+  hypotheses <- if (are_contrasts) {
+    given <- capture_contrast(expression, evaluate, fit@design, caller) %||%
+      abort("The contrast ", deparse1(expression), " is NULL. For the F test, leave it out.")
+    hypotheses <- read_hypotheses(given, fit@design)
+    check_contrast_levels(given, hypotheses, fit)
+    hypotheses
+  } else if (ncol(fit@design$matrix) > 1 || length(options) > 0) {
+    check_undirected(checked)
+    list(reduced_hypothesis(options[["reduced_model"]] %||% ~ 1, fit@design, sample_input(fit)))
+  }
+  list(
+    hypotheses = stats::setNames(as.list(hypotheses), lapply(hypotheses, `[[`, "label")),
+    are_contrasts = are_contrasts, options = checked
+  )
+}
+
+#' @param options `list` of the user's further arguments.
+#' @return The `list` of `test_options()`, with `threads` and `workers`.
+#' @noRd
+check_test_arguments <- function(options) {
+  set_here <- c("fit", "contrast", "sort_by", "decreasing", "n_max")
+  allowed <- setdiff(names(formals(test_diff)), set_here)
+  unknown <- setdiff(names(options) %||% character(length(options)), allowed)
+  if (length(unknown) > 0) {
+    abort(
+      "There is no argument ", list_names(unknown), ". Further arguments go to test_diff(), by ",
+      "name: ", list_names(allowed, 20), "."
+    )
+  }
+  resolve_threads(options[["threads"]])
+  c(
+    do.call(test_options, options, quote = TRUE),
+    list(threads = options[["threads"]], workers = check_workers(options[["BPPARAM"]]))
+  )
+}
+
+#' @param fit A `proDAFit`.
+#' @param tests `list` from `read_tests()`.
+#' @return The table of `test_diff()` with `absent_from`, the factor `contrast`, each protein's `row`
+#'   in `fit`, and whether it is `absent` from a compared group or has no value at all.
+#' @noRd
+run_tests <- function(fit, tests) {
+  labels <- names(tests$hypotheses)
+  if (length(labels) == 0) {
+    abort("The design has a single coefficient, so there is nothing to test without a `contrast`.")
+  }
+  options <- replace(tests$options, "mark_absent", TRUE)
+  tables <- test_hypotheses(fit, tests$hypotheses, options, options$threads, options$workers)
+  results <- list2DF(stack_rows(tables))
+  results$contrast <- factor(rep(labels, each = nrow(fit)), labels)
+  results$row <- seq_len(nrow(fit))
+  results$absent <- results$n_obs == 0 | !is.na(results$absent_from)
+  results
+}
