@@ -150,6 +150,8 @@ test_that("the shell's options become arguments, and its text is never run", {
   expect_error(parse("--design", "~ stop('run')"), "formula of columns")
   expect_error(parse("--design", "group", "--set", "lfc"), "NAME=VALUE")
   expect_error(parse(), "--design")
+  given <- parse("--design", "~ splines::ns(t, 3) + (1 | id)", "--interest", "t", "--interest=u")
+  expect_identical(given$interest, c("t", "u"))
   expect_output(expect_equal(run_command("--help"), 0), "Usage: prodars FILE.*--pull-down")
   expect_message(expect_equal(run_command("--unknown"), 1), "unknown")
 })
@@ -177,4 +179,99 @@ test_that("the installed command writes a report, and fails with a status", {
   again <- command(arguments)
   expect_equal(attr(again, "status"), 1)
   expect_match(again, "already holds.*--overwrite", all = FALSE)
+})
+
+test_that("each term of interest is tested, and the roles are said", {
+  sheet$treated <- sheet$sex == "m"
+  said <- capture_messages(analysis <- analyze_abundances(values, sheet, ~ batch + treated))
+  expect_match(said, "batch: adjusted for.*treated: of interest.*`interest`", all = FALSE)
+  expect_identical(unique(analysis$results$contrast), "treatedTRUE")
+  beside <- analyze(values, sheet, ~ group + treated)
+  expect_identical(unique(beside$results$contrast), c("B vs A", "C vs A", "C vs B"))
+  expect_identical(unique(beside$terms$term), c("group", "treated"))
+  named <- analyze(values, sheet, ~ group + batch, interest = "batch")
+  expect_identical(c(unique(named$results$contrast), unique(named$terms$term)), c("y vs x", "batch"))
+  expect_identical(compared(values, sheet, ~ group * sex, interest = "sex"), "m vs f")
+  sheet$age <- c(3, 9, 4, 7, 1, 8, 2, 6, 5, 9, 1, 4)
+  expect_identical(compared(values, sheet, ~ sex * age), "m vs f")
+})
+
+test_that("a factorial leads with its interaction and the effects against the controls", {
+  sheet <- transform(sheet, strain = rep(c("KO", "WT"), each = 6), drug = c("X", "vehicle"))
+  said <- capture_messages(analysis <- analyze_abundances(values, sheet, ~ strain * drug))
+  expect_identical(unique(analysis$results$contrast), c(
+    "WT, X vs WT, vehicle", "KO, vehicle vs WT, vehicle", "KO, X vs WT, X", "KO, X vs KO, vehicle",
+    "KO, X vs WT, vehicle", "KO, vehicle vs WT, X"
+  ))
+  expect_match(said, "0.05:\n  interaction strain:drug.*KO, vehicle: .*and 2 more", all = FALSE)
+  expect_identical(result_names(analysis$fit)[2], "strainWT")
+})
+
+test_that("a script gives the same in another collation, whichever way its contrasts are given", {
+  skip_if_not(capabilities("ICU"), "needs ICU to sort as another locale does")
+  skip_if_not_installed("openxlsx")
+  suppressWarnings(withr::local_collate("C.UTF-8"))
+  withr::defer(icuSetCollate(locale = "default"))
+  sheet$group <- rep(c("control", "KO", "treated"), each = 4)
+  for (contrasts in list(NULL, "treated vs KO", "grouptreated")) {
+    icuSetCollate(locale = "ASCII")
+    folder <- withr::local_tempdir()
+    first <- analyze(values, sheet, ~ group + sex, contrasts, folder, report = FALSE)
+    icuSetCollate(locale = "en_US")
+    skip_if(sort(sheet$group)[1] != "control", "cannot change the collation")
+    again <- new.env(parent = globalenv())
+    suppressMessages(source(file.path(folder, "analysis.R"), again, chdir = TRUE))
+    by_name <- function(results) results$diff[order(results$contrast, results$name)]
+    expect_equal(by_name(again$results), by_name(first$results), tolerance = 1e-3)
+  }
+  expect_match(readLines(file.path(folder, "analysis.R")), "^#   sex: of interest", all = FALSE)
+})
+
+test_that("the record of a normalisation holds for its assay only", {
+  loaded <- values + rep(c(0, 2), c(4, 8))[col(values)]
+  data <- SummarizedExperiment::SummarizedExperiment(list(a = loaded, b = loaded), colData = sheet)
+  for (done in c("a", "b")) {
+    normalized <- normalize_abundances(data, "group", assay = done)
+    results <- lapply(list("a", 2), function(assay) {
+      analyze(normalized, design = ~ group, assay = assay)$results
+    })
+    expect_equal(results[[1]], results[[2]])
+    other <- proDA(normalized, ~ 1, assay = setdiff(c("a", "b"), done))
+    expect_false(grepl("normalised", describe_methods(other)$paragraph))
+    expect_match(describe_methods(proDA(normalized, ~ 1, assay = done))$paragraph, "normalised")
+  }
+})
+
+test_that("peptides are known in an experiment from R, under both models", {
+  parents <- data.frame(proteins = paste0("P", rep(1:50, each = 3)))
+  data <- SummarizedExperiment::SummarizedExperiment(list(values), parents, colData = sheet)
+  rows <- function(...) nrow(suppressWarnings(analyze(data, design = ~ group, ...))$fit)
+  expect_identical(c(rows(), rows(model = "published"), rows(proteins = NULL)), c(50L, 50L, 150L))
+})
+
+test_that("a MultiAssayExperiment of one experiment is taken by every step", {
+  skip_if_not_installed("MultiAssayExperiment")
+  annotation <- data.frame(sheet, row.names = sheet$sample)
+  data <- MultiAssayExperiment::MultiAssayExperiment(list(proteins = values), annotation)
+  expected <- analyze(values, sheet, ~ group)$results
+  expect_equal(analyze(data, design = ~ group)$results, expected)
+  expect_equal(analyze(normalize_abundances(data, "group"), design = ~ group)$results, expected)
+  expect_equal(median_normalization(data)[[1]], median_normalization(values))
+  expect_lt(nrow(suppressMessages(filter_features(data, 4, "group", "all"))[[1]]), 150)
+})
+
+test_that("mistakes in options, contrasts and scale show before the fit", {
+  mistakes <- list(
+    list(lfc = -1), list(title = 3), list(conf_level = 2), list(alternative = "up"),
+    list(label = "gen"), list(contrasts = "A vs Z"), list(contrasts = "groupZ"),
+    list(reduced_model = ~ sex), list(reduced_model = ~ 1, lfc = 1), list(interest = "sex")
+  )
+  for (mistake in mistakes) {
+    said <- capture_messages(expect_error(
+      do.call(analyze_abundances, c(list(values, sheet, ~ group), mistake)),
+      class = "proDArs_error"
+    ))
+    expect_false(any(grepl("Normalising|Fitting", said)))
+  }
+  expect_warning(normalize_abundances(values, data_is_log_transformed = FALSE), "taken again")
 })

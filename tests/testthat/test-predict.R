@@ -26,3 +26,14 @@ test_that("a new design is a formula or a matrix", {
   expect_identical(predict(fit, newdesign = design(new)), predict(new))
   expect_identical(predict(fit, newdesign = ~ 1), predict(fit, newdesign = matrix(1, 9)))
 })
+
+test_that("a selection of rows keeps its p-values under a new design", {
+  withr::local_seed(1)
+  sheet <- data.frame(group = two_groups_of(4), sex = c("f", "m"))
+  y <- simulate_runs(sheet$group, 800, stats::rnorm(800, sd = 0.08), sd = 0.05, limit = 19)
+  fit <- fit_adaptive(y, ~ group + sex, sheet)
+  test <- function(fit) {
+    test_diff(predict(fit, newdesign = ~ group, type = "feature_parameters"), "B vs A")$pval
+  }
+  expect_identical(test(fit[1:4, ]), test(fit)[1:4])
+})

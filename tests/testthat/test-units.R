@@ -1,0 +1,105 @@
+with_effects <- function(y, units, sd) {
+  units <- factor(units)
+  y + matrix(stats::rnorm(nrow(y) * nlevels(units), sd = sd), nrow(y))[, units]
+}
+runs <- data.frame(
+  sample = paste0("s", 1:24), group = two_groups_of(12), number = rep(1:4, each = 3),
+  origin = paste0("m", rep(1:8, each = 3)), shot = 1:3
+)
+noise <- function(sheet = runs) simulate_runs(sheet$group, 300, sd = 0.15)
+units_in <- function(y, sheet, design = ~ group, ...) {
+  fit <- suppressMessages(analyze_abundances(y, sheet, design, ...))$fit
+  as.character(names(fit@design$random))
+}
+findings_in <- function(y, design, sheet, ...) diagnose_fit(fit_adaptive(y, design, sheet, ...))
+
+test_that("repeats of a mouse become a random term, which restores the level", {
+  withr::local_seed(1)
+  y <- with_effects(simulate_runs(runs$group, 1000, sd = 0.15), runs$origin, 0.4)
+  said <- capture_messages(analysis <- analyze_abundances(y, runs, ~ group))
+  expect_match(said, "8 units.*\\(1 \\| origin\\).*block = FALSE", all = FALSE)
+  expect_lt(mean(analysis$results$pval < 0.05, na.rm = TRUE), 0.075)
+  expect_identical(nrow(analysis$findings), 0L)
+  plain <- suppressMessages(analyze_abundances(y, runs, ~ group, block = FALSE))
+  expect_gt(mean(plain$results$pval < 0.05, na.rm = TRUE), 0.15)
+  expect_identical(plain$findings$finding, "related_samples")
+})
+
+test_that("numbers that restart are nested, unless they pair the samples", {
+  withr::local_seed(2)
+  numbered <- runs[names(runs) != "origin"]
+  mice <- with_effects(noise(), runs$origin, 0.4)
+  expect_identical(units_in(mice, numbered), "group:number")
+  expect_identical(units_in(mice, numbered, block = "number"), "group:number")
+  expect_identical(units_in(mice, numbered, ~ group + (1 | number)), "group:number")
+  by_vector <- suppressMessages(analyze_abundances(mice, runs[1:2], ~ group, block = runs$number))
+  expect_identical(nlevels(design_blocks(by_vector$fit@design)), 8L)
+  paired <- with_effects(noise(), runs$number, 0.4)
+  expect_identical(units_in(paired, numbered, block = "number"), "number")
+  expect_identical(units_in(paired, numbered), character())
+  expect_identical(findings_in(paired, ~ group, numbered)$finding, "omitted_factor")
+  both <- with_effects(mice, runs$number, 0.8)
+  expect_identical(units_in(both, numbered, block = "number"), "number")
+  expect_identical(findings_in(both, ~ group, numbered, block = "number")$finding, "related_samples")
+})
+
+test_that("of nested columns, the largest that has an effect of its own is the unit", {
+  withr::local_seed(3)
+  sheet <- data.frame(
+    sample = paste0("s", 1:32), group = two_groups_of(16), tube = gl(16, 2), box = gl(8, 4)
+  )
+  tubes <- with_effects(noise(sheet), sheet$tube, 0.3)
+  expect_identical(units_in(tubes, sheet), "tube")
+  expect_identical(units_in(with_effects(tubes, sheet$box, 0.3), sheet), "box")
+  expect_identical(units_in(noise(sheet), sheet), character())
+})
+
+test_that("a column that only some groups vary in is a finding, and no unit", {
+  withr::local_seed(4)
+  sheet <- cbind(runs[1:2], stage = c(rep("none", 12), rep(c("I", "II"), 6)))
+  analysis <- suppressMessages(
+    analyze_abundances(with_effects(noise(), sheet$stage, 0.2), sheet, ~ group)
+  )
+  expect_length(analysis$fit@design$random, 0)
+  expect_true("related_samples" %in% analysis$findings$finding)
+})
+
+test_that("proteins that vary together do not make chance labels alike", {
+  withr::local_seed(5)
+  x <- cbind(1, rep(0:1, each = 9))
+  for (n_factors in c(0, 1, 3)) {
+    found <- replicate(150, {
+      loadings <- matrix(stats::rnorm(n_factors * 60), n_factors, 60)
+      y <- matrix(stats::rnorm(18 * 60), 18) + matrix(stats::rnorm(18 * n_factors), 18) %*% loadings
+      likeness_test(y, x)(gl(6, 3)) > 0
+    })
+    expect_lt(mean(found), 0.035)
+  }
+  y <- t(with_effects(matrix(stats::rnorm(18000), 1000), gl(6, 3), 1))
+  expect_equal(likeness_test(y, x)(gl(6, 3)), 0.4, tolerance = 0.15)
+})
+
+test_that("singly injected samples are no outliers, with or without their block", {
+  withr::local_seed(6)
+  sheet <- data.frame(group = two_groups_of(5), mouse = c(1, 1, 1, 2, 3, 4, 4, 4, 5, 6))
+  y <- with_effects(simulate_runs(sheet$group, 800, sd = 0.15), sheet$mouse, 0.4)
+  expect_identical(nrow(findings_in(y, ~ group + (1 | mouse), sheet)), 0L)
+  expect_identical(findings_in(y, ~ group, sheet)$finding, "related_samples")
+  y[, 4] <- y[, 4] + stats::rnorm(800, sd = 1.5)
+  found <- findings_in(y, ~ group + (1 | mouse), sheet)
+  expect_identical(found$samples[found$finding == "outlier"], "s4")
+})
+
+test_that("copies and groups that are spelt in two ways are named", {
+  withr::local_seed(7)
+  y <- simulate_runs(two_groups_of(4), 200)
+  y[, 3] <- y[, 1] + 0.1
+  found <- diagnose_fit(fit_adaptive(y, two_groups_of(4)))
+  expect_identical(found$samples[found$finding == "copied"], "s1, s3")
+  misspelt <- function(...) {
+    groups <- rep(c(...), 2)
+    length(spelling_findings(build_design(groups, list(values = t(seq_along(groups))))))
+  }
+  expect_identical(misspelt("Ctrl", "ctrl ", "drug_1", "Drug 1", "other"), 2L)
+  expect_identical(misspelt("CD4+", "CD4-", "1.5 h", "15 h", "+/+", "-/-", "1-2", "12"), 0L)
+})
