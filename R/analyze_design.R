@@ -148,15 +148,17 @@ normalization_groups <- function(design, columns) {
 #' @noRd
 with_units <- function(plan, data, options) {
   arguments <- plan$arguments
-  given <- names(plan$design$random)
+  design <- plan$design
+  given <- names(design$random)
   input <- suppressMessages(suppressWarnings(prepare_input(
     data, options[["assay"]], options[["data_is_log_transformed"]] %||% TRUE, options[["threads"]]
   )))
   y <- unname(load_matrix(observed_rows(input$values, 3000, options[["threads"]])$values))
-  relations <- find_relations(y, plan$design, input$col_data)
+  relations <- find_relations(y, design, input$col_data)
   units <- relations$units
-  is_nesting <- !is.null(units$numbers) && all(given %in% setdiff(units$sources, relations$omitted))
-  if (is.null(units) || !(length(given) == 0 || is_nesting) || !is_replication(units, plan$design)) {
+  is_nesting <- !is.null(units$numbers)
+  keeps_given <- all(given %in% if (is_nesting) units$sources)
+  if (is.null(units) || relations$is_paired || !keeps_given || !is_replication(units, design)) {
     return(arguments)
   }
   message(

@@ -11,7 +11,9 @@ describe_analysis <- function(analysis, fdr, n_leading) {
     sprintf(
       "  %s: %s of %s%s", shorten(label, 70), format_count(hits$significant),
       format_count(hits$tested),
-      ifelse(is.na(hits$up), "", paste0(" (", hits$up, " up, ", hits$down, " down)"))
+      ifelse(is.na(hits$up) | hits$significant == 0, "", paste0(
+        " (", format_count(hits$up), " up, ", format_count(hits$down), " down)"
+      ))
     )
   }
   pairs <- count_hits(analysis$results, fdr)

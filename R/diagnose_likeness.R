@@ -4,6 +4,8 @@
 # allow for. A comparison's variance is then understated by a fifth.
 smallest_likeness <- 1.2
 likeness_level <- 0.01
+# Four units are too few for any p-value to be small, so such a ratio may speak for itself.
+plain_likeness <- 3
 
 #' The rows that show how alike samples are
 #'
@@ -26,8 +28,8 @@ likeness_rows <- function(y, cells) {
 #' @param y `matrix` from `likeness_rows()`.
 #' @param x The design `matrix`.
 #' @param units A `factor` or `NULL`. Each unit's samples are averaged first.
-#' @return `function(groups)` of a `factor` by sample. It gives the groups' intraclass correlation,
-#'   or 0 if they are not clearly alike.
+#' @return `function(groups, enough)` of a `factor` by sample, and a ratio that needs no p-value. It
+#'   gives the share of the residual variance that the groups explain, or 0 if that is not clear.
 #' @noRd
 likeness_test <- function(y, x, units = NULL) {
   units <- units %||% factor(seq_len(nrow(x)))
@@ -38,7 +40,7 @@ likeness_test <- function(y, x, units = NULL) {
   residuals <- without_rounding(qr.resid(decomposition, y), y)
   residuals <- sweep(residuals, 2, sqrt(colSums(residuals^2) * ncol(residuals)), "/")
   unevenness <- df * sum(crossprod(residuals)^2) - 1
-  function(groups) {
+  function(groups, enough = Inf) {
     groups <- droplevels(groups[match(levels(units), units)])
     centre <- function(columns) columns - group_means(columns, groups)[groups, , drop = FALSE]
     within <- qr(without_rounding(centre(x), x))
@@ -51,7 +53,8 @@ likeness_test <- function(y, x, units = NULL) {
     size <- (df - 1) * (df + 2) / (2 * max(unevenness, 1e-12)) - 1
     pval <- stats::pbeta(left, size * expected, size * (1 - expected))
     ratio <- ((1 - left) / (1 - expected)) / (left / expected)
-    if (pval < likeness_level && ratio > smallest_likeness) 1 - left / expected else 0
+    is_clear <- ratio > if (pval < likeness_level) smallest_likeness else enough
+    if (is_clear) 1 - left / expected else 0
   }
 }
 

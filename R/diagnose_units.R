@@ -6,7 +6,8 @@
 #' @param design `list` from `build_design()`.
 #' @param annotation A `DataFrame` or `NULL`.
 #' @return A `list`: `units`, the element of `unit_candidates()` that the random term should be, or
-#'   `NULL`; and `omitted`, the names of the columns that cross the groups and have an effect.
+#'   `NULL`; whether its numbers mean the same in every group, and so it `is_paired`; and
+#'   `omitted`, the names of the columns that cross the groups and have an effect.
 #' @noRd
 find_relations <- function(y, design, annotation) {
   blocks <- design_blocks(design)
@@ -37,7 +38,8 @@ find_relations <- function(y, design, annotation) {
     test <- if (!is.null(smallest) && refines(smallest, groups)) of_units else beyond_blocks
     !any(lies_within(groups, design)) && test(groups) > 0
   }, columns)
-  list(units = units, omitted = names(omitted))
+  is_paired <- !is.null(units$numbers) && of_units(units$numbers, plain_likeness) > 0
+  list(units = units, is_paired = is_paired, omitted = names(omitted))
 }
 
 #' @param x A design `matrix`.
@@ -150,17 +152,17 @@ relation_findings <- function(relations, design) {
         "their group. If they are repeats of one subject or culture, they are counted too ",
         "often, and the p-values are too small."
       ), c(
-        "Use the adaptive model with ", unit_term(units), " in the design",
-        if (length(design$random) > 0) {
-          " as its one random term. A pairing across the groups can be a fixed term beside it"
+        "For repeats, use the adaptive model with ", unit_term(units), " as its random term",
+        if (relations$is_paired) {
+          c(", and add factor(", backtick_names(utils::tail(units$sources, 1)), ") beside it")
         }, "."
       ))
     },
     if (length(omitted) > 0) {
       finding("omitted_factor", NULL, c(
-        "Samples that share a value of ", list_names(omitted), " are more alike, as pairs or ",
-        "batches are, and the design leaves that out. That costs power, and where the groups ",
-        "differ in it, it gives false calls."
+        "The design leaves out ", list_names(omitted), ", but samples that share a value there ",
+        "are more alike, as pairs or batches are. That costs power, and gives false calls where ",
+        "the groups differ in it."
       ), "Add it to the design; write factor() around a column of numbers that are labels.")
     }
   )

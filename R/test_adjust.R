@@ -12,7 +12,11 @@ match_adjust_method <- function(method) {
 #' @param method `character(1)` from `match_adjust_method()`.
 #' @noRd
 adjust_pvalues <- function(pval, method) {
-  if (method == "qvalue") storey_qvalues(pval) else stats::p.adjust(pval, method)
+  switch(method,
+    BH = engine_value(.Call(wrap__benjamini_hochberg, as.double(pval))),
+    qvalue = storey_qvalues(pval),
+    stats::p.adjust(pval, method)
+  )
 }
 
 #' Storey's q-values: Benjamini-Hochberg, times the estimated share of true null hypotheses

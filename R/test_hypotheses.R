@@ -94,7 +94,7 @@ f_columns <- function(test) {
 #' @return `list(statistic, pval)`.
 #' @noRd
 t_test <- function(wald, alternative, lfc) {
-  upper_tail <- function(distance) stats::pt(distance / wald$se, wald$df, lower.tail = FALSE)
+  upper_tail <- function(distance) student_tails(distance / wald$se, wald$df)
   direction <- switch(alternative, two.sided = sign(wald$diff), greater = 1, less = -1)
   excess <- direction * wald$diff - lfc
   pval <- upper_tail(excess)
@@ -116,4 +116,12 @@ t_interval <- function(wald, alternative, level) {
     conf_low = wald$diff - if (alternative == "less") Inf else margin,
     conf_high = wald$diff + if (alternative == "greater") Inf else margin
   )
+}
+
+#' `pt(lower.tail = FALSE)`, on the engine's vector lanes
+#'
+#' @param statistics,df `numeric`, of one length.
+#' @noRd
+student_tails <- function(statistics, df) {
+  engine_value(.Call(wrap__student_tails, as.double(statistics), as.double(df)))
 }

@@ -68,7 +68,7 @@ test_that("lfc gives the test of limma's treat()", {
     df = theirs$df.total
   )
   ours <- t_test(wald, "two.sided", 0.4)
-  expect_equal(ours$pval, theirs$p.value[, 2])
+  expect_equal(ours$pval, unname(theirs$p.value[, 2]))
   expect_equal(ours$statistic, theirs$t[, 2])
   expect_true(all(test_diff(abc_fit, A - B, lfc = 1)$pval >= test_diff(abc_fit, A - B)$pval))
 })
@@ -148,4 +148,20 @@ test_that("0 and 1 serve as flags, and other numbers do not", {
   for (bad in list(2, 0.5, NA, "1", 0:1, NULL)) {
     expect_error(test_diff(abc_fit, A - B, decreasing = bad), "TRUE or FALSE")
   }
+})
+
+test_that("the engine's tails and adjustment are R's", {
+  withr::local_seed(1)
+  t <- c(0, 1e-9, 1.73, Inf, -Inf, 1e200, stats::rnorm(4000) * exp(stats::runif(4000, -3, 3)))
+  df <- exp(stats::runif(length(t), log(1e-3), log(3e5)))
+  expected <- stats::pt(t, df, lower.tail = FALSE)
+  found <- student_tails(t, df)
+  usual <- expected > 1e-290 & abs(t) < 1e100
+  expect_lt(max(abs(found / expected - 1)[usual]), 1e-8)
+  expect_true(all(found[expected <= 1e-290] < 1e-280))
+  expect_identical(student_tails(rev(t), rev(df)), rev(found))
+  expect_equal(student_tails(-3:3, rep(Inf, 7)), stats::pnorm(3:-3), tolerance = 1e-6)
+  expect_identical(student_tails(c(NA, NaN, 1, 1), c(3, 3, NA, 0)), rep(NA_real_, 4))
+  pval <- c(NA, round(found, 3), NA)
+  expect_identical(adjust_pvalues(pval, "BH"), stats::p.adjust(pval, "BH"))
 })

@@ -54,6 +54,15 @@ test_that("of nested columns, the largest that has an effect of its own is the u
   expect_identical(units_in(noise(sheet), sheet), character())
 })
 
+test_that("a numbered batch with an effect of its own is not nested in the groups", {
+  withr::local_seed(8)
+  sheet <- cbind(runs[1:2], day = 1:2)
+  y <- with_effects(with_effects(noise(), sheet$day, 0.5), paste(sheet$group, sheet$day), 0.1)
+  analysis <- suppressMessages(analyze_abundances(y, sheet, ~ group))
+  expect_length(analysis$fit@design$random, 0)
+  expect_match(analysis$findings$advice, "add factor(day)", fixed = TRUE, all = FALSE)
+})
+
 test_that("a column that only some groups vary in is a finding, and no unit", {
   withr::local_seed(4)
   sheet <- cbind(runs[1:2], stage = c(rep("none", 12), rep(c("I", "II"), 6)))

@@ -11,6 +11,7 @@ mod output;
 mod peptide_model;
 mod peptides;
 mod published;
+mod pvalues;
 mod reader;
 mod scan;
 mod session;
@@ -23,6 +24,7 @@ extendr_module! {
     use peptide_model;
     use peptides;
     use published;
+    use pvalues;
     use scan;
     use reader;
     use session;

@@ -19,6 +19,7 @@ pub mod peptide_model;
 pub mod peptides;
 pub mod predict;
 pub mod published;
+pub mod pvalues;
 pub mod scan;
 pub mod sparse;
 pub mod special;
