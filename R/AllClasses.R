@@ -18,8 +18,8 @@ fit_format_version <- 4L
 #' @section Saving:
 #' A fit holds plain R data and the version of its format, so one saved with [saveRDS()] opens in
 #' every later release. `updateObject()` brings an older fit up to date, which this package's
-#' functions otherwise do on each call, and refuses one from a newer release. A fit of an HDF5-backed
-#' assay refers to that file and does not contain it.
+#' functions otherwise do on each call, and refuses one from a newer release. A fit of an
+#' HDF5-backed assay refers to that file and does not contain it.
 #'
 #' @param x,object A `proDAFit`.
 #' @param i,j Rows and columns: positions, names or `logical`.

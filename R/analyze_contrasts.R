@@ -7,8 +7,8 @@
 #' @param options `list` of arguments of `test_diff()`.
 #' @param input `list` from `unpack_data()`.
 #' @param only_reference `logical(1)`, whether only factors with the reference level get pairs.
-#' @return A `list` of contrasts in words or as named weights, or `NULL` for an F test. The attribute
-#'   `n_leading` counts the first ones, which summaries show.
+#' @return A `list` of contrasts in words or as named weights, or `NULL` for an F test. The
+#'   attribute `n_leading` counts the first ones, which summaries show.
 #' @noRd
 plan_contrasts <- function(design, given, options, input, only_reference) {
   term_hypotheses(design, terms_of_interest(design))

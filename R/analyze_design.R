@@ -139,7 +139,7 @@ normalization_groups <- function(design, columns) {
 
 #' Make the units that the data show a random term
 #'
-#' A given random term stays, unless it is a number that starts anew in each group and pairs nothing.
+#' A given random term stays, unless it is a number that starts anew in each group.
 #'
 #' @param plan `list` from `plan_design()`.
 #' @param data The normalised experiment.
@@ -148,22 +148,18 @@ normalization_groups <- function(design, columns) {
 #' @noRd
 with_units <- function(plan, data, options) {
   arguments <- plan$arguments
-  design <- plan$design
-  given <- names(design$random)
   input <- suppressMessages(suppressWarnings(prepare_input(
     data, options[["assay"]], options[["data_is_log_transformed"]] %||% TRUE, options[["threads"]]
   )))
   y <- unname(load_matrix(observed_rows(input$values, 3000, options[["threads"]])$values))
-  relations <- find_relations(y, design, input$col_data)
+  relations <- find_relations(y, plan$design, input$col_data)
   units <- relations$units
-  is_nesting <- !is.null(units$numbers)
-  keeps_given <- all(given %in% if (is_nesting) units$sources)
-  if (is.null(units) || relations$is_paired || !keeps_given || !is_replication(units, design)) {
+  if (is.null(units) || !is_adopted(relations, plan$design)) {
     return(arguments)
   }
   message(
     "Samples with the same ", list_names(units$sources), " are more alike than others of their ",
-    "group", if (is_nesting) ", and the numbers start anew in each group", ". They count as ",
+    "group", if (!is.null(units$numbers)) ", whose numbers start anew", ". They count as ",
     count_of(nlevels(units$groups), "unit"), ", with the random term ", unit_term(units), ". ",
     "If they are independent samples, set `block = FALSE`."
   )
@@ -175,12 +171,15 @@ with_units <- function(plan, data, options) {
   arguments
 }
 
-#' Whether most compared groups have several units; a patient's stage, which controls lack, has not
+#' Whether units are plain enough to be fitted unasked; others are left to a finding
 #'
-#' @param units An element of `unit_candidates()`.
+#' @param relations `list` from `find_relations()`, with `units`.
 #' @param design `list` from `build_design()`.
 #' @noRd
-is_replication <- function(units, design) {
-  cells <- design$cells
-  mean(tabulate(cells[!duplicated(cross_factors(list(cells, units$groups)))]) > 1) > 0.5
+is_adopted <- function(relations, design) {
+  units <- relations$units
+  keeps_given <- all(names(design$random) %in% if (!is.null(units$numbers)) units$sources)
+  # A patient's stage, which the controls lack, is no unit.
+  per_cell <- tabulate(design$cells[!duplicated(cross_factors(list(design$cells, units$groups)))])
+  keeps_given && !relations$is_paired && mean(per_cell > 1) > 0.5
 }

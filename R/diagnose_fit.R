@@ -7,7 +7,7 @@
 #' |---|---|
 #' | `misspelt` | two groups' names differ only in case, spaces or separators |
 #' | `copied` | samples have the same values, but for a constant |
-#' | `related_samples` | a column of the sheet marks repeats within the groups, which are more alike |
+#' | `related_samples` | a column of the sheet marks repeats within groups, which are alike |
 #' | `omitted_factor` | a pairing, batch or other column that the design lacks has an effect |
 #' | `swapped` | the groups are clearly apart, and a sample lies with another group than its own |
 #' | `failed_run` | a sample has under half as many values as its replicates |

@@ -17,21 +17,8 @@ find_relations <- function(y, design, annotation) {
   }
   y <- likeness_rows(y, design$cells)
   x <- design$matrix
-  candidates <- unit_candidates(design, columns)
   beyond_blocks <- likeness_test(y, with_means(x, blocks))
-  likeness <- vapply(candidates, function(own) {
-    # Where the blocks lie within the same groups, the tests count blocks already.
-    if (!is.null(blocks) && all(lies_within(own$groups, design) <= lies_within(blocks, design))) {
-      return(0)
-    }
-    if (is.null(own$numbers)) {
-      return(beyond_blocks(own$groups))
-    }
-    likeness_test(y, with_means(with_means(x, blocks), own$numbers))(own$groups)
-  }, 1)
-  units <- if (any(likeness > 0)) candidates[[which.max(likeness)]]
-  if (is.null(units) || is.null(blocks)) units <- largest_units(y, x, units, blocks, candidates)
-
+  units <- likeliest_units(y, design, unit_candidates(design, columns), beyond_blocks)
   smallest <- units$groups %||% blocks
   of_units <- likeness_test(y, x, smallest)
   omitted <- Filter(function(groups) {
@@ -40,6 +27,30 @@ find_relations <- function(y, design, annotation) {
   }, columns)
   is_paired <- !is.null(units$numbers) && of_units(units$numbers, plain_likeness) > 0
   list(units = units, is_paired = is_paired, omitted = names(omitted))
+}
+
+#' The candidate that the random term should be, or `NULL` if the design's will do
+#'
+#' @param y `matrix` from `likeness_rows()`.
+#' @param design `list` from `build_design()`.
+#' @param candidates `list` from `unit_candidates()`.
+#' @param beyond_blocks The `likeness_test()` of the design with a mean for each of its blocks.
+#' @noRd
+likeliest_units <- function(y, design, candidates, beyond_blocks) {
+  x <- design$matrix
+  blocks <- design_blocks(design)
+  likeness <- vapply(candidates, function(own) {
+    # Where the blocks lie within the same groups, the tests count blocks already.
+    if (!is.null(blocks) && all(lies_within(own$groups, design) <= lies_within(blocks, design))) {
+      0
+    } else if (is.null(own$numbers)) {
+      beyond_blocks(own$groups)
+    } else {
+      likeness_test(y, with_means(with_means(x, blocks), own$numbers))(own$groups)
+    }
+  }, 1)
+  units <- if (any(likeness > 0)) candidates[[which.max(likeness)]]
+  if (is.null(units) || is.null(blocks)) largest_units(y, x, units, blocks, candidates) else units
 }
 
 #' @param x A design `matrix`.

@@ -88,13 +88,19 @@ check_value_range <- function(input, scan, is_log) {
       "If that is a code for a missing value, replace it with NA."
     )
   }
-  if (!is_log && scan$n_negative > 0) {
+  if (!is_log) check_raw_range(scan)
+}
+
+#' @param scan `list` from `scan_values()`, of values that are said to be raw.
+#' @noRd
+check_raw_range <- function(scan) {
+  if (scan$n_negative > 0) {
     abort(
       "Raw intensities cannot be negative, but ", format_count(scan$n_negative), " values are. ",
       "If the data are logarithms, set `data_is_log_transformed = TRUE`."
     )
   }
-  if (!is_log && isTRUE(scan$max > 0 && scan$max <= largest_log_value)) {
+  if (isTRUE(scan$max > 0 && scan$max <= largest_log_value)) {
     warn(
       "The data reach only ", signif(scan$max, 3), ", as log2 values do, and their log2 is taken ",
       "again. Unless they are raw, set `data_is_log_transformed = TRUE`."

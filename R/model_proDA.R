@@ -54,7 +54,7 @@
 #' @param design One of:
 #'   * a formula over the columns of `col_data` and `colData(data)` and the variables around it,
 #'     such as `~ condition + batch`. `(Intercept)` is named `Intercept`. The adaptive model takes
-#'     one random intercept, `(1 | subject)` or `(1 | condition:mouse)`, which is the same as `block`;
+#'     one random intercept, `(1 | subject)` or `(1 | condition:mouse)`, in place of `block`;
 #'   * a vector or factor with each sample's group, which gives one mean per group;
 #'   * a design matrix with a row per sample.
 #' @param col_data A data frame with a row per sample, or `NULL`. If its row names or one of its

@@ -51,8 +51,8 @@ check_test_arguments <- function(options) {
 
 #' @param fit A `proDAFit`.
 #' @param tests `list` from `read_tests()`.
-#' @return The table of `test_diff()` with `absent_from`, the factor `contrast`, each protein's `row`
-#'   in `fit`, and whether it is `absent` from a compared group or has no value at all.
+#' @return The table of `test_diff()` with `absent_from`, the factor `contrast`, each protein's
+#'   `row` in `fit`, and whether it is `absent` from a compared group or has no value at all.
 #' @noRd
 run_tests <- function(fit, tests) {
   labels <- names(tests$hypotheses)

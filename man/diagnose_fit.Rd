@@ -24,7 +24,7 @@ findings, and the report lists them.
    \code{finding} \tab raised when \cr
    \code{misspelt} \tab two groups' names differ only in case, spaces or separators \cr
    \code{copied} \tab samples have the same values, but for a constant \cr
-   \code{related_samples} \tab a column of the sheet marks repeats within the groups, which are more alike \cr
+   \code{related_samples} \tab a column of the sheet marks repeats within groups, which are alike \cr
    \code{omitted_factor} \tab a pairing, batch or other column that the design lacks has an effect \cr
    \code{swapped} \tab the groups are clearly apart, and a sample lies with another group than its own \cr
    \code{failed_run} \tab a sample has under half as many values as its replicates \cr

@@ -39,7 +39,7 @@ frame, a \code{DelayedMatrix}, a \code{SummarizedExperiment} (such as a \code{Si
 \itemize{
 \item a formula over the columns of \code{col_data} and \code{colData(data)} and the variables around it,
 such as \code{~ condition + batch}. \code{(Intercept)} is named \code{Intercept}. The adaptive model takes
-one random intercept, \code{(1 | subject)} or \code{(1 | condition:mouse)}, which is the same as \code{block};
+one random intercept, \code{(1 | subject)} or \code{(1 | condition:mouse)}, in place of \code{block};
 \item a vector or factor with each sample's group, which gives one mean per group;
 \item a design matrix with a row per sample.
 }}

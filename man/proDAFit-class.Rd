@@ -71,8 +71,8 @@ Both are ready for a new call of \code{\link[=proDA]{proDA()}}.
 
 A fit holds plain R data and the version of its format, so one saved with \code{\link[=saveRDS]{saveRDS()}} opens in
 every later release. \code{updateObject()} brings an older fit up to date, which this package's
-functions otherwise do on each call, and refuses one from a newer release. A fit of an HDF5-backed
-assay refers to that file and does not contain it.
+functions otherwise do on each call, and refuses one from a newer release. A fit of an
+HDF5-backed assay refers to that file and does not contain it.
 }
 
 \examples{

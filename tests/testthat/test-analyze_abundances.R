@@ -190,7 +190,7 @@ test_that("each term of interest is tested, and the roles are said", {
   expect_identical(unique(beside$results$contrast), c("B vs A", "C vs A", "C vs B"))
   expect_identical(unique(beside$terms$term), c("group", "treated"))
   named <- analyze(values, sheet, ~ group + batch, interest = "batch")
-  expect_identical(c(unique(named$results$contrast), unique(named$terms$term)), c("y vs x", "batch"))
+  expect_identical(unique(c(named$results$contrast, named$terms$term)), c("y vs x", "batch"))
   expect_identical(compared(values, sheet, ~ group * sex, interest = "sex"), "m vs f")
   sheet$age <- c(3, 9, 4, 7, 1, 8, 2, 6, 5, 9, 1, 4)^2
   expect_identical(compared(values, sheet, ~ sex * age), "m vs f")

@@ -64,7 +64,7 @@ test_that("levels are ordered by controls, then amounts, then as given", {
   expect_order("normal", "tumour")
   expect_order("ctrl", "ctrl_LPS", "LPS")
   expect_order("WT_6h", "WT_24h")
-  for (as_given in list(c("z", "B", "a"), c("6h", "10 mM", "2h"), c("pre-diabetic", "obese")[2:1])) {
+  for (as_given in list(c("z", "B", "a"), c("6h", "10 mM", "2h"), c("obese", "pre-diabetic"))) {
     expect_identical(sensible_order(as_given), as_given)
   }
   expect_identical(sensible_order(c("ctrl", "a", "b"), "b"), c("b", "ctrl", "a"))
@@ -90,7 +90,8 @@ test_that("a random intercept in the formula is `block`", {
   y <- simulate_runs(sheet$group, 150) + matrix(stats::rnorm(900, sd = 0.3), 150)[, sheet$mouse]
   fit <- function(design, ...) fit_adaptive(y, design, sheet, ...)
   expected <- test_diff(fit(~ group, block = "mouse"), "B vs A")
-  for (design in c(~ group + (1 | mouse), ~ (1 | mouse) + group - 1, ~ group + (1 | group:number))) {
+  designs <- c(~ group + (1 | mouse), ~ (1 | mouse) + group - 1, ~ group + (1 | group:number))
+  for (design in designs) {
     expect_equal(test_diff(fit(design), "B vs A"), expected, tolerance = 1e-3)
   }
   random <- fit(~ group + (1 | mouse))

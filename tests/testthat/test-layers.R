@@ -10,7 +10,7 @@ test_that("every file has a layer, and calls no higher one", {
   expect_identical(files[is.na(layer_of(files))], character())
   calls <- calls_between_files(source_folder())
   upwards <- calls[which(layer_of(calls$from) < layer_of(calls$to)), ]
-  expect_identical(sprintf("%s calls %s of %s", upwards$from, upwards$name, upwards$to), character())
+  expect_identical(with(upwards, sprintf("%s calls %s of %s", from, name, to)), character())
 })
 
 test_that("no circle of files that call each other exceeds eight", {
@@ -25,6 +25,8 @@ test_that("calls and circles are found, and local variables are not taken for ca
   writeLines("high <- function() low()", file.path(folder, "plot_b.R"))
   writeLines("other <- function(low) low + high()", file.path(folder, "plot_c.R"))
   calls <- calls_between_files(folder)
-  expect_setequal(paste(calls$from, calls$name), c("utils_a.R high", "plot_b.R low", "plot_c.R high"))
+  expect_setequal(paste(calls$from, calls$name), c(
+    "utils_a.R high", "plot_b.R low", "plot_c.R high"
+  ))
   expect_identical(lapply(circles_of_files(calls), sort), list(c("plot_b.R", "utils_a.R")))
 })

@@ -94,7 +94,7 @@ test_that("an F test marks absence by the factor that it tests", {
   y[1, 5:8] <- y[2, c(2, 4, 6, 8)] <- NA
   for (design in c(~ condition + sex, ~ sex + condition)) {
     fit <- fit_adaptive(y, design, sheet)
-    marks <- function(reduced) test_diff(fit, reduced_model = reduced, mark_absent = TRUE)$absent_from
+    marks <- function(model) test_diff(fit, reduced_model = model, mark_absent = TRUE)$absent_from
     expect_identical(marks(~ sex)[1:2], c("B", NA))
     expect_identical(marks(~ condition)[1:2], c(NA, "m"))
     expect_identical(marks(~ 1)[1:2], c("B", "m"))

@@ -40,7 +40,8 @@ test_that("numbers that restart are nested, unless they pair the samples", {
   expect_identical(findings_in(paired, ~ group, numbered)$finding, "omitted_factor")
   both <- with_effects(mice, runs$number, 0.8)
   expect_identical(units_in(both, numbered, block = "number"), "number")
-  expect_identical(findings_in(both, ~ group, numbered, block = "number")$finding, "related_samples")
+  found <- findings_in(both, ~ group, numbered, block = "number")
+  expect_identical(found$finding, "related_samples")
 })
 
 test_that("of nested columns, the largest that has an effect of its own is the unit", {
