@@ -36,13 +36,14 @@
 #' | `terms.csv` | the tests of the terms, likewise |
 #' | `findings.csv` | the findings |
 #' | `abundances.csv` | the normalised log2 values; missing ones stay empty |
-#' | `results.xlsx` | a summary, a sheet per test, the findings, values, samples and roles |
+#' | `results.xlsx` | a summary, a sheet per contrast, and one with all tests and values per row |
 #' | `fit.rds` | the fit, for `readRDS()` |
 #' | `analysis.R` | the separate calls, which give exactly this result |
 #' | `inputs.rds` | what that script needs and cannot spell out, such as an experiment |
 #'
-#' The workbook needs the package openxlsx, and the report rmarkdown and pandoc. For the same from a
-#' shell, run `Rscript` on `system.file("exec", "prodars", package = "proDArs")` with `--help`.
+#' The folder changes only once all files are written, and so never holds parts of two analyses. For
+#' the same from a shell, run
+#' `Rscript` on `system.file("exec", "prodars", package = "proDArs")` with `--help`.
 #'
 #' @param file `character(1)`, the path of an export; or a `SummarizedExperiment` or a matrix of
 #'   log2 values.
@@ -62,8 +63,8 @@
 #' @param normalize `logical(1)`; `FALSE` takes the values as they are.
 #' @param fdr `numeric(1)`, the largest adjusted p-value that is counted as a hit.
 #' @param report `logical(1)`, whether `output` gets a report.
-#' @param overwrite `logical(1)`, whether to replace an earlier analysis in `output`. If `FALSE`,
-#'   any of the files below stops the call before it starts.
+#' @param overwrite `logical(1)`, whether to replace an earlier analysis in `output`. A file that
+#'   no analysis wrote, or that was changed since, is never replaced, and stops the call at once.
 #' @param interest `character`, the terms to test, such as `"treatment"` or `"genotype:drug"`.
 #'   `NULL`, see below.
 #' @return Invisibly, a list of the `fit`, the `results` of [test_diff()] with intervals, the
@@ -81,7 +82,11 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
   formula <- analysis_formula(if (!missing(design)) design)
   options <- step_options(list(...), check_flag(pull_down, "pull_down"), normalize)
   check_number(fdr, "fdr", min = 0, max = 1)
-  check_output(output, check_flag(overwrite, "overwrite"), check_flag(report, "report"), options)
+  page <- c(options$write_report, list(fdr = fdr, report = check_flag(report, "report")))
+  if (!is.null(output)) {
+    check_output(output, check_flag(overwrite, "overwrite"), report, list(file, samples))
+    if (report && !is.null(page$template)) check_template(page$template)
+  }
   script <- new_script()
 
   data <- load_step(script, file, samples, options)
@@ -101,12 +106,10 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
   test_step(script, tested, options$test_diff)
 
   analysis <- mget(c("fit", "results", "findings", "terms"), script$values)
-  message(describe_analysis(analysis, fdr, attr(tested, "n_leading") %||% 1))
-  if (!is.null(output)) {
-    write_analysis(analysis, script, output, fdr)
-    if (report) write_analysis_report(fit, script$values$contrasts, output, fdr, options)
-    message("Wrote ", list_names(output), ".")
-  }
+  tests <- suppressMessages(without_level_checks(make_tests(fit, tested, options$test_diff)))
+  shown <- analysis_results(analysis, tests)
+  message(describe_analysis(analysis, shown, fdr, attr(tested, "n_leading") %||% 1))
+  if (!is.null(output)) write_analysis(analysis, tests, shown, script, output, overwrite, page)
   invisible(analysis)
 }
 

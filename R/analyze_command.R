@@ -6,6 +6,13 @@
 #' @return The exit status: 0, or 1 after a failure.
 #' @noRd
 run_command <- function(arguments) {
+  # Pipelines often run in the C locale, where R would not take an argument's bytes for UTF-8.
+  if (Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX") && all(validUTF8(arguments))) {
+    before <- Sys.getlocale("LC_CTYPE")
+    on.exit(Sys.setlocale("LC_CTYPE", before))
+    can_set <- function(name) nzchar(suppressWarnings(Sys.setlocale("LC_CTYPE", name)))
+    Find(can_set, c("C.UTF-8", "en_US.UTF-8", "UTF-8"))
+  }
   show_warning <- function(warning) {
     message("Warning: ", conditionMessage(warning))
     tryInvokeRestart("muffleWarning")
@@ -53,7 +60,7 @@ command_options <- function() {
     text("--title", "TEXT", "The report's title."),
     text("--set", "NAME=VALUE", "Another argument of analyze_abundances(). May be repeated."),
     flag("--pull-down", "Normalise within the groups only, as suits an enrichment."),
-    flag("--no-report", "Write no report, and so need no pandoc."),
+    flag("--no-report", "Write no report."),
     flag("--overwrite", "Replace an earlier analysis in the output folder."),
     flag("--version", "Show the version and exit.")
   )

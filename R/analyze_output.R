@@ -1,149 +1,110 @@
-# The folder that analyze_abundances() writes.
+# The files that analyze_abundances() writes.
 
-analysis_files <- c(
-  "fit.rds", "inputs.rds", "analysis.R", "results.csv", "terms.csv", "findings.csv",
-  "abundances.csv", "results.xlsx", "report.html"
-)
+# A workbook takes some hundred bytes of memory for each cell.
+most_workbook_cells <- 1e7
 
-#' Check before any work that the output can be written, and replaces nothing unasked
-#'
-#' @param output,overwrite,report As in `analyze_abundances()`.
-#' @param options `list` from `step_options()`.
+#' @param analysis The value of `analyze_abundances()`.
+#' @param tests,shown From `read_tests()` and `shown_results()`.
+#' @param script From `new_script()`.
+#' @param output,overwrite As in `analyze_abundances()`.
+#' @param options `list` for `report_writer()`, with `report`, whether to write one.
 #' @noRd
-check_output <- function(output, overwrite, report, options) {
-  if (is.null(output)) {
-    return(invisible())
+write_analysis <- function(analysis, tests, shown, script, output, overwrite, options) {
+  message("Writing the tables", if (options$report) " and the report", ".")
+  fit <- analysis$fit
+  threads <- tests$options$threads
+  tables <- analysis_tables(analysis)
+  # Compressing would take longer than the fit, and save little.
+  saver <- function(value) function(connection) saveRDS(value, connection)
+  writers <- c(
+    stats::setNames(lapply(tables, text_writer, threads = threads), paste0(names(tables), ".csv")),
+    list(fit.rds = saver(fit)),
+    if (length(script$inputs) > 0) list(inputs.rds = saver(script$inputs))
+  )
+  writers$results.xlsx <- analysis_workbook(fit, tables, shown, options$fdr, threads)
+  # A template that fails should not cost the tables.
+  report <- if (options$report) {
+    tryCatch(report_writer(fit, tests, options, shown, analysis$findings), proDArs_error = identity)
   }
-  if (!is_string(output) || utils::file_test("-f", output)) {
-    abort("`output` must be the path of a folder.")
+  if (is.function(report)) writers$report.html <- report
+  write_folder(output, overwrite, writers, script_text(script, role_lines(fit@design)))
+  if (inherits(report, "error")) {
+    abort(conditionMessage(report), " The fit and the tables are in ", list_names(output), ".")
   }
-  existing <- analysis_files[file.exists(file.path(output, analysis_files))]
-  if (length(existing) > 0 && !overwrite) {
-    abort(
-      list_names(output), " already holds ", list_names(existing), ". Choose another folder, or ",
-      "set `overwrite = TRUE`."
-    )
-  }
-  check_writable(output)
-  check_installed("openxlsx", "to write the workbook")
-  if (report) {
-    tryCatch(
-      check_template(options$write_report[["template"]] %||% report_template()),
-      proDArs_error = function(error) abort(conditionMessage(error), " Or set `report = FALSE`.")
-    )
-  }
+  message("Wrote ", list_names(output), if (options$report) "; open report.html there", ".")
 }
 
-#' @param folder `character(1)`, which need not exist yet.
-#' @noRd
-check_writable <- function(folder) {
-  parent <- folder
-  while (!file.exists(parent) && dirname(parent) != parent) parent <- dirname(parent)
-  if (!can_write_in(parent)) {
-    abort("Nothing can be written in ", list_names(parent), ". Choose another `output`.")
-  }
-}
-
-#' Write all files but the report. An earlier analysis stays whole until these are complete.
+#' The tables of an analysis, with the rows' annotation
 #'
 #' @param analysis The value of `analyze_abundances()`.
-#' @param script From `new_script()`.
-#' @param output,fdr As in `analyze_abundances()`.
 #' @noRd
-write_analysis <- function(analysis, script, output, fdr) {
-  message("Writing the tables.")
-  read <- unlist(lapply(lapply(script$lines, str2lang), constants_in))
-  is_input <- normalizePath(file.path(output, analysis_files), "/", FALSE) %in% read
-  if (any(is_input)) {
-    abort("The input ", list_names(analysis_files[is_input]), " lies in `output`. Choose another.")
-  }
-  drafts <- tempfile("analysis")
-  dir.create(drafts)
-  on.exit(unlink(drafts, recursive = TRUE))
-  saveRDS(analysis$fit, file.path(drafts, "fit.rds"))
-  if (length(script$inputs) > 0) saveRDS(script$inputs, file.path(drafts, "inputs.rds"))
-  writeLines(script_text(script, role_lines(analysis$fit@design)), file.path(drafts, "analysis.R"))
-  write_analysis_tables(analysis, drafts, fdr)
-  dir.create(output, showWarnings = FALSE, recursive = TRUE)
-  written <- intersect(analysis_files, list.files(drafts))
-  for (name in written) replace_file(file.path(drafts, name), file.path(output, name))
-  # What is left of an earlier analysis would pass for part of this one.
-  file.remove(Filter(file.exists, file.path(output, setdiff(analysis_files, written))))
-}
-
-#' The texts in an expression
-#'
-#' @param expression A language object or a constant.
-#' @noRd
-constants_in <- function(expression) {
-  if (is.call(expression)) {
-    unlist(lapply(as.list(expression), constants_in))
-  } else if (is.character(expression)) {
-    expression
-  }
-}
-
-#' @param analysis,fdr As in `write_analysis()`.
-#' @param folder `character(1)`.
-#' @noRd
-write_analysis_tables <- function(analysis, folder, fdr) {
+analysis_tables <- function(analysis) {
   fit <- analysis$fit
-  plain_columns <- function(table) list2DF(Filter(is_plain_column, as.list(table)), nrow(table))
+  rows <- plain_columns(rowData(without_estimates(fit)))
+  # Rows that share a name cannot be told apart, and go without their annotation.
+  if (!anyDuplicated(rownames(fit))) rownames(rows) <- rownames(fit)
   annotate <- function(table) {
-    # Rows that share a name cannot be told apart, and go without their annotation.
-    if (anyDuplicated(rownames(fit))) return(table)
-    rows <- plain_columns(rowData(without_estimates(fit)))
-    annotate_results(table, `rownames<-`(rows, rownames(fit)))
+    if (anyDuplicated(rownames(fit))) table else annotate_results(table, rows)
   }
-  samples <- sample_labels(sample_input(fit))
-  values <- as.data.frame(unname(load_matrix(stored_abundances(fit))))
-  names(values) <- make.unique(c("name", samples))[-1]
-  tables <- list(
+  values <- stored_abundances(fit)
+  values <- lapply(seq_len(ncol(fit)), function(sample) as.vector(values[, sample]))
+  names(values) <- make.unique(c("name", sample_labels(sample_input(fit))))[-1]
+  list(
     results = annotate(analysis$results), terms = annotate(analysis$terms),
     findings = analysis$findings,
-    abundances = annotate(base::cbind(name = rownames(fit), values))
+    abundances = annotate(list2DF(c(list(name = rownames(fit)), values)))
   )
-  for (name in names(tables)) write_results(tables[[name]], file.path(folder, paste0(name, ".csv")))
-  summary <- base::cbind(count_hits(analysis$results, fdr), adj_pval_at_most = fdr)
-  terms <- base::cbind(count_hits(analysis$terms, fdr, "term"), adj_pval_at_most = fdr)
-  joint <- split_results(tables$terms, "term")
-  names(joint) <- paste("Term", names(joint))
-  sheets <- c(
-    list(Summary = summary, Findings = tables$findings), split_results(tables$results),
-    list(Abundances = tables$abundances, Samples = base::cbind(
-      name = samples, plain_columns(colData(without_estimates(fit)))
-    ), Design = variable_table(fit@design), Terms = terms), joint
-  )
-  tabs <- sheet_names(names(sheets))
-  sheets$Summary$sheet <- tabs[2 + seq_len(nrow(summary))]
-  sheets[[length(sheets) - length(joint)]]$sheet <- utils::tail(tabs, length(joint))
-  # openxlsx needs some hundred bytes of memory for each cell.
-  if (fits_workbook(sheets) && sum(vapply(sheets, function(sheet) prod(dim(sheet)), 1)) <= 1e7) {
-    write_workbook(sheets, file.path(folder, "results.xlsx"))
-  } else {
-    warn("The tables are too large for a workbook of 10 million cells. The csv files hold them.")
-  }
 }
 
-#' @param fit A `proDAFit`.
-#' @param contrasts As `test_diff()` takes them, or `NULL` for the F test.
-#' @param output,fdr,options As in `check_output()` and `analyze_abundances()`.
+#' @param table A `DataFrame`.
 #' @noRd
-write_analysis_report <- function(fit, contrasts, output, fdr, options) {
-  message("Writing the report.")
-  write <- function(...) {
-    file <- file.path(output, "report.html")
-    if (is.null(contrasts)) {
-      write_report(fit, file = file, ..., fdr = fdr)
-    } else {
-      write_report(fit, identity(contrasts), file, ..., fdr = fdr)
-    }
-  }
-  test <- options$test_diff[!names(options$test_diff) %in% c("verbose", "mark_absent")]
-  tryCatch(
-    without_level_checks(do.call(write, c(test, options$write_report), quote = TRUE)),
-    proDArs_error = function(error) {
-      abort(conditionMessage(error), " The fit and the tables are in ", list_names(output), ".")
-    }
+plain_columns <- function(table) {
+  list2DF(Filter(is_plain_column, as.list(table)), nrow(table))
+}
+
+#' What writes an analysis' workbook, or `NULL` with a warning if it would be too large
+#'
+#' @param fit A `proDAFit`.
+#' @param tables,shown From `analysis_tables()` and `shown_results()`.
+#' @param fdr,threads As in `analyze_abundances()`.
+#' @noRd
+analysis_workbook <- function(fit, tables, shown, fdr, threads) {
+  contrasts <- split_results(tables$results)
+  terms <- split_results(tables$terms, "term")
+  counts <- function(tables, by) base::cbind(count_hits(tables, fdr, by), adj_pval_at_most = fdr)
+  samples <- plain_columns(colData(without_estimates(fit)))
+  n_cells <- function(sheets) sum(vapply(sheets, function(sheet) prod(dim(sheet)), 1))
+  sheets <- c(
+    list(Summary = counts(contrasts, "contrast"), Findings = tables$findings), contrasts,
+    list(
+      Abundances = tables$abundances,
+      Samples = base::cbind(name = sample_labels(sample_input(fit)), samples),
+      Design = variable_table(fit@design), Terms = counts(terms, "term")
+    )
   )
+  if (!fits_workbook(sheets) || n_cells(sheets) > most_workbook_cells) {
+    warn("The tables are too large for a workbook of 10 million cells. The csv files hold them.")
+    return(NULL)
+  }
+  wide <- wide_table(tables$abundances, ncol(fit), c(shown$tables, shown$terms))
+  # Beyond this, the values stand in their own sheet only.
+  if (prod(dim(fit)) > most_workbook_cells / 5) wide <- wide[seq_len(ncol(wide) - ncol(fit))]
+  sheets <- c(sheets, stats::setNames(list(wide), paste0("All ", row_noun(fit), "s")))
+  sheets$Summary$sheet <- sheet_names(names(sheets))[2 + seq_along(contrasts)]
+  workbook_writer(sheets, threads)
+}
+
+#' A row per protein: its annotation, each test's change and adjusted p-value, and its values
+#'
+#' @param abundances `data.frame` that ends in the values.
+#' @param n_samples `integer(1)`.
+#' @param tests Named `list` of each test's columns, in the same order of rows.
+#' @noRd
+wide_table <- function(abundances, n_samples, tests) {
+  results <- do.call(c, unname(Map(function(own, name) {
+    columns <- list(diff = if (!all(is.na(own[["diff"]]))) own$diff, adj_pval = own$adj_pval)
+    columns <- Filter(length, columns)
+    stats::setNames(columns, paste0(name, ": ", names(columns)))
+  }, tests, names(tests))))
+  list2DF(append(as.list(abundances), results, ncol(abundances) - n_samples))
 }

@@ -95,6 +95,8 @@ is_constant <- function(value) {
   is_plain && all(vapply(attributes(value), is_constant, NA))
 }
 
+script_opening <- "# Repeats an analysis that proDArs "
+
 #' The whole text of a script
 #'
 #' @param script From `new_script()`.
@@ -104,13 +106,14 @@ script_text <- function(script, notes) {
   has_inputs <- length(script$inputs) > 0
   c(
     paste0(
-      "# Repeats an analysis that proDArs ", utils::packageVersion("proDArs"), " made in R ",
+      script_opening, utils::packageVersion("proDArs"), " made in R ",
       getRversion(), " on ", Sys.Date(), "."
     ),
     "# Run it with source(\"analysis.R\", chdir = TRUE). It writes no file.",
     "# The design's variables:",
     paste0("#   ", iconv(shorten(notes, 200), "UTF-8", "ASCII", "byte")),
-    "library(proDArs)", if (has_inputs) "inputs <- readRDS(\"inputs.rds\")", "", script$lines
+    "library(proDArs)", if (has_inputs) "inputs <- readRDS(\"inputs.rds\")", "",
+    unlist(strsplit(script$lines, "\n", fixed = TRUE)), ""
   )
 }
 

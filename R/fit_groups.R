@@ -22,5 +22,7 @@ sample_groups <- function(data, group = NULL, hypotheses = list()) {
   )
   groups <- factor(unname(S4Vectors::decode(group)), exclude = NULL)
   levels(groups)[is.na(levels(groups))] <- "Unknown"
-  groups
+  # In the design's order, so that a group has one colour everywhere.
+  same <- Find(function(own) identical(as.character(own), as.character(groups)), design$groupings)
+  same %||% groups
 }

@@ -6,8 +6,8 @@
 #' @param unknown `character(1)`, the level otherwise.
 #' @noRd
 import_level <- function(data, unknown = "protein") {
-  record <- if (is(data, "Annotated")) S4Vectors::metadata(data)[["import"]]
-  if (is.list(record) && is_string(record[["level"]])) record[["level"]] else unknown
+  level <- import_record(data)[["level"]]
+  if (is_string(level)) level else unknown
 }
 
 #' Note in data how they were normalised
@@ -99,4 +99,13 @@ assay_key <- function(data, assay) {
 normalization_of <- function(data, assay = NULL) {
   record <- stored_normalization(data)
   if (identical(assay_key(data, record[["assay"]]), assay_key(data, assay))) record
+}
+
+#' What `read_abundances()` noted, or an empty `list`
+#'
+#' @param data Anything.
+#' @noRd
+import_record <- function(data) {
+  record <- if (is(data, "Annotated")) S4Vectors::metadata(data)[["import"]]
+  if (is.list(record)) record else list()
 }

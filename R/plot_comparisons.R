@@ -34,3 +34,26 @@ contrast_panels <- function(contrast) {
   }
   facet_wrap(vars(.data$contrast), labeller = as_labeller(function(names) shorten(names, 36)))
 }
+
+#' The rows that a user's list of genes or proteins names
+#'
+#' @param fit A `proDAFit`.
+#' @param names The argument `highlight`.
+#' @param labels `character` from `protein_labels()`.
+#' @noRd
+named_rows <- function(fit, names, labels) {
+  if (!is.character(names) && !is.factor(names)) {
+    abort("`highlight` must be the names of genes or proteins.")
+  }
+  whole <- tolower(valid_utf8(paste(rownames(fit), labels, sep = ";")))
+  members <- accession_table(whole)
+  members <- list(
+    name = c(members$accession, tolower(valid_utf8(c(labels, rownames(fit))))),
+    row = c(members$row, rep(seq_along(labels), 2))
+  )
+  wanted <- tolower(trimws(valid_utf8(names)))
+  if (!all(wanted %in% members$name)) {
+    message("Not found: ", list_names(unique(names[!wanted %in% members$name]), 30), ".")
+  }
+  members$row[which(members$name %in% wanted)]
+}

@@ -22,11 +22,7 @@
 #' @export
 plot_missingness <- function(data) {
   values <- load_matrix(prepare_input(data)$values)
-  proteins <- data.frame(
-    intensity = unname(rowMeans(values, na.rm = TRUE)), share = unname(rowMeans(is.na(values)))
-  )
-  n_empty <- sum(proteins$share == 1)
-  proteins <- proteins[proteins$share < 1, ]
+  proteins <- missingness_numbers(values)
   # With few samples the shares take few values, and the points would hide each other.
   spread <- position_jitter(width = 0, height = min(0.03, 0.4 / ncol(values)), seed = 1)
   ggplot(proteins, aes(.data$intensity, .data$share)) +
@@ -38,7 +34,7 @@ plot_missingness <- function(data) {
     labs(
       title = "Missing values by intensity", x = "Mean observed log2 intensity",
       y = "Missing values per protein",
-      caption = not_shown(n_empty, "protein", "with no value")
+      caption = not_shown(nrow(values) - nrow(proteins), "protein", "with no value")
     ) +
     plot_theme()
 }
@@ -48,11 +44,8 @@ plot_missingness <- function(data) {
 plot_intensities <- function(data, group = NULL) {
   input <- prepare_input(data)
   groups <- sample_groups(if (is_fit(data)) check_fit(data) else input, group)
-  percentiles <- c(low = 0.01, lower = 0.25, median = 0.5, upper = 0.75, high = 0.99)
-  boxes <- vapply(seq_along(groups), function(sample) {
-    stats::quantile(as.vector(input$values[, sample]), percentiles, na.rm = TRUE, names = FALSE)
-  }, percentiles)
-  boxes <- data.frame(t(boxes), sample = sample_labels(input), group = groups)[order(groups), ]
+  boxes <- data.frame(intensity_boxes(input$values), sample = sample_labels(input), group = groups)
+  boxes <- boxes[order(groups), ]
   boxes$position <- seq_along(groups)
   crowded <- length(groups) > most_axis_labels
   ggplot(boxes[!is.na(boxes$median), ], aes(.data$position)) +

@@ -93,112 +93,34 @@ plot_dropout_curves <- function(fit, samples = NULL, panels = NULL, group = NULL
     plot_theme()
 }
 
-#' The shares of missing values in bins of intensity
-#'
-#' @param fit A `proDAFit`.
-#' @param samples `integer`, positions.
-#' @param pooled `logical(1)`, whether to count over all `samples` together.
-#' @return A `data.frame` of `sample`, `intensity` and `share`, with the attribute `range`.
-#' @noRd
-missing_shares <- function(fit, samples, pooled) {
-  # A model that knows absence learns its curves without the rows that have no value.
-  seen <- fit@estimates$n_obs > 0
-  if (model_of(fit)$knows_absence && any(seen)) fit <- fit[seen, ]
-  # Millions of cells would take long and change nothing visible.
-  rows <- spaced(seq_len(nrow(fit)), max(2000, 1e6 %/% ncol(fit)))
-  completed <- complete_abundances(fit[rows, ], FALSE)
-  limits <- stats::quantile(completed$abundances, c(0.001, 0.99), na.rm = TRUE, names = FALSE)
-  if (anyNA(limits)) {
-    abort("No protein of this fit has a value. Check the selection in fit[rows, ].")
-  }
-  edges <- seq(limits[1] - 0.5, limits[2] + 0.5, length.out = 25)
-  bins <- lapply(samples, function(sample) {
-    values <- completed$abundances[, sample]
-    se <- completed$se[, sample]
-    lost <- which(se > 0)
-    lost_below <- function(edge) sum(stats::pnorm(edge, values[lost], se[lost]))
-    missing <- diff(vapply(edges, lost_below, 1))
-    observed <- tabulate(findInterval(values[which(se == 0)], edges), length(missing))
-    data.frame(sample = sample, bin = seq_along(missing), n = observed + missing, missing = missing)
-  })
-  bins <- do.call(base::rbind, bins)
-  if (pooled) {
-    bins <- stats::aggregate(bins[c("n", "missing")], bins["bin"], sum)
-  }
-  # A share of a handful of values is mostly noise.
-  bins <- bins[bins$n >= min(10, max(bins$n) / 2) & bins$n > 0, ]
-  bins$intensity <- (edges[bins$bin] + edges[bins$bin + 1]) / 2
-  bins$share <- bins$missing / bins$n
-  structure(bins, range = range(edges))
-}
-
-#' Points along the dropout curves
-#'
-#' @param curves `data.frame` from `dropout_curves()`.
-#' @param samples `integer`, the rows to draw.
-#' @param limits `numeric(2)`, the range of intensities.
-#' @noRd
-curve_lines <- function(curves, samples, limits) {
-  lines <- expand.grid(
-    intensity = seq(limits[1], limits[2], length.out = 150),
-    sample = samples[!is.na(curves$position[samples])]
-  )
-  lines$share <- dropout_probability(curves[lines$sample, ], lines$intensity)
-  lines
-}
-
 #' @rdname plot.proDAFit
 #' @export
 plot_variances <- function(fit) {
   fit <- check_proteins(fit)
-  values <- load_matrix(stored_abundances(fit))
-  before <- observed_variances(values, design(fit))
-  # Identical replicates have a variance of rounding error, which would flatten the log axis.
-  shown <- which(before > 1e-12 & has_variance_estimate(fit))
-  if (length(shown) == 0) {
+  shown <- variance_numbers(fit)
+  if (nrow(shown) == 0) {
     return(note_plot("No protein has enough values", "Variation between replicates"))
   }
-  intensity <- unname(rowMeans(values, na.rm = TRUE))[shown]
-  prior <- sqrt(variance_prior_scales(fit)[shown])
   stages <- factor(1:2, labels = c("Before moderation", "After moderation"))
   points <- data.frame(
-    intensity = intensity, stage = rep(stages, each = length(shown)),
-    sd = sqrt(c(before[shown], feature_parameters(fit)$s2[shown]))
+    intensity = shown$intensity, stage = rep(stages, each = nrow(shown)),
+    sd = c(shown$before, shown$after)
   )
   medians <- lapply(split(points, points$stage), function(part) {
     trend_line(part$intensity, part$sd, stats::median, "Median", stage = part$stage[1])
   })
-  lowest <- stats::median(points$sd) / 30
+  lowest <- attr(shown, "lowest")
   ggplot(points, aes(.data$intensity, pmax(.data$sd, lowest))) +
-    point_cloud(length(shown)) +
+    point_cloud(nrow(shown)) +
     unname(medians) +
-    list(if (!anyNA(prior)) trend_line(intensity, prior, stats::median, "Prior")) +
+    list(if (!anyNA(shown$prior)) trend_line(shown$intensity, shown$prior, stats::median, "Prior")) +
     facet_wrap(vars(.data$stage)) +
     scale_trends() +
     scale_y_log10(labels = function(breaks) formatC(breaks, format = "fg", width = 1)) +
     labs(
       title = "Variation between replicates", x = "Mean observed log2 intensity",
       y = "Residual standard deviation",
-      caption = not_shown(nrow(fit) - length(shown), "protein", "with too few values")
+      caption = not_shown(nrow(fit) - nrow(shown), "protein", "with too few values")
     ) +
     plot_theme()
-}
-
-#' Each row's residual variance by least squares on its observed values
-#'
-#' @param values A `matrix`, proteins by samples.
-#' @param x The design `matrix`.
-#' @return `numeric`, `NA` without residual degrees of freedom.
-#' @noRd
-observed_variances <- function(values, x) {
-  vapply(seq_len(nrow(values)), function(protein) {
-    y <- values[protein, ]
-    observed <- !is.na(y)
-    if (sum(observed) < 2) {
-      return(NA_real_)
-    }
-    squares <- stats::.lm.fit(x[observed, , drop = FALSE], y[observed])
-    df <- sum(observed) - squares$rank
-    if (df > 0) sum(squares$residuals^2) / df else NA_real_
-  }, 1)
 }

@@ -22,6 +22,9 @@
 #' @param n_labels `integer(1)`, how many of the significant proteins to name, per contrast.
 #' @param label The proteins' names in the plot: the name of a column of `rowData()`, or a vector
 #'   with a value per protein. By default the column `gene` if there is one, else the row names.
+#' @param highlight `character`, genes or proteins to name in place of the best, significant or not.
+#'   They match labels, row names and the members of protein groups, in any letter case. A message
+#'   lists those that are not found.
 #' @param object A [proDAFit-class], or a table of results with a column `pval`.
 #' @return A [ggplot2::ggplot] object.
 #' @family plots
@@ -33,10 +36,11 @@
 #' plot_pvalues(fit, "conditiontreated")
 #' plot_pvalues(test_diff(fit, reduced_model = ~ 1))
 #' @export
-plot_volcano <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL) {
+plot_volcano <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL,
+                         highlight = NULL) {
   fit <- check_proteins(fit)
   tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
-  points <- result_points(fit, tests, fdr, n_labels, label)
+  points <- result_points(fit, tests, fdr, n_labels, label, highlight)
   widest <- max(abs(points$diff), 0, na.rm = TRUE)
   result_scatter(points, aes(.data$diff, -log10(.data$pval)), fdr) +
     expand_limits(x = c(-widest, widest), y = 0) +
@@ -46,10 +50,11 @@ plot_volcano <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = 
 
 #' @rdname plot_volcano
 #' @export
-plot_ma <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL) {
+plot_ma <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL,
+                    highlight = NULL) {
   fit <- check_proteins(fit)
   tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
-  points <- result_points(fit, tests, fdr, n_labels, label)
+  points <- result_points(fit, tests, fdr, n_labels, label, highlight)
   zero <- geom_hline(yintercept = 0, colour = "grey30", linewidth = 0.3)
   result_scatter(points, aes(.data$avg_abundance, .data$diff), fdr, zero) +
     labs(title = "MA plot", x = "Mean fitted log2 intensity", y = "log2 fold change")
@@ -58,10 +63,10 @@ plot_ma <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL)
 #' Test results, with how each protein is drawn
 #'
 #' @param fit,tests As in `run_tests()`.
-#' @param fdr,n_labels,label As in `plot_volcano()`.
+#' @param fdr,n_labels,label,highlight As in `plot_volcano()`.
 #' @return The results with `call` and `label`, which is `NA` or empty unless shown.
 #' @noRd
-result_points <- function(fit, tests, fdr, n_labels, label) {
+result_points <- function(fit, tests, fdr, n_labels, label, highlight) {
   if (!tests$are_contrasts) {
     abort("A plot of fold changes needs a `contrast`. ", known_coefficients(fit@design))
   }
@@ -76,7 +81,9 @@ result_points <- function(fit, tests, fdr, n_labels, label) {
   points$label <- NA_character_
   # Labels keep clear of the next best points, but avoiding all would take long.
   points$label[best(min(5 * n_labels, 100))] <- ""
-  points$label[best(n_labels)] <- shorten_proteins(labels[points$row[best(n_labels)]])
+  named <- best(n_labels)
+  if (!is.null(highlight)) named <- points$row %in% named_rows(fit, highlight, labels)
+  points$label[named] <- shorten_proteins(labels[points$row[named]])
   points
 }
 
@@ -142,11 +149,14 @@ plot_pvalues <- function(object, contrast, ...) {
     return(note_plot("No protein could be tested", "Distribution of p-values"))
   }
   tested <- c(table(results$contrast[!results$absent]))
-  n_bins <- if (max(tested) < 2000) 20 else 40
+  n_bins <- pvalue_bins(max(tested))
   level <- data.frame(contrast = factor(names(tested), names(tested)), height = tested / n_bins)
-  ggplot(results, aes(.data$pval)) +
+  bins <- do.call(base::rbind, lapply(split(results, results$contrast, drop = TRUE), function(own) {
+    data.frame(pvalue_counts(own$pval, own$absent, n_bins), contrast = own$contrast[1])
+  }))
+  ggplot(bins[bins$count > 0, ], aes(.data$middle)) +
     geom_histogram(
-      aes(fill = .data$absent),
+      aes(weight = .data$count, fill = .data$absent),
       breaks = seq(0, 1, length.out = n_bins + 1), position = position_stack(reverse = TRUE),
       colour = "white", linewidth = 0.2
     ) +

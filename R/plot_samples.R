@@ -4,11 +4,11 @@
 #' proteins that have a value. Replicates should lie together. A sample among another group may be
 #' swapped, and one far from all others may have failed. [dist_approx()] also adds the uncertainty
 #' of the missing values, which makes all distances alike where many are missing. Of a table with
-#' over 5 million cells, evenly spaced rows are used.
+#' over 2 million cells, evenly spaced rows are used.
 #'
 #' `plot_distances()` is a heatmap, ordered by average-linkage clustering. `plot_ordination()` maps
-#' the samples by classical multidimensional scaling, which for complete data is a principal
-#' component analysis. Each axis states its share of the variation.
+#' the samples by their first two principal components, which keep as much of these distances
+#' as a plane can. Each axis states its share of the variation.
 #'
 #' @param fit A [proDAFit-class].
 #' @param blind `logical(1)`, whether missing values are estimated without the design, so that
@@ -27,7 +27,8 @@
 #' @export
 plot_distances <- function(fit, group = NULL, blind = TRUE, batch = NULL) {
   fit <- check_proteins(fit)
-  distances <- sample_distances(fit, blind, batch)
+  check_distance_memory(fit, by_sample = TRUE)
+  distances <- sample_distances(centred_values(fit, blind, batch))
   groups <- sample_groups(fit, group)
   tree <- stats::hclust(distances, "average")
   n <- ncol(fit)
@@ -54,24 +55,6 @@ plot_distances <- function(fit, group = NULL, blind = TRUE, batch = NULL) {
     heatmap_theme() +
     named_axis("x", names, expand = c(0, 0)) +
     named_axis("y", rev(names), expand = c(0, 0))
-}
-
-#' @param fit,blind,batch As in `plot_distances()`.
-#' @return A `dist` without `NA`.
-#' @noRd
-sample_distances <- function(fit, blind, batch) {
-  check_distance_memory(fit, by_sample = TRUE)
-  seen <- which(fit@estimates$n_obs > 0)
-  rows <- spaced(if (length(seen) > 0) seen else seq_len(nrow(fit)), max(2000, 5e6 %/% ncol(fit)))
-  values <- complete_abundances(fit[rows, ], blind, batch = batch)$abundances
-  values <- values[!is.na(rowSums(values)), , drop = FALSE]
-  if (nrow(values) == 0) {
-    abort("No protein has a value or a fit in every sample. Use a fit of more proteins.")
-  }
-  products <- crossprod(values - rowMeans(values))
-  squares <- outer(diag(products), diag(products), "+") - 2 * products
-  dimnames(squares) <- rep(list(sample_labels(sample_input(fit))), 2)
-  stats::as.dist(sqrt(pmax(squares, 0)))
 }
 
 #' A band that shows each column's group by colour, since the fill shows the cells
@@ -120,11 +103,11 @@ tree_segments <- function(tree, base, height) {
 #' @export
 plot_ordination <- function(fit, group = NULL, blind = TRUE, show_names = NULL, batch = NULL) {
   fit <- check_proteins(fit)
-  distances <- sample_distances(fit, blind, batch)
+  values <- centred_values(fit, blind, batch)
   show_names <- check_flag(show_names %||% (ncol(fit) <= 12), "show_names")
   groups <- sample_groups(fit, group)
-  scaling <- classical_scaling(distances)
-  samples <- data.frame(scaling$points, label = shorten(labels(distances)), group = groups)
+  scaling <- principal_components(values)
+  samples <- data.frame(scaling$points, label = shorten(colnames(values)), group = groups)
   axes <- paste0("Dimension ", 1:2, " (", round(100 * scaling$shares), "%)")
   ggplot(samples, aes(.data$first, .data$second)) +
     geom_point(
@@ -138,19 +121,4 @@ plot_ordination <- function(fit, group = NULL, blind = TRUE, show_names = NULL, 
     scale_y_continuous(expand = expansion(0.1)) +
     labs(title = "Map of the samples", x = axes[1], y = axes[2], caption = batch_note(batch)) +
     plot_theme()
-}
-
-#' The first two principal coordinates
-#'
-#' @param distances A `dist`.
-#' @return `list(points, shares)`. A dimension that the samples do not span is 0.
-#' @noRd
-classical_scaling <- function(distances) {
-  n <- attr(distances, "Size")
-  # It warns of, and leaves out, dimensions without variation.
-  scaling <- suppressWarnings(stats::cmdscale(distances, k = min(2, n - 1), eig = TRUE))
-  points <- matrix(0, n, 2, dimnames = list(NULL, c("first", "second")))
-  points[seq_along(scaling$points)] <- scaling$points
-  variation <- pmax(scaling$eig, 0)
-  list(points = points, shares = variation[1:2] / max(sum(variation), .Machine$double.eps))
 }

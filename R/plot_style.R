@@ -181,13 +181,11 @@ not_shown <- function(n, noun, reason) {
 #' @return A layer, or `NULL` for too few points.
 #' @noRd
 trend_line <- function(x, y, summarise, name, ...) {
-  n_bins <- min(25, floor(sqrt(length(x)) / 3))
-  if (n_bins < 2) {
-    return(NULL)
+  trend <- trend_numbers(x, y, summarise)
+  if (!is.null(trend)) {
+    trend <- data.frame(trend, line = name, ...)
+    geom_line(aes(.data$x, .data$y, colour = .data$line), data = trend, linewidth = 0.8)
   }
-  bin <- ceiling(n_bins * rank(x, ties.method = "first") / length(x))
-  trend <- data.frame(x = tapply(x, bin, mean), y = tapply(y, bin, summarise), line = name, ...)
-  geom_line(aes(.data$x, .data$y, colour = .data$line), data = trend, linewidth = 0.8)
 }
 
 #' The colours of summaries of the data, and of what the model makes of them

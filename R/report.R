@@ -1,15 +1,16 @@
 #' Write a report as one HTML file
 #'
-#' The report opens with the findings of [diagnose_fit()] and the hits per contrast. Then come a
-#' [results_explorer()], figures to print for the first ten contrasts, the diagnostics with a note
-#' on how to read each, and a methods paragraph. It is one file that loads nothing from the network,
-#' so it can be mailed or archived. An existing file is replaced only once the new report is
-#' complete.
+#' The report opens with the findings of [diagnose_fit()], the hits of each test and the design.
+#' Then come a [results_explorer()], the samples, the diagnostics with a note on how to read each,
+#' and a methods paragraph. Every chart can be saved as SVG or PNG.
 #'
-#' It needs the package rmarkdown and the program pandoc, which RStudio includes.
+#' It is one file of under 15 MB that loads nothing from the network, so it can be mailed or
+#' archived. Its Summary and Methods are plain text, and the rest needs a browser of 2023 or later.
+#' An existing file is replaced only once the new report is complete.
 #'
 #' @section Your own report:
-#' `copy_report_template()` copies the R Markdown source. Edit the copy and pass it as `template`.
+#' `copy_report_template()` copies a short R Markdown report to start from. Edit the copy and pass
+#' it as `template`. That needs the package rmarkdown and the program pandoc, which RStudio has.
 #' It is run as R code, in its own folder, and receives those of these `params` that its header
 #' declares:
 #'
@@ -27,8 +28,8 @@
 #'   report holds the F test, or no test if the design has one coefficient only.
 #' @param file `character(1)`, the file to write, in a folder that exists. It ends in `.html` for
 #'   the report and in `.Rmd` for the template.
-#' @param title `character(1)`, as plain text.
-#' @param template `character(1)`, an R Markdown file, or `NULL` for the package's own.
+#' @param title `character(1)`, as plain text. If left out, the title names what is compared.
+#' @param template `character(1)`, an R Markdown file, or `NULL` for the full report.
 #' @param overwrite `logical(1)`, whether to replace an existing copy, with any edits in it.
 #' @inheritParams plot_volcano
 #' @inheritParams plot_missingness
@@ -37,13 +38,8 @@
 #' @examples
 #' data(example_proteins)
 #' fit <- proDA(example_proteins, ~ condition)
+#' write_report(fit, "treated vs control", file = tempfile(fileext = ".html"))
 #' template <- copy_report_template(tempfile(fileext = ".Rmd"))
-#' \donttest{
-#' if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available("2.0")) {
-#'   contrast <- list("Treated against control" = "conditiontreated")
-#'   write_report(fit, contrast, file = tempfile(fileext = ".html"), template = template)
-#' }
-#' }
 #' @export
 write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
                          title = "Differential abundance report", fdr = 0.05, group = NULL,
@@ -51,18 +47,40 @@ write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
   fit <- check_proteins(fit)
   tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
   file <- check_target(file, c("html", "htm"))
-  template <- check_template(template %||% report_template())
+  options <- list(
+    title = if (!missing(title)) check_title(title), group = group, label = label,
+    fdr = check_number(fdr, "fdr", min = 0, max = 1),
+    template = if (!is.null(template)) check_template(template)
+  )
+  replace_file(file, report_writer(fit, tests, options))
+}
+
+#' What writes a report to a connection
+#'
+#' @param fit A `proDAFit`.
+#' @param tests `list` from `read_tests()`.
+#' @param options `list` of `title`, `fdr`, `group`, `label` and `template`, which may be `NULL`.
+#' @param shown,findings From `shown_results()` and `diagnose_fit()`, if they are at hand.
+#' @noRd
+report_writer <- function(fit, tests, options, shown = shown_results(fit, tests),
+                          findings = suppressMessages(diagnose_fit(fit, tests$options$threads))) {
+  groups <- sample_groups(fit, options$group, tests$hypotheses)
+  labels <- protein_labels(fit, options$label)
+  title <- options$title %||% experiment_title(fit, names(tests$hypotheses))
+  if (is.null(options$template)) {
+    methods <- methods_text(fit, tests, options$fdr)
+    lines <- report_lines(fit, shown, findings, methods, title, options$fdr, options$group, labels)
+    return(lines_writer(lines))
+  }
   params <- list(
     fit = fit, contrasts = if (tests$are_contrasts) lapply(tests$hypotheses, `[[`, "weights"),
-    test_options = list(...), title = check_title(title),
-    fdr = check_number(fdr, "fdr", min = 0, max = 1),
-    group = sample_groups(fit, group, tests$hypotheses),
-    label = factor(protein_labels(fit, label))
+    test_options = tests$arguments, title = title, fdr = options$fdr, group = groups,
+    label = factor(labels)
   )
   folder <- tempfile("report")
   dir.create(folder)
   on.exit(unlink(folder, recursive = TRUE))
-  replace_file(render_report(template, params, folder), file)
+  copy_writer(render_report(normalizePath(options$template, "/"), params, folder))
 }
 
 #' @rdname write_report
@@ -72,7 +90,7 @@ copy_report_template <- function(file = "proDArs-report.Rmd", overwrite = FALSE)
   if (!check_flag(overwrite, "overwrite") && file.exists(file)) {
     abort(list_names(file), " exists. Choose another name, or set `overwrite = TRUE`.")
   }
-  replace_file(report_template(), file)
+  replace_file(file, copy_writer(report_template()))
 }
 
 #' @param title The argument.
@@ -118,11 +136,11 @@ check_template <- function(template) {
   if (!is_string(template) || !utils::file_test("-f", template)) {
     abort("`template` must name an R Markdown file that exists. copy_report_template() makes one.")
   }
-  check_installed("rmarkdown", "to write a report")
+  check_installed("rmarkdown", "to render a `template`")
   if (!rmarkdown::pandoc_available("2.0")) {
     abort(
-      "A report needs pandoc 2.0 or later. Run this in RStudio, which includes it, or install it ",
-      "from https://pandoc.org."
+      "A `template` needs pandoc 2.0 or later. Run this in RStudio, which includes it, install it ",
+      "from https://pandoc.org, or leave `template` out."
     )
   }
   normalizePath(template, "/")

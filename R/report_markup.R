@@ -1,6 +1,6 @@
 #' Tables and names in R Markdown
 #'
-#' The parts of [write_report()] that serve in any R Markdown document with HTML output.
+#' These serve in any R Markdown document with HTML output.
 #'
 #' `searchable_table()` shows a data frame page by page. Readers search its text columns, and sort
 #' by a click on a column's header. Long text is cut to one line, and shows in full under the
@@ -30,59 +30,106 @@ searchable_table <- function(table, page_size = 15, digits = 3) {
   check_number(page_size, "page_size", min = 1, max = 1e9, whole = TRUE)
   check_number(digits, "digits", min = 1, max = 15, whole = TRUE)
   check_installed("knitr", "for a table in R Markdown")
-  check_installed("jsonlite", "for a table in R Markdown")
-  is_plain <- vapply(table, function(column) is.atomic(column) && is.null(dim(column)), TRUE)
+  is_plain <- vapply(table, is_plain_column, TRUE)
   if (!all(is_plain)) {
     abort("The columns ", list_names(names(table)[!is_plain]), " are not vectors. Leave them out.")
   }
+  html_block(paged_table(table, page_size, digits), c("table.css", "table.js"))
+}
+
+#' The HTML of a table that table.js brings to life
+#'
+#' @param table,page_size,digits As in `searchable_table()`.
+#' @noRd
+paged_table <- function(table, page_size, digits = 3) {
   numeric <- unname(vapply(table, is.numeric, TRUE))
-  cells <- unname(do.call(base::cbind, unname(lapply(table, format_cells, digits))))
+  cells <- table_cells(table, digits)
   content <- list(numeric = numeric, pageSize = jsonlite::unbox(page_size), cells = cells)
   shown <- utils::head(cells, page_size)
-  html_block(assets = c("table.css", "table.js"), c(
-    table_frame(names(table), shown, numeric, paged = nrow(table) > page_size, status = paste(
-      "The first", page_size, "rows. Allow scripts to see all", nrow(table), "of them."
-    )),
-    "</div>",
-    paste0("<script type=\"application/json\">", script_safe_json(content), "</script>"),
-    "</div>"
-  ))
+  hidden <- if (nrow(table) <= page_size) " hidden"
+  c(
+    paste0("<div class=\"prodars-table", if (ncol(table) > 6) " wide", "\">"),
+    paste0("<div class=\"control\"", hidden, "><input type=\"search\" placeholder=\"Search\""),
+    "aria-label=\"Search the table\"></div>", table_markup(names(table), shown, numeric),
+    paste0("<div", hidden, ">"),
+    table_footer(paste("The first", page_size, "rows. Allow scripts to see all", nrow(table))),
+    paste0("</div><script type=\"application/json\">", script_safe_json(content), "</script></div>")
+  )
+}
+
+#' The HTML of a whole table that needs no script
+#'
+#' @param table A `data.frame`.
+#' @param class `character(1)`, a further class.
+#' @noRd
+plain_table <- function(table, class = "") {
+  markup <- table_markup(names(table), table_cells(table, 3), vapply(table, is.numeric, TRUE))
+  c(paste0("<div class=\"prodars-table plain ", class, "\">"), markup, "</div>")
+}
+
+#' @param table,digits As in `searchable_table()`.
+#' @return A `character` matrix.
+#' @noRd
+table_cells <- function(table, digits) {
+  unname(do.call(base::cbind, unname(lapply(table, format_cells, digits))))
+}
+
+#' @param status `character(1)`, what a table's footer says until a script runs.
+#' @noRd
+table_footer <- function(status = "") {
+  c(
+    paste0("<span class=\"status\" aria-live=\"polite\">", status, "</span>"),
+    "<button type=\"button\" class=\"control previous\">Previous</button>",
+    "<button type=\"button\" class=\"control next\">Next</button>"
+  )
+}
+
+#' The lines of files in the package's folder `report`, each in its element
+#'
+#' @param names `character`.
+#' @noRd
+asset_lines <- function(names) {
+  unlist(lapply(names, function(name) {
+    tag <- c(css = "style", js = "script")[tools::file_ext(name)]
+    code <- readLines(system.file("report", name, package = "proDArs", mustWork = TRUE))
+    if (is.na(tag)) code else c(paste0("<", tag, ">"), code, paste0("</", tag, ">"))
+  }))
 }
 
 #' HTML as a block of Markdown, followed by its styles and scripts
 #'
 #' @param lines `character`.
-#' @param assets `character`, names of files in the package's folder `report`.
+#' @param assets `character`, as in `asset_lines()`.
 #' @noRd
 html_block <- function(lines, assets) {
-  assets <- lapply(assets, function(name) {
-    tag <- if (endsWith(name, ".css")) "style" else "script"
-    code <- readLines(system.file("report", name, package = "proDArs"))
-    c(paste0("<", tag, ">"), code, paste0("</", tag, ">"))
-  })
-  block <- c("", "", "````{=html}", lines, unlist(assets), "````", "", "")
+  block <- c("", "", "````{=html}", lines, asset_lines(assets), "````", "", "")
   knitr::asis_output(paste(block, collapse = "\n"))
 }
 
-#' A table with its controls. The footer's element and the outer one are left open.
+#' Text in elements, where nothing in it is markup
 #'
-#' @param headers,cells,numeric As in `table_markup()`.
-#' @param class `character(1)` or `NULL`, a further class of the outer element.
-#' @param paged `logical(1)`, whether the controls show.
-#' @param status `character(1)`, what the footer says until a script runs.
+#' @param tag `character(1)`, with any attributes.
+#' @param ... `character`, pasted together.
 #' @noRd
-table_frame <- function(headers, cells, numeric, class = NULL, paged = TRUE, status = "") {
-  hidden <- if (!paged) " hidden"
-  classes <- paste(c("prodars-table", if (length(headers) > 6) "wide", class), collapse = " ")
-  c(
-    paste0("<div class=\"", classes, "\"><div class=\"control\"", hidden, ">"),
-    "<input type=\"search\" placeholder=\"Search, such as ACTB, TP53\"",
-    "aria-label=\"Search the table\"></div>",
-    "<div class=\"scroller\">", table_markup(headers, cells, numeric), "</div>",
-    paste0("<div", hidden, "><span class=\"status\" aria-live=\"polite\">", status, "</span>"),
-    "<button type=\"button\" class=\"control previous\">Previous</button>",
-    "<button type=\"button\" class=\"control next\">Next</button>"
-  )
+element <- function(tag, ...) {
+  text <- paste0(...)
+  sprintf("<%s>%s</%s>", tag, escape_characters(text, "[<>&\"`]|[^ -~]"), sub(" .*", "", tag))
+}
+
+#' Write some characters as HTML references
+#'
+#' @param text `character`.
+#' @param unsafe `character(1)`, a regular expression for one such character.
+#' @noRd
+escape_characters <- function(text, unsafe) {
+  text <- gsub("[[:cntrl:]]+", " ", valid_utf8(text))
+  needy <- grep(unsafe, text, perl = TRUE)
+  text[needy] <- vapply(lapply(text[needy], utf8ToInt), function(codes) {
+    letters <- intToUtf8(codes, TRUE)
+    is_unsafe <- grepl(unsafe, letters, perl = TRUE)
+    paste(ifelse(is_unsafe, sprintf("&#%d;", codes), letters), collapse = "")
+  }, "")
+  text
 }
 
 #' @param column A vector.
@@ -108,13 +155,12 @@ format_cells <- function(column, digits) {
 #' @noRd
 table_markup <- function(headers, cells, numeric) {
   class <- ifelse(numeric, " class=\"number\"", "")
-  rows <- vapply(seq_len(nrow(cells)), function(row) {
-    paste0("<td", class, ">", escape_markdown(cells[row, ]), "</td>", collapse = "")
-  }, "")
+  cells[] <- element(paste0("td", class[col(cells)]), cells)
   c(
-    "<table><thead><tr>",
-    paste0("<th", class, "><button type=\"button\">", escape_markdown(headers), "</button></th>"),
-    "</tr></thead><tbody>", sprintf("<tr>%s</tr>", rows), "</tbody></table>"
+    "<div class=\"scroller\"><table><thead><tr>",
+    paste0("<th", class, ">", element("button type=\"button\"", headers), "</th>"),
+    "</tr></thead><tbody>", sprintf("<tr>%s</tr>", do.call(paste0, asplit(cells, 2))),
+    "</tbody></table></div>"
   )
 }
 
@@ -136,11 +182,7 @@ script_safe_json <- function(content) {
 #' @rdname searchable_table
 #' @export
 escape_markdown <- function(text) {
-  plain <- utf8ToInt(paste(c(letters, LETTERS, 0:9, " "), collapse = ""))
   # Line breaks and leading spaces are markup too.
   text <- trimws(gsub("[[:cntrl:]]+", " ", valid_utf8(text)))
-  vapply(replace(text, is.na(text), "NA"), USE.NAMES = FALSE, FUN.VALUE = "", function(string) {
-    codes <- utf8ToInt(string)
-    paste(ifelse(codes %in% plain, intToUtf8(codes, TRUE), sprintf("&#%d;", codes)), collapse = "")
-  })
+  unname(escape_characters(replace(text, is.na(text), "NA"), "[^A-Za-z0-9 ]"))
 }

@@ -1,8 +1,8 @@
 #' Describe an analysis for the methods section of a paper
 #'
 #' States the data's size, the model and its settings, the test, the software's version and the
-#' papers to cite. It reports what [normalize_abundances()] did. Add how the data were searched and
-#' filtered, which a fit cannot know.
+#' papers to cite. It reports what [read_abundances()] and [normalize_abundances()] did. Add how
+#' the data were searched, which a fit cannot know.
 #'
 #' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it, the F
 #'   test is described.
@@ -17,13 +17,17 @@
 describe_methods <- function(fit, contrast, ..., fdr = 0.05) {
   fit <- check_proteins(fit)
   tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
-  check_number(fdr, "fdr", min = 0, max = 1)
+  methods_text(fit, tests, check_number(fdr, "fdr", min = 0, max = 1))
+}
+
+#' @param fit,tests As in `run_tests()`.
+#' @param fdr `numeric(1)`.
+#' @noRd
+methods_text <- function(fit, tests, fdr) {
   wording <- model_of(fit)$wording(fit)
   paragraph <- paste(collapse = " ", c(
     data_sentences(fit), role_sentence(fit@design), wording$sentences, estimation_sentence(fit),
-    if (length(tests$hypotheses) > 0) {
-      test_sentences(fit, tests, list(...)[["reduced_model"]] %||% ~ 1, fdr, wording)
-    }
+    if (length(tests$hypotheses) > 0) test_sentences(fit, tests, fdr, wording)
   ))
   cited <- vapply(names(method_references), grepl, TRUE, paragraph, fixed = TRUE)
   list(paragraph = paragraph, references = unname(method_references[cited]))
@@ -56,6 +60,7 @@ data_sentences <- function(fit) {
   missing <- glance(fit)$share_missing
   is_filled <- !is.null(imputation_finding(fit))
   c(
+    import_sentence(import_record(fit)),
     paste0(
       "Log2 intensities of ", count_of(nrow(fit), row_noun(fit)), " in ",
       count_of(ncol(fit), "sample"), " (", as_percent(missing), " missing) were analysed with ",
@@ -77,6 +82,20 @@ data_sentences <- function(fit) {
       "."
     )
   )
+}
+
+#' What was read and dropped
+#'
+#' @param record `list` from `import_record()`.
+#' @noRd
+import_sentence <- function(record) {
+  if (is_string(record[["file"]])) {
+    paste0(
+      "The quantity ", list_names(record$quantity), " was read from ", record$file, " (",
+      record$title, ").",
+      if (is_string(record[["dropped"]])) paste0(" This left out ", record$dropped, ".")
+    )
+  }
 }
 
 #' The variables' roles, where a design has more than one variable
@@ -133,11 +152,11 @@ estimation_sentence <- function(fit) {
 }
 
 #' @param fit,tests As in `run_tests()`.
-#' @param reduced The argument `reduced_model`.
 #' @param fdr `numeric(1)`.
 #' @param wording `list` from the model's `wording`.
 #' @noRd
-test_sentences <- function(fit, tests, reduced, fdr, wording) {
+test_sentences <- function(fit, tests, fdr, wording) {
+  reduced <- tests$arguments[["reduced_model"]] %||% ~ 1
   test <- tests$options
   adjustment <- switch(test$pval_adjust_method,
     BH = ,
@@ -153,10 +172,7 @@ test_sentences <- function(fit, tests, reduced, fdr, wording) {
         if (inherits(reduced, "formula")) paste0(", ", deparse1(reduced)), "."
       )
     } else {
-      described <- vapply(tests$hypotheses, function(own) {
-        is_plain <- grepl(" vs ", own$label, fixed = TRUE)
-        if (is_plain) own$label else describe_contrast(own$weights, colnames(design(fit)))
-      }, "")
+      described <- vapply(tests$hypotheses, contrast_in_words, "", fit@design)
       contrast_sentence(described, test, wording$contrast_test)
     },
     paste0(
@@ -169,6 +185,26 @@ test_sentences <- function(fit, tests, reduced, fdr, wording) {
       paste0("Rows without any value (", format_count(n_empty), ") were not tested.")
     }
   )
+}
+
+#' A contrast by its label if that names groups, else by the two that it compares, else as a sum
+#'
+#' @param hypothesis `list` from `contrast_hypotheses()`.
+#' @param design `list` from `build_design()`.
+#' @noRd
+contrast_in_words <- function(hypothesis, design) {
+  if (grepl(" vs ", hypothesis$label, fixed = TRUE)) {
+    return(hypothesis$label)
+  }
+  words <- paste(names(hypothesis$cells)[order(-hypothesis$effects)], collapse = " vs ")
+  pair <- if (length(hypothesis$cells) == 2) {
+    tryCatch(suppressMessages(worded_weights(words, design)), proDArs_error = function(error) NULL)
+  }
+  if (isTRUE(all.equal(pair[[1]], hypothesis$weights))) {
+    return(words)
+  }
+  sum <- describe_contrast(hypothesis$weights, colnames(design$matrix))
+  if (hypothesis$label == sum) sum else paste0(hypothesis$label, " (", sum, ")")
 }
 
 #' @param contrasts `character`, in words or as arithmetic.

@@ -2,12 +2,12 @@
 #'
 #' Writes a csv or tsv file in UTF-8 that is safe to open in a spreadsheet: text that starts with
 #' `=`, `+`, `-` or `@` gets an apostrophe before it, so that a name such as `=SUM(1)` stays text
-#' and is not run as a formula. Numbers are written with 15 significant digits, and missing values
-#' as empty cells. If writing fails, an existing file stays as it was.
+#' and is not run as a formula. Numbers are written with all their digits, and missing values as
+#' empty cells. If writing fails, an existing file stays as it was; else it keeps its permissions.
 #'
 #' Excel turns some gene names, such as SEPT2, into dates when a text file is opened by a double
-#' click. An xlsx file prevents that, and needs the package openxlsx. Its text is stored as text,
-#' without an apostrophe. Excel has no infinity, so an open limit is an empty cell there.
+#' click. An xlsx file prevents that. Its text is stored as text, without an apostrophe. Excel has
+#' no infinity, so an open limit is an empty cell there.
 #'
 #' @param results A `data.frame`, such as the result of [test_diff()].
 #' @param file `character(1)`, a path that ends in `.xlsx`; or in `.csv`, `.tsv` or `.txt`
@@ -39,24 +39,38 @@ write_results <- function(results, file, annotation = NULL) {
   if (!is.null(annotation)) {
     results <- annotate_results(results, annotation)
   }
-  if (grepl("\\.xlsx$", file, ignore.case = TRUE)) {
-    return(write_workbook(list(Results = results), file))
+  replace_file(file, if (grepl("\\.xlsx$", file, ignore.case = TRUE)) {
+    workbook_writer(list(Results = results))
+  } else {
+    text_writer(results, !grepl("\\.csv(\\.gz)?$", tolower(file)), endsWith(tolower(file), ".gz"))
+  })
+}
+
+#' What writes a table as delimited text to a connection
+#'
+#' @param table A `data.frame`.
+#' @param tabs,gzip `logical(1)`.
+#' @param threads `integer(1)` or `NULL`.
+#' @noRd
+text_writer <- function(table, tabs = FALSE, gzip = FALSE, threads = NULL) {
+  columns <- spreadsheet_columns(table, csv_text)
+  encode <- function(start, columns, gzip) {
+    run_engine(function(control) {
+      .Call(wrap__delimited_bytes, start, columns, tabs, gzip, control)
+    }, threads, "Writing")
   }
-  columns <- spreadsheet_columns(results)
-  is_csv <- grepl("\\.csv(\\.gz)?$", file, ignore.case = TRUE)
-  texts <- c(names(columns), unlist(Filter(is.character, columns), use.names = FALSE))
-  draft <- tempfile(".proDArs", dirname(path.expand(file)))
-  on.exit(unlink(draft))
-  data.table::fwrite(
-    columns, draft, sep = if (is_csv) "," else "\t", quote = TRUE,
-    compress = if (grepl("\\.gz$", file, ignore.case = TRUE)) "gzip" else "none",
-    # Without the mark, Excel takes the text for the local code page.
-    bom = any(grepl("[^\001-\177]", texts, useBytes = TRUE))
-  )
-  if (!suppressWarnings(file.rename(draft, file))) {
-    abort("Cannot replace ", list_names(file), ". Close it in other programs, and try again.")
+  texts <- c(list(names(columns)), lapply(Filter(is.character, columns), unique))
+  # Without the mark, Excel takes the text for the local code page.
+  needs_mark <- any(grepl("[^\001-\177]", unlist(texts, use.names = FALSE), useBytes = TRUE))
+  start <- encode(as.raw(if (needs_mark) c(0xef, 0xbb, 0xbf)), as.list(names(columns)), FALSE)
+  function(connection) {
+    size <- max(1, 2e6 %/% max(1, length(columns)))
+    for (first in seq(1, max(1, nrow(table)), by = size)) {
+      rows <- first - 1 + seq_len(min(size, nrow(table) - first + 1))
+      part <- if (size < nrow(table)) take_rows(columns, rows) else columns
+      writeBin(encode(if (first == 1) start else raw(), part, gzip), connection)
+    }
   }
-  invisible(file)
 }
 
 #' Check that a path has a known ending and can be written
@@ -100,7 +114,8 @@ annotate_results <- function(results, annotation) {
     abort("`annotation` has several rows called ", list_names(repeated), ". Give each row a name ",
           "of its own, with make.unique(), before the fit.")
   }
-  extra <- as.data.frame(annotation[match(names, known), , drop = FALSE], optional = TRUE)
+  extra <- as.data.frame(annotation, optional = TRUE)
+  extra <- list2DF(take_rows(extra, match(names, known)), length(names))
   is_copy <- vapply(names(extra), function(column) {
     identical(extra[[column]], results[[if (column == "id") "name" else column]])
   }, NA)
@@ -110,28 +125,8 @@ annotate_results <- function(results, annotation) {
   cbind(results[before], extra, results[-before])
 }
 
-#' A table's columns as a list of vectors in which no text can start a formula
-#'
-#' @param table `data.frame`.
-#' @param as_text `function(text)` that protects text as the file's format needs.
-#' @noRd
-spreadsheet_columns <- function(table, as_text = csv_text) {
-  is_table <- vapply(table, function(column) length(dim(column)) > 1, NA)
-  if (any(is_table)) {
-    abort("The columns ", list_names(names(table)[is_table]), " are tables themselves. Split them ",
-          "into plain columns.")
-  }
-  columns <- lapply(table, function(column) {
-    if (is.list(column)) {
-      column <- vapply(column, paste, "", collapse = ";")
-    }
-    if (is.character(column) || is.factor(column)) as_text(as.character(column)) else column
-  })
-  stats::setNames(columns, as_text(names(table)))
-}
-
 #' @param text `character`.
 #' @noRd
 csv_text <- function(text) {
-  sub("^(?=\\s*[-=+@]|[\t\r])", "'", enc2utf8(text), perl = TRUE)
+  sub("^(?=\\s*[-=+@]|[\t\r])", "'", text, perl = TRUE)
 }

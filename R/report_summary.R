@@ -52,13 +52,10 @@ setMethod("summary", "proDAFit", summary.proDAFit)
 #' @noRd
 sample_summary <- function(fit) {
   input <- unpack_data(fit)
-  observed <- vapply(seq_len(ncol(fit)), function(sample) {
-    values <- as.vector(input$values[, sample])
-    c(sum(!is.na(values)), stats::median(values, na.rm = TRUE))
-  }, numeric(2))
+  boxes <- intensity_boxes(input$values)
   data.frame(
-    name = sample_labels(input), group = sample_groups(fit), n_obs = as.integer(observed[1, ]),
-    share_missing = 1 - observed[1, ] / nrow(fit), median = observed[2, ],
+    name = sample_labels(input), group = sample_groups(fit), n_obs = as.integer(boxes$n_obs),
+    share_missing = 1 - boxes$n_obs / nrow(fit), median = boxes$median,
     lapply(hyper_parameters(fit)[c("dropout_curve_position", "dropout_curve_scale")], unname)
   )
 }

@@ -1,33 +1,20 @@
 # Writes tables as the sheets of an xlsx file.
 
+#' What writes a workbook to a connection
+#'
 #' @param tables Named `list` of data frames. The names are cut to what Excel allows.
-#' @param file `character(1)`, a path.
-#' @return `file`, invisibly.
+#' @param threads `integer(1)` or `NULL`.
 #' @noRd
-write_workbook <- function(tables, file) {
-  check_installed("openxlsx", "to write an xlsx file")
+workbook_writer <- function(tables, threads = NULL) {
   if (!fits_workbook(tables)) {
     abort("An Excel sheet holds 1,048,575 rows and 16,384 columns. Write a csv file instead.")
   }
-  workbook <- openxlsx::createWorkbook(creator = "proDArs")
-  names <- sheet_names(names(tables))
-  for (k in seq_along(tables)) {
-    columns <- lapply(spreadsheet_columns(tables[[k]], workbook_text), function(column) {
-      if (is.double(column)) replace(column, !is.finite(column), NA) else column
-    })
-    openxlsx::addWorksheet(workbook, names[k])
-    openxlsx::writeData(
-      workbook, k, list2DF(columns),
-      headerStyle = openxlsx::createStyle(textDecoration = "bold"), keepNA = FALSE
-    )
-    openxlsx::freezePane(workbook, k, firstRow = TRUE, firstCol = TRUE)
-    widths <- pmax(nchar(names(columns)) + 2, ifelse(vapply(columns, is.character, NA), 22, 11))
-    openxlsx::setColWidths(workbook, k, seq_along(columns), pmin(widths, 40))
-  }
-  draft <- tempfile(fileext = ".xlsx")
-  on.exit(unlink(draft))
-  openxlsx::saveWorkbook(workbook, draft)
-  replace_file(draft, file)
+  n_cells <- sum(vapply(tables, function(table) prod(dim(table)), 1))
+  check_memory(150 * n_cells, "This workbook", "Write a csv file instead.")
+  sheets <- lapply(tables, spreadsheet_columns, workbook_text)
+  names(sheets) <- sheet_names(names(tables))
+  bytes <- run_engine(function(control) .Call(wrap__xlsx_bytes, sheets, control), threads)
+  function(connection) writeBin(bytes, connection)
 }
 
 #' @param tables `list` of data frames.
@@ -41,9 +28,8 @@ fits_workbook <- function(tables) {
 #' @param text `character`.
 #' @noRd
 workbook_text <- function(text) {
-  # Excel reads _x0041_ as a character's code, and XML has no control characters.
-  text <- gsub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", valid_utf8(text), perl = TRUE)
-  text <- gsub("[\001-\010\013\014\016-\037]", " ", text)
+  # XML has no control characters, nor the last two of the first 65,536.
+  text <- gsub("[\u0001-\u0008\u000b\u000c\u000e-\u001f\ufffe\uffff]", " ", text, perl = TRUE)
   too_long <- which(nchar(text) > 32767)
   if (length(too_long) > 0) {
     warn("Cut ", count_of(length(too_long), "cell"), " to Excel's limit of 32,767 characters.")
@@ -61,4 +47,33 @@ sheet_names <- function(names) {
   names <- trimws(shorten(names, 27))
   is_taken <- duplicated(tolower(names)) | tolower(names) %in% c("", "history")
   ifelse(is_taken, paste0(names, "~", seq_along(names)), names)
+}
+
+#' A table's columns as a list of vectors in which no text can start a formula
+#'
+#' @param table `data.frame`.
+#' @param as_text `function(text)` that protects text as the file's format needs.
+#' @noRd
+spreadsheet_columns <- function(table, as_text) {
+  is_table <- vapply(table, function(column) length(dim(column)) > 1, NA)
+  if (any(is_table)) {
+    abort("The columns ", list_names(names(table)[is_table]), " are tables themselves. Split them ",
+          "into plain columns.")
+  }
+  columns <- lapply(table, function(column) {
+    if (is.list(column) && !inherits(column, "POSIXlt")) {
+      column <- vapply(column, paste, "", collapse = ";")
+    }
+    if (is.numeric(column)) {
+      return(as.double(column))
+    }
+    if (is.logical(column)) {
+      return(column)
+    }
+    # Stacked results repeat each text many times.
+    column <- as.character(column)
+    distinct <- unique(column)
+    as_text(valid_utf8(distinct))[match(column, distinct)]
+  })
+  stats::setNames(columns, as_text(valid_utf8(names(table))))
 }

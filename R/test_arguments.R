@@ -7,15 +7,24 @@
 #' @param evaluate `function()` that forces it.
 #' @param caller The `environment` of the user's call.
 #' @param options `list` of further arguments of `test_diff()`.
-#' @return A `list` of the `hypotheses`, named by their labels; whether they `are_contrasts`; and
-#'   the checked `options`. Without a contrast there is the F test, or none for a single mean.
+#' @return A `list` of the `hypotheses`, named by their labels; whether they `are_contrasts`; the
+#'   checked `options`; and those `arguments` as given. Without a contrast there is the F test, or
+#'   none for a single mean.
 #' @noRd
 read_tests <- function(fit, expression, evaluate, caller, options = list()) {
-  checked <- check_test_arguments(options)
-  are_contrasts <- !is.null(expression) && !identical(as.character(expression), "")
-  hypotheses <- if (are_contrasts) {
-    given <- capture_contrast(expression, evaluate, fit@design, caller) %||%
+  is_given <- !is.null(expression) && !(is.name(expression) && !nzchar(expression))
+  make_tests(fit, options = options, given = if (is_given) {
+    capture_contrast(expression, evaluate, fit@design, caller) %||%
       abort("The contrast ", deparse1(expression), " is NULL. For the F test, leave it out.")
+  })
+}
+
+#' @param fit,options As in `read_tests()`.
+#' @param given The value of `capture_contrast()`, or `NULL`.
+#' @noRd
+make_tests <- function(fit, given, options) {
+  checked <- check_test_arguments(options)
+  hypotheses <- if (!is.null(given)) {
     hypotheses <- read_hypotheses(given, fit@design)
     check_contrast_levels(given, hypotheses, fit)
     hypotheses
@@ -25,7 +34,7 @@ read_tests <- function(fit, expression, evaluate, caller, options = list()) {
   }
   list(
     hypotheses = stats::setNames(as.list(hypotheses), lapply(hypotheses, `[[`, "label")),
-    are_contrasts = are_contrasts, options = checked
+    are_contrasts = !is.null(given), options = checked, arguments = options
   )
 }
 
@@ -55,10 +64,7 @@ check_test_arguments <- function(options) {
 #'   `row` in `fit`, and whether it is `absent` from a compared group or has no value at all.
 #' @noRd
 run_tests <- function(fit, tests) {
-  labels <- names(tests$hypotheses)
-  if (length(labels) == 0) {
-    abort("The design has a single coefficient, so there is nothing to test without a `contrast`.")
-  }
+  labels <- names(check_has_test(tests)$hypotheses)
   options <- replace(tests$options, "mark_absent", TRUE)
   tables <- test_hypotheses(fit, tests$hypotheses, options, options$threads, options$workers)
   results <- list2DF(stack_rows(tables))
@@ -66,4 +72,13 @@ run_tests <- function(fit, tests) {
   results$row <- seq_len(nrow(fit))
   results$absent <- results$n_obs == 0 | !is.na(results$absent_from)
   results
+}
+
+#' @param tests `list` from `read_tests()`.
+#' @noRd
+check_has_test <- function(tests) {
+  if (length(tests$hypotheses) == 0) {
+    abort("The design has a single coefficient, so there is nothing to test without a `contrast`.")
+  }
+  tests
 }

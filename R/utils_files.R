@@ -19,25 +19,68 @@ can_write_in <- function(folder) {
   file.create(probe, showWarnings = FALSE)
 }
 
-#' Put a copy of a file in the place of another, wholly or not at all
+#' Write a new file, and check every write and the close
 #'
-#' @param source,target `character(1)`, paths.
+#' @param path `character(1)`.
+#' @param write `function(connection)`.
+#' @param like `character(1)`, the file that it is to replace, whose permissions it gets.
+#' @noRd
+write_checked <- function(path, write, like = path) {
+  # R only warns of a write that failed.
+  checked <- function(code) {
+    problem <- NULL
+    keep <- function(condition) problem <<- problem %||% conditionMessage(condition)
+    value <- tryCatch(withCallingHandlers(code, simpleWarning = function(warning) {
+      keep(warning)
+      invokeRestart("muffleWarning")
+    }), simpleError = keep)
+    if (!is.null(problem)) {
+      abort(
+        list_names(like), " could not be written (", problem, "), so nothing was replaced. Check ",
+        "that its folder is writable and has room."
+      )
+    }
+    value
+  }
+  connection <- checked(file(path, "wb"))
+  is_open <- TRUE
+  on.exit(if (is_open) suppressWarnings(close(connection)))
+  if (utils::file_test("-f", like)) Sys.chmod(path, file.mode(like), use_umask = FALSE)
+  checked(write(connection))
+  is_open <- FALSE
+  checked(close(connection))
+  invisible(path)
+}
+
+#' Write a file in the place of another, wholly or not at all
+#'
+#' @param target `character(1)`, a path.
+#' @param write `function(connection)`.
 #' @return `target`, invisibly.
 #' @noRd
-replace_file <- function(source, target) {
-  force(source)
-  # Renaming is atomic within one folder only.
-  partial <- tempfile(".partial", dirname(target))
-  on.exit(unlink(partial))
-  written <- suppressWarnings(
-    file.copy(source, partial, copy.mode = FALSE) && file.size(partial) == file.size(source) &&
-      file.rename(partial, target)
-  )
-  if (!written) {
-    abort(
-      list_names(target), " could not be written. Check that its folder is writable and has room, ",
-      "and that no other program holds the file open."
-    )
+replace_file <- function(target, write) {
+  # A link stays a link, and renaming is atomic within one folder only.
+  place <- normalizePath(target, "/", mustWork = FALSE)
+  draft <- tempfile(".proDArs", dirname(place))
+  on.exit(unlink(draft))
+  write_checked(draft, write, like = place)
+  if (!suppressWarnings(file.rename(draft, place))) {
+    abort("Cannot replace ", list_names(target), ". Close it in other programs, and try again.")
   }
   invisible(target)
+}
+
+#' What writes lines as UTF-8, or a copy of a file, to a connection
+#'
+#' @param lines `character`.
+#' @param source `character(1)`, a path.
+#' @noRd
+lines_writer <- function(lines) {
+  force(lines)
+  function(connection) writeLines(valid_utf8(lines), connection, useBytes = TRUE)
+}
+
+copy_writer <- function(source) {
+  bytes <- readBin(source, "raw", file.size(source))
+  function(connection) writeBin(bytes, connection)
 }

@@ -45,18 +45,6 @@ valid_utf8 <- function(text) {
   iconv(text, "UTF-8", "UTF-8", sub = "byte")
 }
 
-#' Cut the middle out of long names, whose ends usually tell them apart
-#'
-#' @param names `character`.
-#' @param width `integer(1)`, the most characters to keep.
-#' @noRd
-shorten <- function(names, width = 24) {
-  names <- gsub("[[:cntrl:]]+", " ", valid_utf8(names))
-  end <- (width - 3) %/% 2
-  cut <- paste0(substr(names, 1, width - 3 - end), "...", substring(names, nchar(names) - end + 1))
-  ifelse(nchar(names) > width, cut, names)
-}
-
 #' Put backticks round the names that R would not read as one name
 #'
 #' @param names `character`.

@@ -1,199 +1,290 @@
-// Links the volcano plot, the tables and the chart of one protein. R/report_explorer.R writes the
-// markup and describes the data.
+// Links the thresholds, the search, the charts and the tables of explorer.html.
 (function () {
   "use strict";
 
-  /**
-   * @param {HTMLScriptElement} script Holds JSON, deflated and in base64.
-   * @returns {Promise<object>}
-   */
-  function unpack(script) {
-    const text = atob(script.textContent);
-    const bytes = new Uint8Array(text.length);
-    for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
-    const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
-    return new Response(stream).json();
-  }
-
-  /** @param {number | null} value */
-  const fixed = (value) => (value === null ? "" : value.toFixed(2));
-
-  /** @param {number | null} value */
-  function probability(value) {
-    if (value === null) return "";
-    return value < 0.001 ? value.toExponential(2) : value.toPrecision(3);
-  }
+  const { range, unpack } = prodars;
+  const [mostLabels, mostRings, mostShared] = [200, 500, 15];
 
   /**
-   * One row of a matrix that is stored by rows, in hundredths.
-   * @param {(number | null)[]} cells
-   * @param {number} row
-   * @param {number} length
-   * @param {number} [level] What the cells are relative to.
+   * @param {number} value
+   * @param {(value: number) => string} write For a finite one.
    */
-  function matrixRow(cells, row, length, level = 0) {
-    return cells.slice(row * length, (row + 1) * length)
-      .map((cell) => (cell === null ? null : level + cell / 100));
+  const written = (value, write) => (Number.isNaN(value) ? "" : Number.isFinite(value) ? write(value) : value > 0 ? "Inf" : "-Inf");
+  const fixed = (value) => written(value, (own) => (Math.abs(own) < 0.1 && own !== 0 ? own.toPrecision(2) : own.toFixed(2)));
+  const probability = (value) => written(value, (own) => (own < 0.001 ? own.toExponential(2) : own.toPrecision(3)));
+
+  /**
+   * The table's columns. The gene and its numbers come first, as a phone shows no more.
+   * @param {object} data
+   * @param {object} test
+   */
+  function tableColumns(data, test) {
+    const hasLabels = data.labels.some((label, row) => label !== data.names[row]);
+    const noun = data.noun[0].toUpperCase() + data.noun.slice(1);
+    const numbers = (heading, number, write) => ({ heading, number, text: (row) => write(number(row)) });
+    const size = (heading, values) => values && numbers(heading, (row) => values[row], fixed);
+    const coded = (heading, codes, names) => names.length && { heading, text: (row) => names[codes[row]] ?? "" };
+    const level = `${Number((100 * data.level).toPrecision(4))}%`;
+    return [
+      { heading: hasLabels ? "Label" : noun, text: (row) => data.labels[row] },
+      size("log2 FC", test.diff),
+      numbers("Adjusted p", (row) => 10 ** test.logAdjusted[row], probability),
+      numbers("p-value", (row) => 10 ** test.logP[row], probability),
+      size(`Lower ${level}`, test.low),
+      size(`Upper ${level}`, test.high),
+      numbers("Values", (row) => data.counts[row], String),
+      coded("No value in", test.absent, test.absentNames),
+      coded("On/off, seen in", test.seen, test.seenNames),
+      hasLabels && { heading: noun, text: (row) => data.names[row] },
+      data.descriptions.some(Boolean) && { heading: "Description", text: (row) => data.descriptions[row] ?? "" },
+    ].filter(Boolean);
   }
 
   /**
-   * Saves rows as csv in which, as in write_results(), no text can start a formula.
-   * @param {string[][]} rows The first is the header.
-   * @param {boolean[]} numeric By column.
-   * @param {string} name
+   * Rows as csv in which, as in write_results(), no text can start a formula.
+   * @param {ReturnType<typeof tableColumns>} columns
+   * @param {number[]} rows
    */
-  function download(rows, numeric, name) {
+  function csv(columns, rows) {
     const quote = (text) => `"${text.replace(/^(?=\s*[-=+@]|[\t\r])/, "'").replaceAll('"', '""')}"`;
-    const lines = rows.map((cells, row) => cells.map(
-      (cell, column) => (row > 0 && numeric[column] && cell !== "-Inf" ? cell : quote(cell)),
-    ).join(","));
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(new Blob(["\ufeff", lines.join("\r\n"), "\r\n"], { type: "text/csv" }));
-    link.download = `${name.replace(/[^\p{L}\p{N}]+/gu, "_").slice(0, 80)}.csv`;
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+    const cell = ({ number, text }, row) => (number ? written(number(row), (own) => String(Number(own.toPrecision(5)))) : quote(text(row)));
+    const lines = [columns.map(({ heading }) => quote(heading)), ...rows.map((row) => columns.map((column) => cell(column, row)))];
+    return new Blob(["\ufeff", lines.join("\r\n"), "\r\n"], { type: "text/csv" });
   }
 
-  /** @param {HTMLElement} root */
-  async function activate(root) {
+  /**
+   * Fills a small table whose numbers are buttons.
+   * @param {HTMLElement} root
+   * @param {string[]} headings
+   * @param {[string, ...[number, () => void][]][]} lines A name, then counts with their actions.
+   */
+  function countTable(root, headings, lines) {
+    const table = root.querySelector("table");
+    table.textContent = "";
+    const head = table.createTHead().insertRow();
+    headings.forEach((text, k) => head.append(Object.assign(document.createElement("th"), { textContent: text, className: k ? "number" : "" })));
+    const body = table.createTBody();
+    for (const [name, ...counts] of lines) {
+      const line = body.insertRow();
+      line.insertCell().textContent = name;
+      for (const [count, onclick] of counts) {
+        const cell = Object.assign(line.insertCell(), { className: "number" });
+        cell.append(Object.assign(document.createElement("button"), { type: "button", textContent: count, onclick }));
+      }
+    }
+  }
+
+  /**
+   * @param {HTMLElement} root
+   * @param {number} position Among the page's explorers.
+   */
+  async function activate(root, position) {
     const find = (selector) => root.querySelector(selector);
-    const data = await unpack(find("script.results"));
-    const nSamples = data.samples.length;
+    const [data, values, ...tests] = await Promise.all([
+      unpack(find("script.proteins")), find("script.values") && unpack(find("script.values")),
+      ...Array.from(root.querySelectorAll("script.test"), unpack),
+    ]);
     const peptideParts = root.querySelectorAll("script.peptides");
-    let test, volcano, chosen;
+    const rows = range(data.names.length);
+    const { state, save } = prodars.remembered(`explorer${position}:${document.title}:${rows.length}`, {
+      test: 0, fdr: data.fdr, lfc: 0, view: null, query: "", chosen: null, axis: null, order: null,
+    });
+    const search = prodars.searcher(data);
+    const [groups, plural] = [data.columns[0], `${data.noun}s`];
+    const valuesOf = (row) => prodars.matrixRow(values.cells, row, data.samples.length, data.levels[row]);
+    let test, view, columns, volcano;
+    let found = null;
 
-    const limit = (side, open) => (k) => (
-      test.diff[k] === null ? "" : test[side][k] === null ? open : fixed(test[side][k])
-    );
-    /** @type {Object<string, (protein: number) => string>} */
-    const columns = {
-      name: (k) => data.names[k],
-      label: (k) => data.labels[k],
-      description: (k) => data.descriptions[k] ?? "",
-      diff: (k) => fixed(test.diff[k]),
-      low: limit("low", "-Inf"),
-      high: limit("high", "Inf"),
-      statistic: (k) => fixed(test.statistic[k]),
-      pval: (k) => probability(test.pval[k]),
-      adjusted: (k) => probability(test.adjusted[k]),
-      count: (k) => String(data.counts[k]),
-      absent: (k) => test.absent[k] ?? "",
-      seen: (k) => test.seen[k],
-    };
-
-    /**
-     * @param {string} kind The table's class, and the test's list of its proteins.
-     * @param {boolean} marksVolcano
-     */
-    function linkTable(kind, marksVolcano) {
-      const element = find(`.${kind}`);
-      const numeric = Array.from(element.querySelectorAll("th"), (th) => th.matches(".number"));
-      const table = prodars.table(element, {
-        numeric,
-        pageSize: 10,
-        isChosen: (index) => test[kind][index] === chosen,
-        onChoose(index) {
-          choose(test[kind][index]);
-          find(".protein").scrollIntoView({ block: "nearest" });
-        },
-        onSearch(indices) {
-          if (!marksVolcano) return;
-          const found = (indices ?? []).map((index) => test[kind][index]);
-          volcano.ring("found", found.length <= 500 ? found : []);
-          if (found.length === 1) choose(found[0]);
-        },
-      });
-      element.querySelector(".download").addEventListener("click", function () {
-        const rows = table.matches().map((row) => row.cells);
-        download([table.headers, ...rows], numeric, `${test.name} ${kind}`);
-      });
-      return {
-        markChosen: table.markChosen,
-        fill: () => table.fill(
-          test[kind].map((protein) => data.columns[kind].map((key) => columns[key](protein))),
-        ),
-      };
+    /** @param {object} own A test. */
+    function caller(own) {
+      // Rounded as the page's numbers are, so that a value on the threshold passes.
+      const [most, least] = [Math.fround(Math.log10(state.fdr)), Math.fround(state.lfc)];
+      return (row) => (!(own.logAdjusted[row] <= most) || (own.diff && Math.abs(own.diff[row]) < least)
+        ? "other" : own.diff?.[row] < 0 ? "down" : "up");
     }
-    const tables = [linkTable("all", true), linkTable("on_off", false)];
+    const hitsOf = (own) => ((callOf) => rows.filter((row) => callOf(row) !== "other"))(caller(own));
+    const criterion = () => `an adjusted p-value of at most ${state.fdr}${state.lfc > 0 ? `, and a log2 fold change of at least ${state.lfc}` : ""}`;
 
-    /** @param {number} protein */
-    function describe(protein) {
-      if (test.pval[protein] === null) return "Not tested";
-      const change = test.diff ? `log2 fold change ${columns.diff(protein)}, ` : "";
-      return `${change}adjusted p-value ${columns.adjusted(protein)}`;
+    /** The lists that the table can show: each one's key, name and condition. */
+    function views() {
+      const isHit = (row) => view.callOf(row) !== "other";
+      return [
+        ["hits", `Significant ${plural}`, isHit],
+        ["all", `All ${plural}`, () => true],
+        test.seenNames.length && ["onoff", `On/off ${plural}, seen on one side only`, (row) => test.seen[row] >= 0],
+        ...groups.short.map((name, level) => groups.short.length > 1 && [`alone${level}`, `Seen in ${name} alone`, (row) => data.alone[row] === level]),
+        ...tests.map((other, k) => other !== test && ((callOf) => (
+          [`shared${k}`, `Also significant in ${other.short}`, (row) => isHit(row) && callOf(row) !== "other"]
+        ))(caller(other))),
+      ].filter(Boolean);
     }
 
-    /** @param {number} protein */
-    async function peptidesOf(protein) {
-      const part = peptideParts[Math.floor(protein / data.proteinsPerPart)];
+    /** @param {number} row */
+    function describe(row) {
+      if (Number.isNaN(test.logP[row])) return "Not tested";
+      const change = test.diff ? `log2 fold change ${fixed(test.diff[row])}, ` : "";
+      return `${change}adjusted p-value ${probability(10 ** test.logAdjusted[row])}`;
+    }
+
+    /** @param {number} row */
+    async function peptidesOf(row) {
+      const part = peptideParts[Math.floor(row / data.proteinsPerPart)];
       if (!part) return [];
-      const { proteins, names, values } = await unpack(part);
-      return proteins.flatMap((own, k) => (own === protein
-        ? { name: names[k], values: matrixRow(values, k, nSamples, data.levels[protein]) }
+      const { proteins, names, cells } = await unpack(part);
+      return proteins.flatMap((own, k) => (own === row
+        ? { name: names[k], values: prodars.matrixRow(cells, k, data.samples.length, data.levels[row]) }
         : []));
     }
 
-    /** @param {number} protein */
-    async function choose(protein) {
-      chosen = protein;
-      volcano.ring("chosen", [protein]);
-      tables.forEach((table) => table.markChosen());
-      const values = matrixRow(data.values, protein, nSamples, data.levels[protein]);
-      const own = await peptidesOf(protein);
-      if (chosen !== protein) return;
-      const count = own.length ? `. Grey: ${own.length} peptide${own.length > 1 ? "s" : ""}` : "";
-      const details = [data.names[protein], data.descriptions[protein]].filter(Boolean).join(" \u00b7 ");
-      find(".protein .label").textContent = data.labels[protein];
-      find(".protein .result").textContent = describe(protein) + count;
-      find(".protein .details").textContent = find(".protein .details").title = details;
-      prodars.proteinChart(find(".protein svg"), data, values, own);
+    /** @param {number} row */
+    async function choose(row) {
+      state.chosen = row;
+      save();
+      volcano.mark(row);
+      table.markChosen();
+      if (!values) return;
+      const peptides = await peptidesOf(row);
+      if (state.chosen !== row) return;
+      const axis = data.columns[state.axis ?? test.number ?? test.grouping ?? 0];
+      find(".axis").value = data.columns.indexOf(axis);
+      find(".details").textContent = [data.names[row], data.descriptions[row]].filter(Boolean).join(" \u00b7 ");
+      const protein = { title: data.labels[row].slice(0, 70), subtitle: describe(row), values: valuesOf(row), peptides };
+      prodars.proteinChart(find(".protein"), data, protein, axis.numbers ? data.columns[test.grouping ?? 0] : axis, axis.numbers && axis);
     }
 
-    /** @param {number} position */
-    function showTest(position) {
-      test = data.tests[position];
-      const call = (k) => (!test.hit[k] ? "other" : !test.diff ? "hit" : test.diff[k] > 0 ? "up" : "down");
-      const points = test.all.filter((k) => test.pval[k] !== null).map((k) => ({
-        protein: k,
-        x: test.diff ? test.diff[k] : data.levels[k],
-        y: -Math.log10(test.pval[k]),
-        call: call(k),
-        absent: test.absent[k] !== null,
-      }));
-      const xTitle = test.diff ? "log2 fold change" : "Mean observed log2 intensity";
-      volcano = prodars.volcano(find(".volcano svg"), points, xTitle, Boolean(test.diff));
-      find(".volcano .label").textContent = test.name;
-      find(".volcano .result").textContent =
-        `${points.filter((point) => point.call !== "other").length} of ${points.length} are significant`;
-      tables.forEach((table) => table.fill());
-      return choose(chosen ?? test.all[0]);
+    const table = prodars.table(find(".all"), {
+      pageSize: 10,
+      order: state.order,
+      onSort: (order) => ((state.order = order), save()),
+      isChosen: (row) => row === state.chosen,
+      onChoose: (row) => choose(row).then(() => find(".protein").scrollIntoView({ block: "nearest" })),
+    });
+
+    function showList() {
+      const lists = views();
+      const hits = test.ranked.filter(lists[0][2]);
+      const [key, name, holds] = lists.find(([own]) => own === state.view) ?? lists[hits.length ? 0 : 1];
+      prodars.fillMenu(find(".view"), lists, key);
+      find(".view").disabled = Boolean(found);
+      const partial = new Set(found?.partial);
+      const matches = found && [...found.exact, ...test.ranked.filter((row) => partial.has(row))];
+      table.fill(columns, matches ?? test.ranked.filter(holds));
+      find(".shown").textContent = found
+        ? `${test.name}. Search among all ${plural}: ${state.query.trim().replace(/\s*\n\s*/g, ", ")}`
+        : `${test.name}. ${name}${/hits|shared/.test(key) ? `, with ${criterion()}` : ""}.`;
+      const untested = (found?.exact ?? []).filter((row) => Number.isNaN(test.logP[row])).map((row) => data.labels[row]);
+      find(".lacking").textContent = [["Not found", found?.lacking ?? []], ["Not tested, so not drawn", untested]]
+        .map(([words, names]) => (names.length ? `${words}: ${names.join(", ")}. ` : "")).join("");
+      find(".lacking").hidden = !find(".lacking").textContent;
+      const named = found ? (found.exact.length ? found.exact : matches.slice(0, 10)) : hits.slice(0, 10);
+      volcano = prodars.volcano(find(".volcano"), view, named.slice(0, mostLabels), matches?.length <= mostRings ? matches : []);
+      return choose(rows[state.chosen] ?? test.ranked[0]);
     }
 
+    /**
+     * @param {string} list A key of `views()`.
+     * @param {number} [k] A test's position.
+     */
+    const opener = (list, k) => function () {
+      Object.assign(state, { view: list, test: k ?? state.test, query: "" });
+      showAll().then(() => find(".all").scrollIntoView({ block: "nearest" }));
+    };
+
+    function showCounts() {
+      const hits = tests.map(hitsOf);
+      const summary = document.querySelector("section#summary");
+      summary?.querySelector(".criterion").replaceChildren(criterion());
+      const lines = ["contrasts", "terms"].flatMap((kind) => Array.from(summary?.querySelectorAll(`.${kind} tbody tr`) ?? []));
+      lines.forEach(function (line, place) {
+        const k = tests.findIndex((own) => own.position === place);
+        const up = hits[k]?.filter((row) => tests[k].diff?.[row] > 0).length;
+        const isAsWritten = state.fdr === data.fdr && state.lfc === 0;
+        [hits[k]?.length, up, hits[k]?.length - up].forEach(function (count, column) {
+          const cell = line.cells[2 + column];
+          cell.dataset.first ??= cell.textContent;
+          cell.textContent = k < 0 ? (isAsWritten ? cell.dataset.first : "") : column && !tests[k].diff ? "" : count;
+        });
+      });
+      const compared = range(tests.length).filter((k) => !tests[k].isTerm).slice(0, mostShared);
+      const sets = hits.map((own) => new Set(own));
+      find(".shared").hidden = compared.length < 2;
+      countTable(find(".shared"), ["Contrast", ...compared.map((k) => k + 1)], compared.map((k) => [
+        `${k + 1}. ${tests[k].short}`,
+        ...compared.map((other) => [hits[k].filter((row) => sets[other].has(row)).length, opener(k === other ? "hits" : `shared${other}`, k)]),
+      ]));
+    }
+
+    function showTest() {
+      test = tests[state.test] ?? tests[0];
+      const key = (row) => (Number.isNaN(test.logP[row]) ? 1 : test.logP[row]);
+      test.ranked ??= rows.slice().sort((a, b) => key(a) - key(b));
+      view = { data, test, callOf: caller(test), criterion: criterion() };
+      columns = tableColumns(data, test);
+      find(".filter-note").hidden = !(state.lfc > 0);
+      find(".ma").hidden = !test.diff;
+      if (test.diff) prodars.maPlot(find(".ma"), view);
+      prodars.histogram(find(".pvalues"), view);
+      if (values) prodars.hitHeatmap(find(".hits"), view, valuesOf, data.columns[test.grouping ?? 0]);
+      showCounts();
+      return showList();
+    }
+
+    function showAll() {
+      for (const name of ["test", "fdr", "lfc"]) find(`.controls .${name}`).value = state[name];
+      find("textarea").value = state.query;
+      found = state.query.trim() ? search(state.query) : null;
+      return showTest();
+    }
+
+    prodars.fillMenu(find("select.test"), tests.map((own, k) => [String(k), own.name]), "");
+    const axes = data.columns.flatMap((column, k) => (column.numbers?.includes(null) ? [] : [[String(k), column.name]]));
+    prodars.fillMenu(find(".axis"), axes, "");
+    find(".axis").parentElement.hidden = axes.length < 2;
+    find(".protein").hidden = !values;
+    find(".alone").hidden = groups.short.length < 2;
+    find(".across").hidden = groups.short.length < 2 && tests.length < 2;
+    countTable(find(".alone"), ["Group", "Seen there alone"], groups.levels.map((name, level) => (
+      [name, [data.alone.filter((own) => own === level).length, opener(`alone${level}`)]]
+    )));
+
+    const on = (selector, event, act) => find(selector).addEventListener(event, (happened) => act(happened.target, happened));
+    on("select.test", "change", (menu) => ((state.test = menu.selectedIndex), showTest()));
+    on(".view", "change", (menu) => ((state.view = menu.value), showList()));
+    on(".axis", "change", (menu) => ((state.axis = Number(menu.value)), choose(state.chosen)));
+    for (const name of ["fdr", "lfc"]) {
+      on(`.${name}`, "input", function (input) {
+        if (!input.validity.valid || (name === "fdr" && input.value === "")) return;
+        state[name] = Number(input.value);
+        showTest();
+      });
+    }
+    on("textarea", "input", function (input) {
+      state.query = input.value;
+      found = state.query.trim() ? search(state.query) : null;
+      state.chosen = found?.exact[0] ?? (found?.partial.length === 1 ? found.partial[0] : state.chosen);
+      showList();
+    });
+    on(".download", "click", () => prodars.download(csv(columns, table.rows()), test.name, "csv"));
     const tip = find(".tip");
-    find(".volcano svg").addEventListener("mousemove", function (event) {
-      const protein = volcano.near(event);
-      tip.hidden = protein === undefined;
+    const pointed = (event) => (event.target.closest("svg") ? volcano.near(event) : undefined);
+    on(".volcano", "mousemove", function (_, event) {
+      const row = pointed(event);
+      tip.hidden = row === undefined;
       if (tip.hidden) return;
-      tip.textContent = `${data.labels[protein].slice(0, 60)}\n${describe(protein)}`;
-      tip.style.left = `${event.clientX + 12}px`;
-      tip.style.top = `${event.clientY + 12}px`;
+      tip.textContent = `${data.labels[row].slice(0, 60)}\n${describe(row)}`;
+      [tip.style.left, tip.style.top] = [`${event.clientX + 12}px`, `${event.clientY + 12}px`];
     });
-    find(".volcano svg").addEventListener("mouseleave", () => (tip.hidden = true));
-    find(".volcano svg").addEventListener("click", function (event) {
-      const protein = volcano.near(event);
-      if (protein !== undefined) choose(protein);
-    });
-    const menu = find("select");
-    data.tests.forEach((each) => menu.add(new Option(each.name)));
-    menu.addEventListener("change", () => showTest(menu.selectedIndex));
-    await showTest(0);
+    on(".volcano", "mouseleave", () => (tip.hidden = true));
+    on(".volcano", "click", (_, event) => pointed(event) === undefined || choose(pointed(event)));
+    await showAll();
     root.classList.add("ready");
   }
 
   document.addEventListener("DOMContentLoaded", function () {
-    for (const root of document.querySelectorAll(".prodars-explorer:not(.started)")) {
+    document.querySelectorAll(".prodars-explorer").forEach(function (root, position) {
+      if (root.classList.contains("started")) return;
       root.classList.add("started");
-      activate(root);
-    }
+      activate(root, position);
+    });
   });
 })();

@@ -1,4 +1,4 @@
-// Search, sorting and paging for searchable_table() and the explorer. Values reach the page through
+// Sorting and paging for searchable_table() and the explorer. Values reach the page through
 // textContent only, so they are never read as markup.
 var prodars = prodars || {};
 (function () {
@@ -7,150 +7,151 @@ var prodars = prodars || {};
   const collator = new Intl.Collator(undefined, { numeric: true });
 
   /**
-   * @typedef {object} Row
-   * @property {number} index Its position among the rows as they were given.
-   * @property {string[]} cells
-   * @property {string} text What a search looks in.
+   * @typedef {object} Column
+   * @property {string} [heading] Replaces the one in the markup.
+   * @property {(row: number) => string} text
+   * @property {(row: number) => number} [number] For a column of numbers.
    */
-
-  /** @param {string} text */
-  function toNumber(text) {
-    return Number(text.replace("Inf", "Infinity"));
-  }
 
   /**
    * Empty cells come last in both directions.
-   * @param {number} column
-   * @param {boolean} isNumeric
+   * @param {Column} column
    * @param {1 | -1} direction
-   * @returns {(first: Row, second: Row) => number}
+   * @returns {(first: number, second: number) => number}
    */
-  function comparator(column, isNumeric, direction) {
-    return function (first, second) {
-      const a = first.cells[column];
-      const b = second.cells[column];
-      if (a === "" || b === "") return (a === "") - (b === "");
-      return direction * (isNumeric ? toNumber(a) - toNumber(b) || 0 : collator.compare(a, b));
-    };
-  }
-
-  /**
-   * A row matches if it has all words of one of the parts between commas.
-   * @param {string} query
-   * @returns {(row: Row) => boolean}
-   */
-  function matcher(query) {
-    const parts = query.toLowerCase().split(",").map((part) => part.trim()).filter(Boolean)
-      .map((part) => part.split(/\s+/));
-    return (row) => parts.length === 0 ||
-      parts.some((words) => words.every((word) => row.text.includes(word)));
+  function comparator({ text, number }, direction) {
+    const isEmpty = number ? (row) => Number.isNaN(number(row)) : (row) => text(row) === "";
+    return (a, b) => isEmpty(a) - isEmpty(b) ||
+      direction * (number ? number(a) - number(b) || 0 : collator.compare(text(a), text(b)));
   }
 
   /**
    * Brings a table's markup to life.
    * @param {HTMLElement} root
    * @param {object} options
-   * @param {boolean[]} options.numeric By column.
    * @param {number} options.pageSize
-   * @param {(index: number) => void} [options.onChoose] Makes the rows selectable.
-   * @param {(index: number) => boolean} [options.isChosen]
-   * @param {(indices: number[] | null) => void} [options.onSearch] Gets null without a query.
+   * @param {{heading: string, direction: 1 | -1} | null} [options.order]
+   * @param {(order: object) => void} [options.onSort]
+   * @param {(row: number) => void} [options.onChoose] Makes the rows selectable.
+   * @param {(row: number) => boolean} [options.isChosen]
    */
-  prodars.table = function (root, { numeric, pageSize, onChoose, isChosen, onSearch }) {
+  prodars.table = function (root, { pageSize, order, onSort, onChoose, isChosen }) {
     const find = (selector) => root.querySelector(selector);
-    const headers = Array.from(root.querySelectorAll("th"));
-    /** @type {Row[]} */
-    let rows = [];
-    let sorted = rows;
-    let matches = rows;
-    let order = null;
-    let page = 0;
+    /** @type {Column[]} */
+    let columns = [];
+    let [given, rows, page] = [[], [], 0];
 
-    /** @param {Row} row */
+    /** @param {number} row */
     function drawRow(row) {
-      const line = find("tbody").insertRow();
-      row.cells.forEach(function (value, column) {
+      const line = document.createElement("tr");
+      for (const { text, number } of columns) {
         const cell = line.insertCell();
-        cell.textContent = value;
-        if (numeric[column]) cell.className = "number";
-        else cell.title = value;
-      });
-      if (!onChoose) return;
-      line.tabIndex = 0;
-      line.dataset.index = row.index;
-      line.addEventListener("click", () => onChoose(row.index));
-      line.addEventListener("keydown", (event) => event.key === "Enter" && onChoose(row.index));
+        cell.textContent = text(row);
+        if (number) cell.className = "number";
+        else cell.title = cell.textContent;
+      }
+      if (onChoose) {
+        line.tabIndex = 0;
+        line.dataset.row = row;
+        line.addEventListener("click", () => onChoose(row));
+        line.addEventListener("keydown", (event) => event.key === "Enter" && onChoose(row));
+      }
+      find("tbody").append(line);
     }
 
     function markChosen() {
-      if (!isChosen) return;
-      for (const line of find("tbody").rows) {
-        line.classList.toggle("chosen", isChosen(Number(line.dataset.index)));
+      for (const line of isChosen ? find("tbody").rows : []) {
+        line.classList.toggle("chosen", isChosen(Number(line.dataset.row)));
       }
     }
 
-    /** @param {number} newPage */
-    function show(newPage) {
-      page = newPage;
-      const first = page * pageSize;
-      const shown = matches.slice(first, first + pageSize);
+    /**
+     * @param {number} first
+     * @param {number} size
+     */
+    function show(first, size) {
+      const shown = rows.slice(first, first + size);
       find("tbody").textContent = "";
       shown.forEach(drawRow);
       markChosen();
       find(".status").textContent = shown.length
-        ? `Rows ${first + 1} to ${first + shown.length} of ${matches.length}`
-        : rows.length ? "No row matches" : "None";
-      find(".previous").disabled = page === 0;
-      find(".next").disabled = first + pageSize >= matches.length;
+        ? `Rows ${first + 1} to ${first + shown.length} of ${rows.length}`
+        : "No rows";
+      find(".previous").disabled = first === 0;
+      find(".next").disabled = first + size >= rows.length;
     }
 
-    function search() {
-      const query = find("input").value;
-      matches = sorted.filter(matcher(query));
-      show(0);
-      if (onSearch) onSearch(query.trim() ? matches.map((row) => row.index) : null);
+    /** @param {number} newPage */
+    function turnTo(newPage) {
+      page = newPage;
+      show(page * pageSize, pageSize);
     }
 
     function sort() {
-      sorted = order ? rows.slice().sort(order) : rows;
-      search();
+      const position = columns.findIndex((column) => column.heading === order?.heading);
+      find("thead tr").replaceChildren(...columns.map(function ({ heading, number }, k) {
+        const header = document.createElement("th");
+        const button = header.appendChild(document.createElement("button"));
+        [button.type, button.textContent, header.className] = ["button", heading, number ? "number" : ""];
+        if (k === position) header.setAttribute("aria-sort", order.direction > 0 ? "ascending" : "descending");
+        header.addEventListener("click", function () {
+          order = { heading, direction: k === position ? -order.direction : 1 };
+          onSort?.(order);
+          sort();
+          find("thead tr").children[k].firstChild.focus({ preventScroll: true });
+        });
+        return header;
+      }));
+      rows = position < 0 ? given : given.slice().sort(comparator(columns[position], order.direction));
+      turnTo(0);
     }
 
-    headers.forEach(function (header, column) {
-      header.addEventListener("click", function () {
-        const descending = header.getAttribute("aria-sort") === "ascending";
-        headers.forEach((other) => other.removeAttribute("aria-sort"));
-        header.setAttribute("aria-sort", descending ? "descending" : "ascending");
-        order = comparator(column, numeric[column], descending ? -1 : 1);
-        sort();
-      });
-    });
-    find("input").addEventListener("input", search);
-    find(".previous").addEventListener("click", () => show(page - 1));
-    find(".next").addEventListener("click", () => show(page + 1));
+    find(".previous").addEventListener("click", () => turnTo(page - 1));
+    find(".next").addEventListener("click", () => turnTo(page + 1));
+    window.addEventListener("beforeprint", () => show(0, rows.length));
+    window.addEventListener("afterprint", () => turnTo(page));
     root.classList.add("active");
 
     return {
       markChosen,
-      headers: headers.map((header) => header.textContent),
-      /** @returns {Row[]} Those that match the search, in their order. */
-      matches: () => matches,
-      /** @param {string[][]} cells */
-      fill(cells) {
-        rows = cells.map((row, index) => ({
-          index,
-          cells: row,
-          text: row.filter((_, column) => !numeric[column]).join("\n").toLowerCase(),
-        }));
+      /** @returns {number[]} The rows in the order shown. */
+      rows: () => rows,
+      /**
+       * @param {Column[]} newColumns
+       * @param {number[]} newRows
+       */
+      fill(newColumns, newRows) {
+        [columns, given] = [newColumns, newRows];
         sort();
       },
     };
   };
 
-  document.addEventListener("DOMContentLoaded", function () {
-    for (const script of document.querySelectorAll(".prodars-table:not(.active) > script")) {
-      const content = JSON.parse(script.textContent);
-      prodars.table(script.parentElement, content).fill(content.cells);
+  /** @param {HTMLScriptElement} script Holds the cells of its table. */
+  function activate(script) {
+    const { cells, numeric, pageSize } = JSON.parse(script.textContent);
+    const root = script.parentElement;
+    const columns = Array.from(root.querySelectorAll("th"), (header, k) => ({
+      heading: header.textContent,
+      text: (row) => cells[row][k],
+      number: numeric[k] ? (row) => parseFloat(cells[row][k].replace("Inf", "Infinity")) : undefined,
+    }));
+    const texts = cells.map((row) => row.filter((_, k) => !numeric[k]).join("\n").toLowerCase());
+    const table = prodars.table(root, { pageSize });
+    const input = root.querySelector("input");
+    // A row matches if it has all words of one of the parts between commas.
+    function search() {
+      const parts = input.value.toLowerCase().split(",").map((part) => part.trim()).filter(Boolean);
+      const matches = (text) => parts.length === 0 ||
+        parts.some((part) => part.split(/\s+/).every((word) => text.includes(word)));
+      input.parentElement.classList.toggle("control", parts.length === 0);
+      table.fill(columns, cells.map((_, row) => row).filter((row) => matches(texts[row])));
     }
+    input.addEventListener("input", search);
+    search();
+  }
+
+  document.addEventListener("DOMContentLoaded", function () {
+    document.querySelectorAll(".prodars-table:not(.active) > script").forEach(activate);
   });
 })();

@@ -13,6 +13,7 @@ use extendr_api::prelude::*;
 type Object = *mut c_void;
 
 // The codes of Rinternals.h.
+const BYTES: c_uint = 24;
 const DOUBLES: c_uint = 14;
 const STRINGS: c_uint = 16;
 const UTF8: c_int = 1;
@@ -58,6 +59,16 @@ pub fn doubles(length: usize, mut values: impl Iterator<Item = f64>) -> Robj {
     let mut vector = guarded(length.saturating_mul(8), allocate);
     let slots = vector.as_real_slice_mut().unwrap_or_default();
     slots.fill_with(|| values.next().unwrap_or(0.0));
+    vector
+}
+
+/// A raw vector.
+pub fn bytes(values: &[u8]) -> Robj {
+    // SAFETY: R checks the length.
+    let allocate = || unsafe { Rf_allocVector(BYTES, values.len() as isize) };
+    let mut vector = guarded(values.len(), allocate);
+    let slots = vector.as_raw_slice_mut().unwrap_or_default();
+    slots.copy_from_slice(values);
     vector
 }
 

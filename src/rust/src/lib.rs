@@ -15,6 +15,7 @@ mod pvalues;
 mod reader;
 mod scan;
 mod session;
+mod writer;
 
 extendr_module! {
     mod proDArs;
@@ -28,4 +29,5 @@ extendr_module! {
     use scan;
     use reader;
     use session;
+    use writer;
 }
