@@ -14,6 +14,8 @@ write_analysis <- function(analysis, tests, shown, script, output, overwrite, op
   fit <- analysis$fit
   threads <- tests$options$threads
   tables <- analysis_tables(analysis)
+  # It is started first and written last, as it is finished beside the other work.
+  workbook <- analysis_workbook(fit, tables, shown, options$fdr, threads)
   # Compressing would take longer than the fit, and save little.
   saver <- function(value) function(connection) saveRDS(value, connection)
   writers <- c(
@@ -21,12 +23,12 @@ write_analysis <- function(analysis, tests, shown, script, output, overwrite, op
     list(fit.rds = saver(fit)),
     if (length(script$inputs) > 0) list(inputs.rds = saver(script$inputs))
   )
-  writers$results.xlsx <- analysis_workbook(fit, tables, shown, options$fdr, threads)
   # A template that fails should not cost the tables.
   report <- if (options$report) {
     tryCatch(report_writer(fit, tests, options, shown, analysis$findings), proDArs_error = identity)
   }
   if (is.function(report)) writers$report.html <- report
+  writers$results.xlsx <- workbook
   write_folder(output, overwrite, writers, script_text(script, role_lines(fit@design)))
   if (inherits(report, "error")) {
     abort(conditionMessage(report), " The fit and the tables are in ", list_names(output), ".")

@@ -23,7 +23,7 @@ describe_analysis <- function(analysis, shown, fdr, n_leading) {
     ),
     if (n_more > 0) paste("  and", n_more, "more in the results"),
     unlist(Map(function(own, advice) {
-      more <- if (length(own) > 3) paste("  and", length(own) - 3, "more such findings.")
+      more <- if (length(own) > 3) paste("  and", length(own) - 3, "more of this kind.")
       c(paste("Check this:", utils::head(own, 3)), more, paste0("  ", advice))
     }, problems, names(problems)))
   ))

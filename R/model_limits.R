@@ -9,7 +9,7 @@ fewest_rows_to_diagnose <- 100
 #' @return A double `matrix` without names.
 #' @noRd
 diagnosed_rows <- function(fit) {
-  rows <- spaced(which(fit@estimates$n_obs > 0), 3000)
+  rows <- spaced(which(fit@estimates$n_obs > 0), min(3000, max(500, 2e6 %/% ncol(fit))))
   unname(load_matrix(stored_abundances(fit)[rows, , drop = FALSE]))
 }
 

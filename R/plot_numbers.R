@@ -107,7 +107,7 @@ missing_shares <- function(fit, samples, pooled) {
   # A model that knows absence learns its curves without the rows that have no value.
   is_used <- fit@estimates$n_obs > 0 | !model_of(fit)$knows_absence
   # More cells would take long and change nothing visible.
-  most <- if (pooled) max(200, 4e4 %/% ncol(fit)) else max(2000, 1e6 %/% ncol(fit))
+  most <- if (pooled) max(100, 2e4 %/% ncol(fit)) else max(2000, 1e6 %/% ncol(fit))
   rows <- spaced(if (any(is_used)) which(is_used) else seq_len(nrow(fit)), most)
   completed <- complete_abundances(fit[rows, ], FALSE)
   limits <- stats::quantile(completed$abundances, c(0.001, 0.99), na.rm = TRUE, names = FALSE)

@@ -154,9 +154,9 @@ plot_pvalues <- function(object, contrast, ...) {
   bins <- do.call(base::rbind, lapply(split(results, results$contrast, drop = TRUE), function(own) {
     data.frame(pvalue_counts(own$pval, own$absent, n_bins), contrast = own$contrast[1])
   }))
-  ggplot(bins[bins$count > 0, ], aes(.data$middle)) +
+  ggplot(results) +
     geom_histogram(
-      aes(weight = .data$count, fill = .data$absent),
+      aes(.data$middle, weight = .data$count, fill = .data$absent), bins[bins$count > 0, ],
       breaks = seq(0, 1, length.out = n_bins + 1), position = position_stack(reverse = TRUE),
       colour = "white", linewidth = 0.2
     ) +

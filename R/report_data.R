@@ -23,7 +23,7 @@ packed_script <- function(class, content, arrays = list()) {
     c(t(matrix(writeBin(values, raw(), size, endian = "little"), size)))
   }, arrays, sizes)
   bytes <- c(writeBin(length(json), raw(), endian = "little"), json, unlist(planes, FALSE, FALSE))
-  text <- gsub("\n", "", jsonlite::base64_enc(memCompress(bytes, "gzip")), fixed = TRUE)
+  text <- engine_value(.Call(wrap__packed_text, bytes))
   paste0("<script type=\"application/octet-stream\" class=\"", class, "\">", text, "</script>")
 }
 

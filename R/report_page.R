@@ -116,7 +116,7 @@ hit_lines <- function(fit, shown, fdr) {
       paste0("On/off ", noun, "s are seen on one side only, whether significant or not."),
       if (noun == "site") "A site may change merely because its protein does; test_sites() tells."
     ))), "</p>",
-    if (length(shown$terms) > 0) plain_table(counts(shown$terms, "joint test"), "terms"),
+    if (length(shown$terms) > 0) plain_table(counts(shown$terms, "term"), "terms"),
     plain_table(pairs, "contrasts")
   )
 }

@@ -13,8 +13,18 @@ workbook_writer <- function(tables, threads = NULL) {
   check_memory(150 * n_cells, "This workbook", "Write a csv file instead.")
   sheets <- lapply(tables, spreadsheet_columns, workbook_text)
   names(sheets) <- sheet_names(names(tables))
-  bytes <- run_engine(function(control) .Call(wrap__xlsx_bytes, sheets, control), threads)
-  function(connection) writeBin(bytes, connection)
+  pending <- run_engine(function(control) .Call(wrap__start_workbook, sheets, control), threads)
+  bytes <- NULL
+  finish <- function() {
+    while (is.null(bytes)) {
+      Sys.sleep(0) # lets R notice Ctrl-C
+      bytes <<- engine_value(.Call(wrap__workbook_bytes, pending))
+    }
+    bytes
+  }
+  # R may work on meanwhile, unless that would add a thread too many, or much memory.
+  if (resolve_threads(threads) == 1 || n_cells > 3e6) finish()
+  function(connection) writeBin(finish(), connection)
 }
 
 #' @param tables `list` of data frames.

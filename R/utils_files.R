@@ -42,7 +42,7 @@ write_checked <- function(path, write, like = path) {
     }
     value
   }
-  connection <- checked(file(path, "wb"))
+  connection <- checked(file(path, "wb", raw = TRUE))
   is_open <- TRUE
   on.exit(if (is_open) suppressWarnings(close(connection)))
   if (utils::file_test("-f", like)) Sys.chmod(path, file.mode(like), use_umask = FALSE)
@@ -70,14 +70,14 @@ replace_file <- function(target, write) {
   invisible(target)
 }
 
-#' What writes lines as UTF-8, or a copy of a file, to a connection
+#' What writes lines, or a copy of a file, to a connection
 #'
-#' @param lines `character`.
+#' @param lines `character`, in UTF-8.
 #' @param source `character(1)`, a path.
 #' @noRd
 lines_writer <- function(lines) {
   force(lines)
-  function(connection) writeLines(valid_utf8(lines), connection, useBytes = TRUE)
+  function(connection) writeLines(lines, connection, useBytes = TRUE)
 }
 
 copy_writer <- function(source) {

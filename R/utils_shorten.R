@@ -9,7 +9,11 @@ shorten <- function(names, width = 24) {
   names <- gsub("[[:cntrl:]]+", " ", valid_utf8(names))
   is_long <- which(nchar(names) > width)
   long <- unique(names[is_long])
-  replace(names, is_long, shorten_together(long, width)[match(names[is_long], long)])
+  short <- shorten_together(long, width)
+  # What is alike even so gets a number.
+  alike <- which(short %in% c(short[duplicated(short)], names))
+  short[alike] <- paste0(substr(short[alike], 1, width - 1 - nchar(alike)), "#", alike)
+  replace(names, is_long, short[match(names[is_long], long)])
 }
 
 #' Leave out what all names share, and then their middles; those that end up alike try again
@@ -21,17 +25,15 @@ shorten_together <- function(names, width) {
   short <- if (length(names) > 1) without_shared_parts(names, width) else names
   end <- (width - 3) %/% 2
   cut <- paste0(substr(short, 1, width - 3 - end), "...", substring(short, nchar(short) - end + 1))
-  short <- ifelse(nchar(short) > width, cut, short)
-  for (alike in lapply(unique(short[duplicated(short)]), function(own) which(short == own))) {
-    short[alike] <- if (length(alike) < length(names)) {
-      shorten_together(names[alike], width)
-    } else {
-      differs <- function(k) length(unique(substr(names, k, k))) > 1
-      first <- Find(differs, seq_len(max(nchar(names))))
-      paste0("...", substr(names, first - 3, first + width - 7))
-    }
+  short <- as.character(ifelse(nchar(short) > width, cut, short))
+  if (length(names) > 1 && all(short == short[1])) {
+    first <- Find(function(k) length(unique(substr(names, k, k))) > 1, seq_len(max(nchar(names))))
+    short <- paste0("...", substr(names, first - 3, first + max(width - 7, 0)))
   }
-  as.character(short)
+  for (alike in lapply(unique(short[duplicated(short)]), function(own) which(short == own))) {
+    short[alike] <- shorten_together(names[alike], width)
+  }
+  short
 }
 
 #' Replace the runs of words that all names have by dots, longest first, until the names fit

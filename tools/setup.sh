@@ -10,7 +10,7 @@ level="${1:-use}"
 [[ $level =~ ^(use|test|develop|release)$ ]] ||
   fail "Usage: tools/setup.sh [use | test | develop | release]"
 if [[ $level != use ]]; then
-  commands+=(chromium:chromium)
+  commands+=(chromium:chromium firefox-esr:firefox-esr)
 fi
 if [[ $level =~ develop|release ]]; then
   commands+=(checkbashisms:devscripts git:git qpdf:qpdf shellcheck:shellcheck xz:xz-utils)

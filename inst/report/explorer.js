@@ -224,7 +224,8 @@
       find(".ma").hidden = !test.diff;
       if (test.diff) prodars.maPlot(find(".ma"), view);
       prodars.histogram(find(".pvalues"), view);
-      if (values) prodars.hitHeatmap(find(".hits"), view, valuesOf, data.columns[test.grouping ?? 0]);
+      find(".hits").hidden = !values;
+      if (values) prodars.hitHeatmap(find(".hits"), view, valuesOf, data.columns[state.axis ?? test.grouping ?? 0]);
       showCounts();
       return showList();
     }
@@ -250,7 +251,7 @@
     const on = (selector, event, act) => find(selector).addEventListener(event, (happened) => act(happened.target, happened));
     on("select.test", "change", (menu) => ((state.test = menu.selectedIndex), showTest()));
     on(".view", "change", (menu) => ((state.view = menu.value), showList()));
-    on(".axis", "change", (menu) => ((state.axis = Number(menu.value)), choose(state.chosen)));
+    on(".axis", "change", (menu) => ((state.axis = Number(menu.value)), showTest()));
     for (const name of ["fdr", "lfc"]) {
       on(`.${name}`, "input", function (input) {
         if (!input.validity.valid || (name === "fdr" && input.value === "")) return;

@@ -136,7 +136,7 @@
     const log = (value) => Math.log10(Math.max(value, data.lowest[0]));
     const x = chart.scaleOver(data.noiseX, chart.left, chart.right);
     const logY = chart.scaleOver([...data.before, ...data.after].map(log), chart.bottom, chart.top);
-    logY.ticks = [0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10].map((tick) => [Math.log10(tick), String(tick)])
+    logY.ticks = [0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10].map((tick) => [Math.log10(tick), String(tick)])
       .filter(([tick]) => logY(tick) > chart.top && logY(tick) < chart.bottom);
     chart.yAxis(logY, "Residual standard deviation");
     chart.xAxis(x, "Mean observed log2 intensity");

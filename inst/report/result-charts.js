@@ -121,13 +121,14 @@ var prodars = prodars || {};
    * @param {HTMLElement} figure
    * @param {View} view
    * @param {(row: number) => number[]} valuesOf
-   * @param {object} column The samples' groups.
+   * @param {object} column The one that orders and colours the samples.
    */
   prodars.hitHeatmap = function (figure, { data, test, callOf }, valuesOf, column) {
     const hits = test.ranked.filter((row) => callOf(row) !== "other");
     const rows = hits.slice(0, mostHits).sort((a, b) => (test.diff ? test.diff[b] - test.diff[a] : 0));
     figure.hidden = rows.length === 0;
-    const all = prodars.range(data.samples.length).sort((a, b) => column.codes[a] - column.codes[b]);
+    const keys = column.codes ?? column.numbers;
+    const all = prodars.range(data.samples.length).sort((a, b) => keys[a] - keys[b]);
     const samples = all.filter((_, k) => k % Math.ceil(all.length / 300) === 0);
     const labels = rows.map((row) => brief(data.labels[row]));
     const chart = prodars.chart(figure, `Best hits: ${test.short}`, {

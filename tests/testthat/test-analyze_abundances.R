@@ -95,7 +95,6 @@ test_that("a pull-down is normalised within its groups, and nothing twice", {
 })
 
 test_that("the folder holds the tables, and a script that repeats all with any names", {
-  skip_if_not_installed("openxlsx")
   skip_if_not_installed("readxl")
   folder <- file.path(withr::local_tempdir(), "new", "a b")
   levels <- c("\"); stop('run'); (\"\n", "=1+1", "\u00b5 `x`")
@@ -111,14 +110,16 @@ test_that("the folder holds the tables, and a script that repeats all with any n
   expect_equal(summary$contrast, unique(analysis$results$contrast))
   second <- readxl::read_xlsx(workbook, summary$sheet[2])
   expect_equal(second$diff, analysis$results$diff[151:300])
+  wide <- readxl::read_xlsx(workbook, "All proteins", trim_ws = FALSE)
+  expect_equal(wide[[4]], second$diff[match(wide$name, second$name)])
+  expect_identical(names(wide)[5], paste0(summary$contrast[2], ": adj_pval"))
+  expect_equal(as.matrix(wide[sheet$sample]), abundances(analysis$fit), ignore_attr = TRUE)
 
   before <- tools::md5sum(list.files(folder, full.names = TRUE))
   expect_error(run(), "already holds.*overwrite = TRUE")
   expect_error(run(contrasts = "A vs B", overwrite = TRUE), "must name two groups")
   expect_equal(tools::md5sum(names(before)), before)
-  writeLines("stale", file.path(folder, "report.html"))
   expect_repeats(folder, run(contrasts = paste(levels[3], "vs rest"), overwrite = TRUE))
-  expect_false(file.exists(file.path(folder, "report.html")))
 })
 
 test_that("mistakes are refused with a remedy", {
@@ -158,8 +159,7 @@ test_that("the shell's options become arguments, and its text is never run", {
 
 test_that("the installed command writes a report, and fails with a status", {
   skip_unless_installed_build()
-  for (package in c("optparse", "openxlsx", "rmarkdown")) skip_if_not_installed(package)
-  skip_if_not(rmarkdown::pandoc_available("2.0"), "needs pandoc")
+  skip_if_not_installed("optparse")
   folder <- withr::local_tempdir()
   arguments <- c(
     example("proteinGroups.txt"), "--samples", example("samples.csv"), "--design", "condition",
@@ -179,6 +179,13 @@ test_that("the installed command writes a report, and fails with a status", {
   again <- command(arguments)
   expect_equal(attr(again, "status"), 1)
   expect_match(again, "already holds.*--overwrite", all = FALSE)
+
+  skip_if_not(l10n_info()$`UTF-8` && .Platform$OS.type == "unix", "needs UTF-8 arguments")
+  sheet <- withr::local_tempfile(fileext = ".csv")
+  writeLines(sub(",treated", ",10 \u00b5M", readLines(example("samples.csv"))), sheet)
+  withr::local_envvar(LC_ALL = "C")
+  said <- command(replace(arguments, 3, sheet), "--overwrite", "--contrast=10 \u00b5M vs control")
+  expect_match(said, "10 \u00b5M vs control: [0-9]+ of", all = FALSE)
 })
 
 test_that("each term of interest is tested, and the roles are said", {
@@ -209,7 +216,6 @@ test_that("a factorial leads with its interaction and the effects against the co
 
 test_that("a script gives the same in another collation, whichever way its contrasts are given", {
   skip_if_not(capabilities("ICU"), "needs ICU to sort as another locale does")
-  skip_if_not_installed("openxlsx")
   suppressWarnings(withr::local_collate("C.UTF-8"))
   withr::defer(icuSetCollate(locale = "default"))
   sheet$group <- rep(c("control", "KO", "treated"), each = 4)

@@ -36,7 +36,6 @@ test_that("a fit's annotation is matched by name, without its estimates", {
 })
 
 test_that("in a workbook, text stays as it is and is no formula", {
-  skip_if_not_installed("openxlsx")
   skip_if_not_installed("readxl")
   names <- c(hostile_names, "=SUM(1)", "SEPT2", "007", "a_x0041_b")
   table <- data.frame(name = names, diff = c(-Inf, NA, 1:12 / 7))
@@ -57,4 +56,46 @@ test_that("a refusal leaves an existing file as it was", {
   expect_equal(readLines(file), "precious")
   expect_error(write_results(results, "results.xls"), "ends in .csv")
   expect_error(write_results(results, file.path(file, "absent", "x.csv")), "Cannot write")
+})
+
+test_that("a workbook is valid XML whatever a name holds", {
+  skip_if_not_installed("xml2")
+  table <- data.frame(name = c("a\ufffeb\uffff", "c\001", "\xff"), when = Sys.Date(), is = NA)
+  parts <- utils::unzip(write_results(table, tempfile(fileext = ".xlsx")), exdir = tempfile())
+  for (part in grep("xml$", parts, value = TRUE)) expect_silent(xml2::read_xml(part))
+})
+
+test_that("a table of several pieces, or of no row, is written whole", {
+  long <- data.frame(name = "P", matrix(seq_len(2.1e6), ncol = 100))
+  expect_equal(utils::read.csv(write_results(long, tempfile(fileext = ".csv.gz"))), long)
+  empty <- write_results(results[0, ], tempfile(fileext = ".csv"))
+  expect_identical(readLines(empty), "\"name\",\"pval\",\"diff\"")
+})
+
+test_that("a replaced file keeps its permissions, and a link stays one", {
+  skip_on_os("windows")
+  for (ending in c(".csv", ".xlsx")) {
+    file <- export_file("old", ending)
+    Sys.chmod(file, "640", use_umask = FALSE)
+    link <- tempfile(fileext = ending)
+    file.symlink(file, link)
+    write_results(results, link)
+    expect_identical(c(format(file.mode(file)), Sys.readlink(link)), c("640", file))
+    expect_gt(file.size(file), 10)
+  }
+})
+
+test_that("a write that fails, also only at the close, is an error", {
+  skip_if_not(file.exists("/dev/full"), "needs a device that is always full")
+  writers <- list(
+    text_writer(results), workbook_writer(list(a = results)), lines_writer("x"),
+    lines_writer(strrep("x", 1e5)), function(connection) saveRDS(1:1e5 / 2, connection)
+  )
+  for (writer in writers) {
+    expect_error(write_checked("/dev/full", writer, like = "x"), "No space|writing")
+  }
+  file <- export_file("precious", ".csv")
+  expect_error(replace_file(file, function(connection) warning("short write")), "short write")
+  expect_identical(list.files(dirname(file), "^[.]proDArs", all.files = TRUE), character())
+  expect_identical(readLines(file), "precious")
 })

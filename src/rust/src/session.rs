@@ -13,7 +13,7 @@ use prodars_engine::monitor::Monitor;
 use crate::allocate::NoMemory;
 use crate::convert::{field, number_field};
 
-const POLL_INTERVAL: Duration = Duration::from_millis(100);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Wraps an entry point's result as `list(value, error)`, for `engine_value()` in R.
 ///

@@ -2,11 +2,11 @@
 
 use extendr_api::prelude::*;
 use prodars_engine::error::{Error, Result};
-use prodars_writer::{compress, delimited_lines, workbook_bytes, Column, Sheet};
+use prodars_writer::{delimited_lines, gzip_member, Column, PendingWorkbook, Sheet};
 
 use crate::allocate;
 use crate::convert::numbers;
-use crate::session::{respond, run};
+use crate::session::{respond, run, POLL_INTERVAL};
 
 fn column(values: &Robj) -> Result<Column<'_>> {
     if let Some(texts) = values.as_str_iter() {
@@ -46,7 +46,7 @@ fn delimited_bytes(start: &[u8], table: Robj, tabs: bool, gzip: bool, control: R
             let lines = delimited_lines(&columns, if tabs { b'\t' } else { b',' });
             let bytes = [start, &lines].concat();
             if gzip {
-                compress(&bytes).map_err(failure)
+                gzip_member(&bytes).map_err(failure)
             } else {
                 Ok(bytes)
             }
@@ -57,7 +57,7 @@ fn delimited_bytes(start: &[u8], table: Robj, tabs: bool, gzip: bool, control: R
 
 /// `tables` is a named list of named lists of columns.
 #[extendr]
-fn xlsx_bytes(tables: Robj, control: Robj) -> List {
+fn start_workbook(tables: Robj, control: Robj) -> List {
     respond(|| {
         let each = elements(&tables);
         let columns: Vec<Vec<Robj>> = each.iter().map(elements).collect();
@@ -70,13 +70,35 @@ fn xlsx_bytes(tables: Robj, control: Robj) -> List {
                 })
             })
             .collect::<Result<_>>()?;
-        let bytes = run(&control, |_| workbook_bytes(&sheets).map_err(failure))?;
-        Ok(allocate::bytes(&bytes))
+        let pending = run(&control, |_| {
+            PendingWorkbook::start(&sheets).map_err(failure)
+        })?;
+        Ok(ExternalPtr::new(pending).into())
+    })
+}
+
+/// The bytes of what `start_workbook` returned, or `NULL` after a short wait.
+#[extendr]
+fn workbook_bytes(pending: Robj) -> List {
+    respond(|| {
+        let pending = ExternalPtr::<PendingWorkbook>::try_from(pending).map_err(failure)?;
+        let bytes = pending.wait(POLL_INTERVAL).map_err(failure)?;
+        Ok(bytes.map_or_else(Robj::default, |bytes| allocate::bytes(&bytes)))
+    })
+}
+
+#[extendr]
+fn packed_text(bytes: &[u8]) -> List {
+    respond(|| {
+        let text = prodars_writer::packed_text(bytes).map_err(failure)?;
+        Ok(allocate::strings(&[text]))
     })
 }
 
 extendr_module! {
     mod writer;
     fn delimited_bytes;
-    fn xlsx_bytes;
+    fn packed_text;
+    fn start_workbook;
+    fn workbook_bytes;
 }

@@ -1,10 +1,12 @@
 //! Turns tables into the bytes of files. The caller writes them, and so checks all writes one way.
 
+mod pack;
 mod text;
 mod workbook;
 
-pub use text::{compress, delimited_lines};
-pub use workbook::{workbook_bytes, Sheet};
+pub use pack::{gzip_member, packed_text};
+pub use text::delimited_lines;
+pub use workbook::{PendingWorkbook, Sheet};
 
 /// A table's column. NaN and `None` are missing.
 pub enum Column<'a> {

@@ -1,9 +1,5 @@
 //! Delimited text, in which every text is quoted and no number is.
 
-use std::io::Write;
-
-use flate2::write::GzEncoder;
-use flate2::Compression;
 use rayon::prelude::*;
 
 use crate::{n_rows, Column};
@@ -57,13 +53,6 @@ fn push_number(bytes: &mut Vec<u8>, value: f64) {
         _ => digits.format_finite(value).trim_end_matches(".0"),
     };
     bytes.extend_from_slice(text.as_bytes());
-}
-
-/// One member of a gzip file; such members may follow each other.
-pub fn compress(bytes: &[u8]) -> std::io::Result<Vec<u8>> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
-    encoder.write_all(bytes)?;
-    encoder.finish()
 }
 
 #[cfg(test)]

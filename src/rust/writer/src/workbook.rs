@@ -1,5 +1,8 @@
 //! Excel workbooks, in which text is stored as text and so is never a formula.
 
+use std::sync::mpsc::{channel, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
 use rayon::prelude::*;
 use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
@@ -11,14 +14,30 @@ pub struct Sheet<'a> {
     pub columns: Vec<Column<'a>>,
 }
 
-/// Excel has no infinity, so such a number is an empty cell.
-pub fn workbook_bytes(sheets: &[Sheet]) -> Result<Vec<u8>, XlsxError> {
-    let filled: Result<Vec<_>, _> = sheets.par_iter().map(fill).collect();
-    let mut workbook = Workbook::new();
-    for worksheet in filled? {
-        workbook.push_worksheet(worksheet);
+/// A workbook that is being compressed, which takes most of its time, on a thread of its own.
+pub struct PendingWorkbook(Receiver<Result<Vec<u8>, XlsxError>>);
+
+impl PendingWorkbook {
+    /// Copies the cells. Excel has no infinity, so such a number is an empty cell.
+    pub fn start(sheets: &[Sheet]) -> Result<Self, XlsxError> {
+        let filled: Result<Vec<_>, _> = sheets.par_iter().map(fill).collect();
+        let mut workbook = Workbook::new();
+        for worksheet in filled? {
+            workbook.push_worksheet(worksheet);
+        }
+        let (sender, receiver) = channel();
+        std::thread::Builder::new().spawn(move || drop(sender.send(workbook.save_to_buffer())))?;
+        Ok(Self(receiver))
     }
-    workbook.save_to_buffer()
+
+    /// The file's bytes, or `None` if they are not ready within this time.
+    pub fn wait(&self, time: Duration) -> Result<Option<Vec<u8>>, XlsxError> {
+        match self.0.recv_timeout(time) {
+            Ok(bytes) => bytes.map(Some),
+            Err(RecvTimeoutError::Timeout) => Ok(None),
+            Err(cause) => Err(XlsxError::CustomError(cause.to_string())),
+        }
+    }
 }
 
 fn fill(sheet: &Sheet) -> Result<Worksheet, XlsxError> {
