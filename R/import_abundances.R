@@ -17,12 +17,14 @@
 #' | | combined_peptide.tsv, combined_site | Intensity |
 #' | `"spectronaut"` | long and pivot reports | PTM.Quantity, else PG.Quantity |
 #' | `"proteome_discoverer"` | text, xlsx | Abundances (Normalized), else Abundance |
-#' | `"skyline"` | long and pivoted reports | Area |
+#' | `"skyline"` | long and pivoted reports | Area, or what the level has |
 #' | `"progenesis"` | proteins, peptide ions | Normalized abundance |
 #' | `"peaks"` | proteins, peptides, features | Normalized Area, else Area |
 #' | `"openswath"` | exported peak groups | Intensity |
 #' | `"alphapept"` | proteins, peptides | LFQ, ms1_int_sum_apex_dn |
-#' | `"alphadia"`, `"sage"` | precursor matrix, lfq.tsv | the one they hold |
+#' | `"alphadia"` | precursors.tsv, precursors.parquet, matrices | intensity |
+#' | `"sage"` | lfq.tsv, lfq.parquet | the one they hold |
+#' | `"proline"` | protein sets, peptides | abundance |
 #' | `"flashlfq"` | peaks | Peak intensity |
 #' | `"perseus"` | matrices | the main columns |
 #' | `"mztab"` | mzTab 1.0 | protein_abundance_assay |
@@ -34,14 +36,29 @@
 #'
 #' In any other table a column is a sample only on evidence: the sample sheet or `sample_columns`
 #' names it, or it belongs with the others by name and by values. Counts, scores, totals and
-#' means are left out, and the message lists them. If doubt remains, the error gives the call
-#' that settles it. A table with a line for each protein and run is pivoted; `run_column` and
-#' `value_column` name its columns if their headings do not.
+#' means are left out, and the message lists them. If doubt remains, the error names the
+#' argument that settles it. A table with a line for each protein and run is pivoted; `run_column`
+#' and `value_column` name its columns if their headings do not.
+#'
+#' @section Rows:
+#' A plain table's cells tell whether its rows are proteins, peptides or modification sites, and the
+#' message names the columns that were used. If many identifiers repeat, name the columns that tell
+#' the rows apart in `id_column`.
+#'
+#' [analyze_abundances()] fits proteins from peptides. To test each peptide instead, as for
+#' phosphopeptides or limited proteolysis, give it `proteins = NULL`, or call [proDA()] without
+#' `proteins`.
+#'
+#' @section Labelled data:
+#' Each channel is a sample, and totals over channels are left out. A file whose usual quantity
+#' would sum the channels is refused. Heavy standards beside light peptides are dropped; add their
+#' column to `run_column` to read both labels as samples.
 #'
 #' @section Sample sheet:
 #' The sheet has one row per sample, and the samples' names in any column or in its row names.
-#' Folders, raw-file endings, letter case and punctuation may differ from the file's. Rows are
-#' never matched by position. Rows that differ only by file or fraction are one sample, so the
+#' Folders, raw-file endings, the quantity's name, letter case and punctuation may differ from the
+#' file's. Rows are never matched by position.
+#' Rows that differ only by file or fraction are one sample, so the
 #' sheets of FragPipe, MaxQuant and OpenMS will do as they are. The headings of an SDRF file become
 #' names for formulas: `characteristics[cell type]` becomes `cell_type`, and
 #' `factor value[cell type]` `factor_cell_type`.
@@ -52,8 +69,8 @@
 #' @param format `character(1)`, `"auto"` or one of the formats below.
 #' @param quantity `character(1)`, the quantity to read, such as `"iBAQ"`. `NULL` for the default.
 #' @param filter `logical(1)`. Drop decoys, contaminants, rows only identified by site, poorly
-#'   localised sites, and what has a q-value above `q_value`? If `FALSE`, every row stays, and the
-#'   row data say which would have gone.
+#'   localised sites, heavy standards, what has a q-value above `q_value`, and stand-ins for
+#'   missing values? If `FALSE`, all stay, and the row data say which rows would have gone.
 #' @param ... Must be empty: the arguments after it are given by name.
 #' @param q_value `numeric`, the cut-off for q-values. If left out it is 0.01, but DIA-NN's reports
 #'   are cut as its own matrices are: PG.Q.Value at 0.05, and the Lib columns not at all. One number
@@ -81,6 +98,7 @@
 #' @param sum_fractions `logical(1)`. Sum the columns that are fractions of one sample? They are
 #'   known by the sample sheet or the file. As `character`, the columns of the sheet that name the
 #'   sample of each fraction.
+#' @param gene_column `character(1)`, the column of gene names. `NULL` to find it.
 #'
 #' @return A [SummarizedExperiment::SummarizedExperiment] with the assay `abundances`: log2 values,
 #'   and `NA` where a value is missing.
@@ -106,9 +124,9 @@ read_abundances <- function(file, samples = NULL, format = "auto", quantity = NU
                             ..., q_value = 0.01, drop_unlisted = FALSE, scale = "auto",
                             id_column = NULL, sample_columns = NULL, decimal = NULL,
                             encoding = NULL, sheet = NULL, run_column = NULL, value_column = NULL,
-                            localization = 0.75, sum_fractions = FALSE) {
-  format <- match_choice(format, "format", c("auto", format_names))
+                            localization = 0.75, sum_fractions = FALSE, gene_column = NULL) {
   options <- list(
+    format = match_choice(format, "format", c("auto", format_names)), gene_column = gene_column,
     file = file, quantity = quantity, filter = filter, q_value = if (!missing(q_value)) q_value,
     drop_unlisted = drop_unlisted, id_column = id_column, sample_columns = sample_columns,
     scale = match_choice(scale, "scale", c("auto", "linear", "log2", "log10", "ln")),
@@ -116,18 +134,56 @@ read_abundances <- function(file, samples = NULL, format = "auto", quantity = NU
     localization = localization, sum_fractions = sum_fractions
   )
   check_import_options(options, ...)
-  options["quantity"] <- list(quantity %||% value_column)
+  given <- mget(setdiff(names(match.call())[-1], c("file", "samples")))
   scratch <- tempfile("proDArs")
   dir.create(scratch)
   on.exit(unlink(scratch, recursive = TRUE))
 
   table <- open_table(file, scratch, encoding, sheet)
   sample_sheet <- load_sample_sheet(samples, scratch, encoding)
-  options$sheet_cells <- sample_sheet$cells
-  found <- recognise(table, format, options)
+  withCallingHandlers(
+    read_table(table, sample_sheet, options),
+    proDArs_error = function(error) with_tried_call(error, table, options, given)
+  )
+}
+
+#' Recognise and read an opened table
+#'
+#' @param table `list` from `open_table()`.
+#' @param sheet `list` from `load_sample_sheet()`, or `NULL`.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @noRd
+read_table <- function(table, sheet, options) {
+  options["quantity"] <- list(options$quantity %||% options$value_column)
+  options$sheet_cells <- sheet$cells
+  found <- recognise(table, options)
   layout <- found$layout
+  if (!is.null(sheet)) {
+    options$sheet_cells <- sheet$cells <- with_bare_names(sheet$cells, layout)
+  }
   read <- switch(layout$format, mztab = read_mztab, if (is_long(layout)) read_long else read_wide)
-  build_experiment(read(found$table, layout, options), found$table, layout, sample_sheet, options)
+  build_experiment(read(found$table, layout, options), found$table, layout, sheet, options)
+}
+
+#' Raise an error again with the call that it guesses at, if that call gives several samples
+#'
+#' @param error A condition from `abort_reading()`.
+#' @param table,options As in `read_table()`.
+#' @param given `list`, the arguments that the user gave besides the file and the sample sheet.
+#' @noRd
+with_tried_call <- function(error, table, options, given) {
+  tried <- if (!is.null(error$guess)) {
+    options[names(error$guess)] <- error$guess
+    options$sum_fractions <- FALSE
+    tryCatch(suppressMessages(read_table(table, NULL, options)), proDArs_error = function(e) NULL)
+  }
+  if (NCOL(tried) > 1 && mean(is.na(SummarizedExperiment::assay(tried))) < 1 - 1 / ncol(tried)) {
+    given$sum_fractions <- NULL
+    given[names(error$guess)] <- error$guess
+    call <- as.call(c(quote(read_abundances), options$file, given))
+    abort(conditionMessage(error), "\nThis call gives ", count_of(ncol(tried), "sample"), " (",
+          list_names(colnames(tried), 3), "):\n  ", deparse1(call, control = "niceNames"))
+  }
 }
 
 #' Check the arguments of `read_abundances()`
@@ -166,7 +222,7 @@ check_import_options <- function(options, ...) {
 #' @noRd
 check_column_options <- function(options) {
   given <- Filter(Negate(is.null), options)
-  for (name in intersect(c("quantity", "value_column", "encoding"), names(given))) {
+  for (name in intersect(c("quantity", "value_column", "gene_column", "encoding"), names(given))) {
     if (!is_string(given[[name]])) {
       abort("`", name, "` must be one name.")
     }

@@ -32,7 +32,7 @@ find_column <- function(header, names) utils::head(find_columns(header, names), 
 #'
 #' @param templates `character` such as `"LFQ intensity *"`.
 #' @noRd
-quantity_name <- function(templates) gsub("^\\*[ .]|:? \\*$", "", templates)
+quantity_name <- function(templates) gsub("^\\*[ .]|:?[ _]\\*$", "", templates)
 
 #' The sample in each column name that fits a template, else `NA`
 #'
@@ -45,7 +45,7 @@ template_samples <- function(header, template) {
   # A name's strongest mark parts its words, so "WT_Total Intensity" is of the sample WT_Total.
   gaps <- ifelse(grepl(".", header, fixed = TRUE), "\\.+", "_+")
   gaps[grepl("[ :]", header)] <- "[ :]+"
-  if (startsWith(template, "*.")) {
+  if (startsWith(template, "*.") || endsWith(template, "_*")) {
     gaps[] <- "[ ._]"
   }
   samples <- rep(NA_character_, length(header))
@@ -66,6 +66,12 @@ template_samples <- function(header, template) {
 #' @param layout `list`.
 #' @noRd
 is_long <- function(layout) !is.null(layout[["run"]])
+
+#' Whether a layout is that of any table, and of no program's own columns
+#'
+#' @param layout `list`.
+#' @noRd
+is_plain <- function(layout) layout$format %in% c("table", "perseus")
 
 #' The positions of the columns that fit any of some names, templates or `^` patterns
 #'
@@ -142,6 +148,8 @@ extends_other_samples <- function(samples, template, spares_numbers) {
   counts <- table(extension)
   n_plain <- sum(is.na(extension) & !is_total)
   shared <- grep("^\\D", names(counts)[counts >= n_plain], value = TRUE)
+  # Several channels are samples, of which the plain column is the total.
+  if (sum(has_word(shared, channel_words)) > 1) shared <- shared[!has_word(shared, channel_words)]
   extension %in% shared | spelled %in% shared
 }
 
@@ -179,7 +187,7 @@ find_template_columns <- function(header, templates, witnesses = character()) {
     is_other[!is_other] <- extends_other_samples(labels[!is_other], template, all(is.na(vouched)))
     is_other <- is_other & !labels %in% vouched
     list(columns = columns[!is_other], labels = labels[!is_other], left_out = columns[is_other],
-         is_certain = labels[!is_other] %in% vouched)
+         is_certain = all(labels[!is_other] %in% vouched))
   }, templates, samples)
 }
 
@@ -213,7 +221,7 @@ find_quantities <- function(table, layout, quantity) {
   if (is.null(quantity)) offers else pick_quantity(table, offers, quantity)
 }
 
-#' The offer that the user asked for, as a list of one
+#' The offer that the user asked for, and behind a normalised one the others of its level
 #'
 #' @param table `list`, a table.
 #' @param offers `list`, named by quantity.
@@ -228,7 +236,10 @@ pick_quantity <- function(table, offers, quantity) {
       if (length(offers) == 0) "Leave `quantity` out."
     )
   }
-  offers[chosen]
+  levels <- vapply(offers, `[[`, "", "level")
+  is_spare <- has_word(quantity, "normali[sz]ed") & levels == levels[chosen] |
+    names(offers) == names(offers)[chosen]
+  offers[c(chosen, which(is_spare & seq_along(offers) > chosen))]
 }
 
 #' The level of a quantity that a layout does not list: that of those which start like it
@@ -243,4 +254,25 @@ level_of_quantity <- function(quantity, layout) {
   }, NA)
   finest <- intersect(c("precursor", "peptide"), names(layout$quantities))
   c(names(which(is_alike)), finest, names(layout$quantities), names(layout$levels))[1]
+}
+
+#' The positions of columns that an argument names
+#'
+#' @param table `list`, a table.
+#' @param names `character`, or `numeric` positions.
+#' @param argument `character(1)`, the argument's name.
+#' @noRd
+named_columns <- function(table, names, argument) {
+  positions <- if (is.numeric(names)) {
+    match(names, seq_along(table$header))
+  } else {
+    match_spellings(names, table$header)
+  }
+  if (anyNA(positions)) {
+    abort_reading(
+      table, "`", argument, "` names ", list_names(names[is.na(positions)]), ", but its columns ",
+      "are ", list_names(table$header, 30), "."
+    )
+  }
+  positions
 }

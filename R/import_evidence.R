@@ -1,41 +1,45 @@
 # Decides which numeric columns are samples. A column is one only on evidence: the format, the
 # user's word, or names and values that belong with the others'. Doubt is an error.
 
-# Fewer rows than this say too little about how columns go together.
-fewest_telling_rows <- 20
-
 #' Narrow an offer down to the columns that are samples
 #'
-#' @param offer `list` with `columns`, `labels` and `is_certain`; `is_bare` if the columns have no
-#'   quantity's name; and `sheet_is_complete` if the sheet names none but the certain ones.
+#' @param offer `list` with `columns`, `labels` and `is_certain`, and `is_bare` if the columns have
+#'   no quantity's name.
 #' @param read `list` from `read_columns()`.
 #' @param table `list`, a table.
+#' @param options `list` of the arguments of `read_abundances()`.
 #' @return `logical`, by column of the offer.
 #' @noRd
-choose_samples <- function(offer, read, table) {
-  values <- read$values
-  is_certain <- rep_len(offer$is_certain, ncol(values))
-  if (all(is_certain) || nrow(values) == 0) {
-    return(rep(TRUE, ncol(values)))
-  }
-  is_kept <- rep(TRUE, ncol(values))
-  if (isTRUE(offer$is_bare)) {
-    is_kept <- is_certain | has_sample_values(read, table$head[, offer$columns, drop = FALSE],
-                                              offer$labels)
-  }
-  is_kept[is_kept] <- is_certain[is_kept] |
-    !summarises_others(values[, is_kept, drop = FALSE], offer$labels[is_kept])
-  if (!isTRUE(offer$is_bare) || !any(is_kept)) {
+choose_samples <- function(offer, read, table, options) {
+  names <- offer$labels
+  is_listed <- listed_in_sheet(names, options)
+  is_certain <- offer$is_certain | is_listed
+  is_kept <- rep(TRUE, length(names))
+  if (all(is_certain) || nrow(read$values) == 0) {
     return(is_kept)
   }
-  verdicts <- rep("no", ncol(values))
-  verdicts[is_kept] <- judge_columns(values[, is_kept, drop = FALSE], offer$labels[is_kept], table)
-  verdicts[is_certain] <- "sample"
-  if (is.null(offer$sheet_is_complete)) {
-    refuse_doubt(verdicts, offer, table)
+  values <- read$values[spaced(seq_len(nrow(read$values)), 1000), , drop = FALSE]
+  kept <- function() values[, is_kept, drop = FALSE]
+  if (isTRUE(offer$is_bare)) {
+    head <- table$head[, offer$columns, drop = FALSE]
+    is_kept <- is_certain | has_sample_values(read, head, names)
+  }
+  # A sheet of labelled runs names their totals, which are no samples for that.
+  is_spared <- offer$is_certain | is_listed & isTRUE(offer$is_bare)
+  is_kept[is_kept] <- is_spared[is_kept] | !summarises_others(kept(), names[is_kept])
+  verdicts <- ifelse(is_kept, "sample", "no")
+  if (isTRUE(offer$is_bare) && any(is_kept)) {
+    verdicts[is_kept] <- judge_columns(kept(), names[is_kept], table)
+  }
+  runs <- -seq_along(names)
+  runs[is_kept] <- find_runs(telling_logs(kept()), names[is_kept])
+  verdicts[runs %in% runs[duplicated(runs)]] <- "repeated"
+  verdicts[is_certain & is_kept] <- "sample"
+  if (!any(is_listed)) {
+    refuse_doubt(verdicts, runs, offer, table)
   }
   # Where the sheet has names to spare, the doubtful columns stay, to be shown beside them.
-  verdicts == "sample" | verdicts != "no" & isFALSE(offer$sheet_is_complete)
+  verdicts == "sample" | verdicts != "no" & isFALSE(attr(is_listed, "is_complete"))
 }
 
 #' Which columns hold values of the samples' kind and size
@@ -69,22 +73,26 @@ has_sample_values <- function(read, head, names) {
   (is_alike | has_sibling) & !is_blank
 }
 
-#' Whether values are small enough to be logarithms
-#'
-#' @param values `matrix`.
-#' @noRd
-could_be_logs <- function(values) {
-  !isTRUE(stats::quantile(values[values != 0], 0.9, na.rm = TRUE) > largest_log_value)
-}
-
-#' Some rows of a matrix on a log scale, with `NA` for missing values
+#' Values on a log scale, with `NA` for missing ones
 #'
 #' @param values `matrix`.
 #' @noRd
 telling_logs <- function(values) {
-  values <- values[spaced(seq_len(nrow(values)), 1000), , drop = FALSE]
   values[values == 0] <- NA
-  if (could_be_logs(values)) values else log2(replace(values, values < 0, NA))
+  is_linear <- isTRUE(stats::quantile(values, 0.9, na.rm = TRUE) > largest_log_value)
+  if (is_linear) log2(replace(values, values < 0, NA)) else values
+}
+
+#' How far values scatter around the means of their rows and columns; `NA` if too few rows tell
+#'
+#' @param logs `matrix`.
+#' @param fewest `integer(1)`, how many rows must have several values.
+#' @noRd
+residual_spread <- function(logs, fewest = 10) {
+  logs <- logs[rowSums(!is.na(logs)) > 1, , drop = FALSE]
+  logs <- logs - rowMeans(logs, na.rm = TRUE)
+  residuals <- sweep(logs, 2, colMeans(logs, na.rm = TRUE))
+  if (nrow(logs) >= fewest) stats::mad(residuals, na.rm = TRUE) else NA
 }
 
 #' Which columns are the sum or the mean of others
@@ -93,17 +101,16 @@ telling_logs <- function(values) {
 #' @param names `character`, its columns' names.
 #' @noRd
 summarises_others <- function(values, names) {
-  none <- logical(ncol(values))
-  if (ncol(values) < 3) {
-    return(none)
-  }
   logs <- telling_logs(values)
   logs <- logs[utils::head(order(rowSums(is.na(logs))), fewest_telling_rows), , drop = FALSE]
   # Where all columns are in step, as in a made-up table, any can pass for the mean of others.
-  noise <- stats::median(apply(logs - rowMeans(logs, na.rm = TRUE), 2, stats::sd, na.rm = TRUE),
-                         na.rm = TRUE)
-  if (nrow(logs) < 3 || !isTRUE(noise > 0.02)) {
-    return(none)
+  if (ncol(logs) < 3 || !isTRUE(residual_spread(logs, 3) > 0.02)) {
+    return(logical(ncol(values)))
+  }
+  is_total <- sums_its_parts(values, names)
+  # The search below grows with the square of the columns.
+  if (ncol(values) > 1000 || any(is_total & is_in_series(names))) {
+    return(is_total)
   }
   members <- column_subsets(names, with_ranges = nrow(logs) >= 10)
   counts <- (!is.na(logs)) %*% members
@@ -119,7 +126,32 @@ summarises_others <- function(values, names) {
     }, NA))
   }, NA)
   # One of a series of samples is no summary, unless all of them are.
-  is_summary & !name_shapes(names) %in% name_shapes(names)[!is_summary & is_in_series(names)]
+  shapes <- name_shapes(names)
+  is_total | is_summary & !shapes %in% shapes[!is_summary & is_in_series(names)]
+}
+
+#' Which columns are the exact total of their channels, or of one channel over runs
+#'
+#' The parts stand next to their total, or extend its name: "a" and "L" are totals of "L a".
+#'
+#' @param values,names As in `summarises_others()`.
+#' @noRd
+sums_its_parts <- function(values, names) {
+  values <- t(replace(values, is.na(values), 0))
+  words <- name_words(names)
+  by_name <- lapply(c(" .*", "^[^ ]* ", ".* ", " [^ ]*$"), function(rest) {
+    sums <- rowsum(values, ifelse(grepl(" ", words), sub(rest, "", words), "."))
+    sums[match(words, rownames(sums)), , drop = FALSE]
+  })
+  by_place <- lapply(list(1:2, 1:3, -(1:2), -(1:3)), function(steps) {
+    places <- lapply(steps, function(step) match(seq_along(names) + step, seq_along(names)))
+    Reduce(`+`, lapply(places, function(place) values[place, , drop = FALSE]))
+  })
+  Reduce(`|`, lapply(c(by_name, by_place), function(sums) {
+    # Programs round to five digits.
+    is_equal <- abs(sums / values - 1) < 1e-3
+    rowSums(is_equal, na.rm = TRUE) >= pmax(3, 0.9 * rowSums(!is.na(is_equal)))
+  }))
 }
 
 #' The sets of columns that people take sums and means of
@@ -168,7 +200,11 @@ judge_columns <- function(values, names, table) {
     is_signed <- colMeans(values < 0, na.rm = TRUE) > 0.2
     verdicts[which(is_signed & has_word(names, "coef|t|z|beta|estimate|results"))] <- "results"
   }
-  replace(verdicts, repeats_runs(logs, names) | repeats_header(names), "repeated")
+  # Proteins differ far more in level than samples do.
+  spread <- function(means) stats::mad(means(logs, na.rm = TRUE), na.rm = TRUE)
+  is_transposed <- ncol(logs) >= 10 && nrow(logs) > 1 &&
+    isTRUE(spread(colMeans) > max(0.5, 2 * spread(rowMeans)))
+  replace(verdicts, is_transposed & verdicts != "results", "transposed")
 }
 
 #' Each column's correlation with the mean of the others
@@ -226,90 +262,96 @@ judge_unnamed_set <- function(logs, names, agreement, table) {
   if (is_unrelated) "unrelated" else "sample"
 }
 
-#' Which columns give a run that another column gives too, as another quantity
+#' The run that each column is a quantity of, to judge by the names or else by the values
 #'
 #' @param logs `matrix`.
 #' @param names `character`, its columns' names.
+#' @return `integer`, equal for the columns of one run.
 #' @noRd
-repeats_runs <- function(logs, names) {
+find_runs <- function(logs, names) {
+  n <- length(names)
   runs <- run_words(names)
-  is_repeat <- duplicated(runs) & !duplicated(name_words(names))
   # "norm_1" and "raw_1" may be two samples of two groups.
-  by_name <- runs %in% runs[is_repeat] & sum(is_repeat) >= 2 &
+  is_repeat <- duplicated(runs) & !duplicated(name_words(names)) &
     (!grepl("^[0-9]*$", runs) | any(has_word(names, measure_words)))
-  # Under any names, a block that is another one rescaled.
-  half <- seq_len(ncol(logs) %/% 2)
-  spread <- function(first, second) {
-    apply(logs[, first, drop = FALSE] - logs[, second, drop = FALSE], 2, stats::sd, na.rm = TRUE)
+  if (sum(is_repeat) >= 2) {
+    return(match(runs, runs))
   }
-  is_rescaled <- function(first, second) {
-    isTRUE(all(spread(first, second) < 0.01, spread(first[-1], utils::head(first, -1)) > 0.02))
+  # A grid of runs by quantities, in blocks or in turns, as the columns stand or as they sort.
+  for (n_runs in Filter(function(m) m >= 2 && m == round(m) && nrow(logs) >= 10, n / 2:4)) {
+    for (columns in list(seq_len(n), order(names, method = "radix"))) {
+      grids <- list(matrix(columns, n_runs), matrix(columns, n_runs, byrow = TRUE))
+      grid <- Find(function(grid) are_same_runs(logs, names, grid[, 1], grid[, 2]), grids)
+      if (!is.null(grid)) return(row(grid)[order(grid)])
+    }
   }
-  by_values <- ncol(logs) >= 4 && ncol(logs) %% 2 == 0 && nrow(logs) >= 10 &&
-    (is_rescaled(half, half + length(half)) || is_rescaled(2 * half - 1, 2 * half))
-  by_name | by_values
+  seq_len(n)
 }
 
-#' Whether the names of several groups' replicates all come twice, as under two merged headings
+#' Whether two sets of columns are, pair by pair, two quantities of one run
 #'
-#' @param names `character`, to which R may have added ".1".
+#' @param logs,names As in `find_runs()`.
+#' @param first,second `integer`, the sets.
 #' @noRd
-repeats_header <- function(names) {
-  first <- utils::head(names, length(names) %/% 2)
-  second <- names[-seq_along(first)]
-  length(first) >= 4 && length(second) == length(first) && !anyDuplicated(first) &&
-    all(second == first | second == paste0(first, ".1"), grepl("[0-9]$", first)) &&
-    data.table::uniqueN(group_stems(first)) > 1
+are_same_runs <- function(logs, names, first, second) {
+  # Under two merged headings, the names of all groups come twice. R adds ".1" to the second.
+  is_headed_twice <- length(first) >= 4 && !anyDuplicated(names[first]) &&
+    all(sub("\\.1$", "", names[second]) == names[first], grepl("[0-9]$", names[first])) &&
+    data.table::uniqueN(group_stems(names[first])) > 1
+  # Quantities differ by a factor for each protein and for each run, and by little else.
+  distance <- residual_spread(logs[, first] - logs[, second])
+  stands_out <- residual_spread(logs[, first]) > max(3 * distance, 0.02)
+  is_near <- function(most) isTRUE(distance < most && stands_out)
+  # No two runs lack just the same proteins, but the channels of one do.
+  gaps <- is.na(logs[, first])
+  shares_gaps <- all(gaps == is.na(logs[, second])) && sum(rowMeans(gaps) %% 1 > 0) >= 10
+  is_set_apart <- all(name_shapes(names[first]) != name_shapes(names[second])) &&
+    !any(has_word(names, channel_words))
+  is_headed_twice || is_near(0.01) || is_set_apart && (is_near(0.1) || shares_gaps)
 }
 
 doubts <- c(
   results = "it looks like a table of test results, in which these are not abundances by sample",
+  transposed = "its samples seem to be in rows, as these columns differ in level as proteins do",
   repeated = "these give the same runs as several quantities",
   unrelated = "these have neither names nor values that go together",
   odd = "it is unclear whether these are samples like the others"
 )
 
-#' Stop if any column is in doubt, with the call that settles it
+#' Stop if any column is in doubt, with a guess at the samples if the others are beyond it
 #'
 #' @param verdicts `character` from `judge_columns()`.
+#' @param runs `integer` from `find_runs()`.
 #' @param offer `list` with `columns` and `labels`.
 #' @param table `list`, a table.
 #' @noRd
-refuse_doubt <- function(verdicts, offer, table) {
+refuse_doubt <- function(verdicts, runs, offer, table) {
   doubt <- intersect(names(doubts), verdicts)[1]
   if (is.na(doubt)) {
     return(invisible())
   }
-  doubtful <- which(verdicts == doubt)
-  likely <- which(verdicts == "sample")
-  if (doubt == "repeated") {
-    first <- !duplicated(run_words(offer$labels[doubtful]))
-    likely <- sort(c(likely, doubtful[if (all(first)) seq_len(length(first) / 2) else first]))
-  }
+  likely <- offer$columns[verdicts %in% c("sample", "repeated") & !duplicated(runs)]
+  is_outlier <- doubt == "odd" && length(likely) > 2 * sum(verdicts == doubt)
+  first_remedy <- c(
+    results = "Read the export that the tests were made from.", transposed = "Transpose the table."
+  )[doubt]
   abort_reading(
-    table, doubts[[doubt]], ": ", list_names(offer$labels[doubtful], 12), ".\n",
-    if (doubt == "results") "Read the export that the tests were made from. Else name" else "Name",
-    " the samples in a sample sheet, or in a call such as\n",
-    settling_call(table, sample_columns = offer$columns[if (length(likely)) likely else doubtful])
+    table, doubts[[doubt]], ": ", list_names(offer$labels[verdicts == doubt], 12), ".\n",
+    if (is.na(first_remedy)) "Name" else paste(first_remedy, "Else name"),
+    " the samples in a sample sheet, or in `sample_columns`.",
+    guess = if (doubt == "repeated" || is_outlier) spell_columns(table, sample_columns = likely)
   )
 }
 
-#' A call of `read_abundances()` that names columns, for a message
+#' Arguments of `read_abundances()` that name columns, by position if that is clearer or shorter
 #'
 #' @param table `list`, a table.
 #' @param ... `integer` positions of columns, by argument.
 #' @noRd
-settling_call <- function(table, ...) {
-  spell <- function(columns) {
+spell_columns <- function(table, ...) {
+  lapply(Filter(length, list(...)), function(columns) {
     names <- table$header[columns]
-    # R cuts long messages short.
-    if (sum(nchar(names)) < 200 && !any(names %in% table$header[duplicated(table$header)])) {
-      return(deparse1(names, collapse = ""))
-    }
-    ranges <- split(as.integer(columns), cumsum(c(1, diff(columns) != 1)))
-    paste0("c(", toString(gsub("L", "", vapply(ranges, deparse1, ""))), ")")
-  }
-  arguments <- vapply(Filter(length, list(...)), spell, "")
-  paste0("  read_abundances(", deparse1(table$file), ", ",
-         paste(names(arguments), "=", arguments, collapse = ", "), ")")
+    is_clear <- sum(nchar(names)) < 200 && !any(names %in% table$header[duplicated(table$header)])
+    if (is_clear) names else as.integer(columns)
+  })
 }

@@ -3,7 +3,8 @@
 # Names of row data that have a meaning, which a table's own columns must not take.
 reserved_roles <- c(
   "id", "id_suffixes", "gene", "proteins", "protein_group", "peptides", "n_peptides", "result_type",
-  "decoy", "contaminant", "only_by_site", "protein_details", "poorly_localized", "high_q_value"
+  "decoy", "contaminant", "only_by_site", "protein_details", "poorly_localized", "high_q_value",
+  "heavy_standard", "key"
 )
 
 # Programs keep probabilities in single precision, in which 0.05 lies just above a cut-off of 0.05.
@@ -12,16 +13,14 @@ cutoff_slack <- 1 + 2^-23
 flag_nouns <- c(
   decoy = "decoy", contaminant = "contaminant", only_by_site = "only-by-site row",
   protein_details = "protein_details row", high_q_value = "high-q-value row",
-  poorly_localized = "poorly localised site"
+  poorly_localized = "poorly localised site", heavy_standard = "heavy standard"
 )
 
 #' Whether cells of a flag column are set
 #'
 #' @param cells `character`.
 #' @noRd
-is_marked <- function(cells) {
-  tolower(cells) %in% c("+", "'+", "true", "t", "1", "1.0", "yes", "x", "wahr", "vrai")
-}
+is_marked <- function(cells) tolower(cells) %in% .Call(wrap__true_codes)
 
 #' Join the parts of identifiers, without those that say nothing
 #'
@@ -69,20 +68,21 @@ count_sequences <- function(lists) {
 #' @noRd
 describe_features <- function(reading, layout, options) {
   features <- reading$features
-  rows <- lapply(features[setdiff(names(features), c("id_suffixes", "peptides"))], `[[`, 1)
+  rows <- lapply(features[setdiff(names(features), c("id_suffixes", "peptides", "key"))], `[[`, 1)
   is_site <- reading$level == "site"
-  if (!is_site || !is.null(options$id_column)) {
+  keeps_ids <- !is.null(c(options$id_column, features[["key"]]))
+  if (!is_site || keeps_ids) {
     rows$id <- ifelse(nzchar(rows$id), paste0(rows$id, join_parts(features$id_suffixes)), "")
   }
   rows$proteins <- find_parents(features, layout, reading$level)
   rows <- lapply(rows, function(cells) replace(cells, cells %in% c("", "NA"), NA))
   if (is_site) {
-    rows <- describe_sites(rows, keeps_ids = !is.null(options$id_column))
+    rows <- describe_sites(rows, keeps_ids)
   }
   counts <- intersect(grep("^n_", names(rows), value = TRUE), names(layout$levels[[reading$level]]))
   rows[counts] <- lapply(rows[counts], function(cells) as.integer(as_numbers(cells)))
   unknown <- rep(NA, length(rows$id))
-  if (is.null(rows[["gene"]])) {
+  if (all(is.na(rows[["gene"]]))) {
     description <- rows[["description"]] %||% as.character(unknown)
     rows$gene <- ifelse(grepl(" GN=", description), sub(".*? GN=(\\S+).*", "\\1", description),
                         NA_character_)
@@ -103,7 +103,9 @@ describe_features <- function(reading, layout, options) {
 #' @param level `character(1)`.
 #' @noRd
 find_parents <- function(features, layout, level) {
-  parents <- features[["proteins"]] %||% if (level == "precursor") features[["protein_group"]]
+  parents <- features[["proteins"]] %||% if (level %in% c("precursor", "peptide")) {
+    features[["protein_group"]]
+  }
   if (!is.null(layout$list_noise)) {
     parents <- lapply(parents, sub, pattern = layout$list_noise, replacement = "")
   }
@@ -135,10 +137,16 @@ with_certainty <- function(rows, reading, layout, options) {
 #' @param rows `list` of columns.
 #' @noRd
 with_flags <- function(rows) {
-  leading <- rows[["protein_group"]] %||% rows[["proteins"]] %||% rows$id
+  leading <- rows[["protein_group"]] %||% rows[["proteins"]] %||% rows[["protein"]] %||% rows$id
   flags <- lapply(rows[intersect(names(flag_nouns), names(rows))], is_marked)
+  if (!is.null(flags$heavy_standard)) {
+    is_heavy <- grepl("^(h|heavy|m|medium)$", rows$heavy_standard, ignore.case = TRUE)
+    flags$heavy_standard <- is_heavy & !all(is_heavy)
+  }
   for (flag in names(flag_prefixes)) {
-    pattern <- paste0("^((sp|tr)\\|)?(", flag_prefixes[[flag]], ")")
+    # An entry name such as REV_HV1H2, which ends in its organism, is no prefix.
+    pattern <- paste0("^((sp|tr)\\|)?(?!(REV|CON)_[A-Z]{2}[A-Z0-9]{3}(;|$))(?i)(",
+                      flag_prefixes[[flag]], ")")
     flags[[flag]] <- grepl(pattern, leading, perl = TRUE) | flags[[flag]] %||% FALSE
   }
   if (!is.null(rows[["result_type"]])) {
@@ -147,32 +155,49 @@ with_flags <- function(rows) {
   c(rows[!names(rows) %in% names(flags)], flags[intersect(names(flag_nouns), names(flags))])
 }
 
-#' Merge rows that repeat an identifier with the same values, keeping all their parents
+#' Merge rows that repeat an identifier, or a protein group, with the same values
 #'
 #' @param rows `data.frame` of row data.
 #' @param values `matrix`.
 #' @return `list(rows, kept)`, the merged row data and the positions of their rows.
 #' @noRd
 merge_repeats <- function(rows, values) {
-  key <- rows[intersect(c("id", "decoy", "result_type"), names(rows))]
-  group <- data.table::frankv(c(key, as.data.frame(values)), ties.method = "dense", na.last = TRUE)
-  kept <- which(!duplicated(group))
-  if (!is.null(rows[["proteins"]])) {
-    parents <- vapply(split(rows$proteins, group), paste, "", collapse = ";")
-    rows$proteins <- unite_lists(list(unname(parents)))[group]
+  name <- data.table::fcoalesce(rows[["peaks_group"]] %||% rows$id, rows$id)
+  if (!anyDuplicated(name, incomparables = NA)) {
+    return(list(rows = rows, kept = seq_along(name)))
+  }
+  key <- c(list(name), rows[names(rows) %in% c("decoy", "result_type")], as.data.frame(values))
+  group <- data.table::frankv(key, ties.method = "dense", na.last = TRUE)
+  # A protein's value can stand on the rows of its heavy standards too.
+  by_label <- order(rows[["heavy_standard"]] %||% logical(nrow(rows)))
+  kept <- sort(by_label[!duplicated(group[by_label])])
+  for (role in intersect(c(if (!is.null(rows[["peaks_group"]])) "id", "proteins"), names(rows))) {
+    members <- vapply(split(rows[[role]], group), paste, "", collapse = ";")
+    rows[[role]] <- unite_lists(list(unname(members)))[group]
   }
   list(rows = rows[kept, , drop = FALSE], kept = kept)
 }
 
-#' Unique row names; of equal identifiers, the row with most values keeps its own
+#' Unique row names; of a few equal identifiers, the row with most values keeps its own
 #'
-#' @param ids `character`.
+#' @param rows `data.frame` of row data.
 #' @param values `matrix`.
+#' @param table `list`, the table that was read.
 #' @return `list(names, notes)`.
 #' @noRd
-name_features <- function(ids, values) {
+name_features <- function(rows, values, table) {
+  ids <- rows$id
   names <- ifelse(is.na(ids), paste0("row_", seq_along(ids)), ids)
   n_repeats <- sum(duplicated(names))
+  # A decoy can have its target's identifier; isoforms and ambiguous features make a few more.
+  is_flagged <- rowSums(rows[intersect(names(flag_nouns), names(rows))]) > 0
+  if (sum(duplicated(names[!is_flagged])) > max(3, length(ids) / 5)) {
+    abort_reading(
+      table, format_count(n_repeats), " of its ", count_of(length(ids), "row"), " repeat an ",
+      "identifier, such as ", list_names(names[anyDuplicated(names)]), ". If they are peptides or ",
+      "sites, name the columns that tell them apart in `id_column`; if runs, in `run_column`."
+    )
+  }
   if (n_repeats > 0) {
     by_values <- order(rowSums(is.na(values)))
     names[by_values] <- make.unique(names[by_values])

@@ -8,9 +8,9 @@ maxquant_positions <- c(
   Protein = "Position", "Leading proteins" = "Positions", Proteins = "Positions within proteins"
 )
 
-maxquant_layouts <- list(
+maxquant_layouts <- lapply(list(
   list(
-    format = "maxquant", title = "MaxQuant sites", needs = "Amino acid",
+    title = "MaxQuant sites", needs = "Amino acid",
     marks = c("Localization prob", "Positions within proteins", "Sequence window"),
     witnesses = c("Localization prob *", "Identification type *"),
     quantities = list(site = "Intensity *"),
@@ -21,10 +21,11 @@ maxquant_layouts <- list(
     ))
   ),
   list(
-    format = "maxquant", title = "MaxQuant evidence.txt",
+    title = "MaxQuant evidence.txt",
     marks = c("Leading razor protein", "Leading proteins", "Mod. peptide ID"),
     run = "Raw file", run_details = list(experiment = "Experiment", fraction = "Fraction"),
     merge = "sum", quantities = list(precursor = "Intensity"),
+    channels = c("^Reporter.intensity", "Intensity L", "Intensity M", "Intensity H"),
     levels = list(precursor = list(
       id = c("Modified sequence", "Sequence"), id_suffixes = "Charge", sequence = "Sequence",
       proteins = c("Proteins", "Leading razor protein"), gene = "Gene names",
@@ -32,7 +33,7 @@ maxquant_layouts <- list(
     ))
   ),
   list(
-    format = "maxquant", title = "MaxQuant proteinGroups.txt",
+    title = "MaxQuant proteinGroups.txt",
     marks = c(
       "Majority protein IDs", "Peptide counts (all)", "Only identified by site", "LFQ intensity *"
     ),
@@ -46,7 +47,7 @@ maxquant_layouts <- list(
     ))
   ),
   list(
-    format = "maxquant", title = "MaxQuant peptides.txt",
+    title = "MaxQuant peptides.txt",
     marks = c("Leading razor protein", "Unique (Groups)", "Unique (Proteins)"),
     witnesses = c("Experiment *", "Identification type *"),
     quantities = list(peptide = c("Intensity *", "LFQ intensity *")),
@@ -56,7 +57,7 @@ maxquant_layouts <- list(
       gene = "Gene names", description = "Protein names"
     ))
   )
-)
+), utils::modifyList, x = list(format = "maxquant", channels = "^Reporter.intensity"))
 
 fragpipe_layouts <- list(
   list(
@@ -120,6 +121,7 @@ discoverer_layout <- list(
     "# PSMs", "Number of PSMs", "Sum PEP Score", "Master", discoverer_quantities[1],
     "^Abundance[ :.]+(F[0-9]+[ :.]|.*[ :.]Sample)"
   ),
+  q_values = c("Exp. q-value: Combined" = 0.01, "Exp. q-value" = 0.01),
   # The sample type, and after it the study factors: "F1: Sample, treated" or "F1 Sample treated".
   name_noise = paste0(
     "([:,] *|\\.\\.|^F[0-9]+\\K[ .]+|[ .](?=Sample$))",
@@ -149,7 +151,7 @@ discoverer_layouts <- list(
 
 progenesis_layouts <- lapply(list(
   list(
-    title = "Progenesis peptide ions", repeats_rows = TRUE,
+    title = "Progenesis peptide ions",
     levels = list(precursor = list(
       id = "Sequence", id_suffixes = c("Modifications", "Charge"), sequence = "Sequence",
       proteins = c("Accession", "All accessions (for this sequence)"), description = "Description",
@@ -174,7 +176,7 @@ progenesis_layouts <- lapply(list(
 peaks_layouts <- lapply(list(
   list(title = "PEAKS peptides", list_separator = "[;:]", levels = list(peptide = list(
     id = "Peptide", id_suffixes = "z", proteins = c("Accession", "Protein Accession")
-  )), repeats_rows = TRUE),
+  ))),
   list(title = "PEAKS proteins", levels = list(protein = list(
     id = "Accession", gene = "Gene", description = "Description", n_peptides = "#Peptides",
     n_unique_peptides = "#Unique", peaks_group = "Protein Group"
@@ -209,12 +211,34 @@ alphapept_layouts <- list(
   )
 )
 
-sage_layout <- list(
-  format = "sage", title = "Sage lfq.tsv", marks = "spectral_angle", needs = "q_value",
-  bare_quantity = "LFQ intensity", other_columns = c("score", "spectral_angle"),
-  q_values = c(q_value = 0.01),
+sage_layouts <- lapply(list(
+  list(
+    title = "Sage lfq.parquet", marks = "stripped_peptide", run = "filename",
+    quantities = list(peptide = "intensity")
+  ),
+  list(
+    title = "Sage lfq.tsv", marks = "spectral_angle", bare_quantity = "LFQ intensity",
+    other_columns = c("score", "spectral_angle")
+  )
+), c, list(
+  format = "sage", needs = "q_value", q_values = c(q_value = 0.01),
   levels = list(peptide = list(id = "peptide", id_suffixes = "charge", proteins = "proteins"))
-)
+))
+
+proline_layouts <- lapply(list(
+  list(title = "Proline peptides", needs = "peptide_id", levels = list(peptide = list(
+    id = "sequence", id_suffixes = c("modifications", "master_quant_peptide_ion_charge"),
+    sequence = "sequence", proteins = "accession", gene = "gene_name", description = "description"
+  ))),
+  list(title = "Proline protein sets", levels = list(protein = list(
+    id = "accession", gene = "gene_name", description = "description", n_peptides = "#sequences"
+  )))
+), function(layout) {
+  c(layout, list(
+    format = "proline", marks = "protein_set_id", name_noise = "(\\.raw)?\\.mzdb.*$",
+    quantities = lapply(layout$levels, function(level) c("abundance_*", "raw_abundance_*"))
+  ))
+})
 
 flashlfq_layout <- list(
   format = "flashlfq", title = "FlashLFQ peaks", marks = "Peak Detection Type",

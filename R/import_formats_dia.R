@@ -112,7 +112,7 @@ spectronaut_marks <- c(
 spectronaut_layouts <- list(
   list(
     format = "spectronaut", title = "Spectronaut long report", marks = spectronaut_marks,
-    run = c("R.FileName", "R.Raw File Name", "R.Label"),
+    run = c("R.FileName", "R.Raw File Name", "R.Label"), imputed = "EG.IsImputed",
     q_values = c(EG.Qvalue = 0.01, PG.Qvalue = 0.01),
     run_details = list(
       condition = "R.Condition", replicate = "R.Replicate", fraction = "R.Fraction"
@@ -122,7 +122,7 @@ spectronaut_layouts <- list(
   list(
     format = "spectronaut", title = "Spectronaut pivot report", marks = spectronaut_marks,
     quantities = lapply(spectronaut_quantities, function(names) paste0("*.", names)),
-    levels = spectronaut_levels, repeats_rows = TRUE, has_small_values = TRUE,
+    levels = spectronaut_levels, has_small_values = TRUE, imputed = "EG.IsImputed",
     name_noise = "^(\\[\\d+\\] *|X\\.\\d+\\.\\.)"
   )
 )
@@ -134,16 +134,26 @@ skyline_parents <- list(
 
 skyline_proteins <- c("Protein Name", "Protein", "Protein Accession")
 
+skyline_sequences <- c(outer(
+  c("Peptide Modified Sequence", "Modified Sequence"),
+  c("", " Unimod Ids", " Full Names", " Monoisotopic Masses"), paste0
+))
+
+skyline_sums <- paste("Sum", c("Normalized Area", "Total Area Fragment", "Total Area"))
+
 skyline_level <- function(...) {
   c(skyline_parents, list(
-    id = c("Peptide Modified Sequence", "Modified Sequence", skyline_parents$sequence),
+    id = c(skyline_sequences, skyline_parents$sequence),
     id_suffixes = c(..., "Isotope Label Type"), proteins = skyline_proteins[1:2]
   ))
 }
 
 skyline_layout <- list(
   format = "skyline", has_small_values = TRUE,
-  marks = c("Peptide Modified Sequence", "Isotope Label Type", "Product Mz", "Precursor Mz"),
+  marks = c(
+    "Peptide Modified Sequence", "Isotope Label Type", "Product Mz", "Precursor Mz", "Protein Gene",
+    paste("*", c(skyline_sums, "Protein Abundance"))
+  ),
   levels = list(
     fragment = skyline_level(
       "Precursor Charge", "Precursor Mz", "Fragment Ion", "Product Charge", "Product Mz"
@@ -155,7 +165,7 @@ skyline_layout <- list(
 
 skyline_quantities <- list(
   fragment = "Area", precursor = c("Total Area Fragment", "Total Area", "Total Area MS1"),
-  peptide = "Normalized Area", protein = "Protein Abundance"
+  peptide = c("Normalized Area", skyline_sums), protein = c("Protein Abundance", skyline_sums)
 )
 
 skyline_layouts <- list(
@@ -166,7 +176,7 @@ skyline_layouts <- list(
     quantities = skyline_quantities
   )),
   c(skyline_layout, list(
-    title = "Skyline pivoted report", repeats_rows = TRUE,
+    title = "Skyline pivoted report",
     quantities = lapply(skyline_quantities, function(names) paste("*", names))
   ))
 )
@@ -187,13 +197,41 @@ openswath_layout <- list(
 
 alphadia_hashes <- c("mod_seq_charge_hash", "precursor.mod_seq_charge_hash")
 
-alphadia_layout <- list(
-  format = "alphadia", title = "AlphaDIA precursor matrix", marks = alphadia_hashes,
-  bare_quantity = "intensity", other_columns = alphadia_hashes, repeats_rows = TRUE,
-  levels = list(precursor = list(
-    id = c("sequence", "precursor.sequence", alphadia_hashes),
+alphadia_peptide_hashes <- c("mod_seq_hash", "precursor.mod_seq_hash")
+
+alphadia_levels <- list(
+  precursor = list(
+    id = c("sequence", "precursor.sequence", alphadia_hashes, alphadia_peptide_hashes),
     id_suffixes = paste0(rep(c("", "precursor."), each = 3), c("mods", "mod_sites", "charge")),
     sequence = c("sequence", "precursor.sequence"), gene = c("genes", "pg.genes"),
-    protein_group = c("pg", "pg.name", "proteins", "pg.proteins", "genes")
-  ))
+    protein_group = c("pg", "pg.name", "proteins", "pg.proteins", "genes"),
+    decoy = "precursor.decoy"
+  ),
+  protein = list(
+    id = c("pg", "pg.name"), gene = c("genes", "pg.genes"), decoy = "precursor.decoy",
+    peptides = c("sequence", "precursor.sequence")
+  )
+)
+
+alphadia_layouts <- list(
+  list(
+    format = "alphadia", title = "AlphaDIA precursor report", levels = alphadia_levels,
+    marks = c(alphadia_hashes, "pg_qval"), run = c("run", "raw.name"),
+    run_suffixes = c("channel", "precursor.channel"),
+    q_values = c(qval = 0.01, precursor.qval = 0.01, pg_qval = 0.01, pg.qval = 0.01),
+    # Version 1 repeats the protein's intensity on each of its precursors' lines.
+    quantities = list(
+      protein = "intensity", precursor = c("precursor.intensity", "intensity"),
+      protein = "pg.intensity"
+    )
+  ),
+  list(
+    format = "alphadia", title = "AlphaDIA precursor matrix", marks = alphadia_hashes,
+    bare_quantity = "intensity", other_columns = alphadia_hashes, levels = alphadia_levels[1]
+  ),
+  list(
+    format = "alphadia", title = "AlphaDIA peptide matrix", marks = alphadia_peptide_hashes,
+    bare_quantity = "intensity", other_columns = alphadia_peptide_hashes,
+    levels = list(peptide = alphadia_levels$precursor)
+  )
 )

@@ -7,13 +7,13 @@ flag_columns <- list(
     "opt_global_cv_MS:1002217_decoy_peptide"
   ),
   contaminant = c("Potential contaminant", "Contaminant", "Is Contaminant", "PG.IsContaminant"),
-  only_by_site = "Only identified by site"
+  only_by_site = "Only identified by site",
+  heavy_standard = "Isotope Label Type"
 )
 
-# Letter case matters: REV_HV1H2 is a protein of HIV.
 flag_prefixes <- c(
-  decoy = "REV__|rev_|DECOY_|decoy_|XXX_",
-  contaminant = "CON__|contam_|CONTAMINANT_|Cont_|cRAP[-_0-9]"
+  decoy = "(rev|reversed?|decoy|xxx)_|#decoy#",
+  contaminant = "(con|cont|contam|contaminant)_|#contam#|crap[-_0-9]"
 )
 
 msstats_layout <- list(
@@ -35,12 +35,14 @@ msstats_output_layouts <- lapply(list(
   list(
     title = "MSstats feature level data", marks = c("originalRUN", "newABUNDANCE", "censored"),
     quantities = list(precursor = c("ABUNDANCE", "INTENSITY", "newABUNDANCE")),
-    levels = list(precursor = list(id = "FEATURE", id_suffixes = "LABEL", proteins = "PROTEIN"))
+    levels = list(precursor = list(
+      id = "FEATURE", id_suffixes = "LABEL", heavy_standard = "LABEL", proteins = "PROTEIN"
+    ))
   ),
   list(
     title = "MSstats protein level data", marks = c("LogIntensities", "NumMeasuredFeature"),
     quantities = list(protein = "LogIntensities"),
-    levels = list(protein = list(id = "Protein", id_suffixes = "LABEL"))
+    levels = list(protein = list(id = "Protein", id_suffixes = "LABEL", heavy_standard = "LABEL"))
   )
 ), c, list(
   format = "msstats", run = c("originalRUN", "RUN"),
@@ -51,7 +53,7 @@ msstats_output_layouts <- lapply(list(
 ))
 
 mztab_layout <- list(
-  format = "mztab", title = "mzTab file", repeats_rows = TRUE, has_small_values = TRUE,
+  format = "mztab", title = "mzTab file", has_small_values = TRUE,
   levels = list(
     protein = list(
       id = "accession", description = "description", other_proteins = "ambiguity_members",
@@ -77,7 +79,6 @@ table_descriptions <- c(
 
 table_layout <- list(
   format = "table", title = "plain table", bare_quantity = "the numeric columns",
-  keeps_other_text = TRUE,
   quantities = list(any = c(
     "LFQ intensity *", "* MaxLFQ Intensity", "* LFQ intensity", "*.PG.Quantity",
     "Abundances (Normalized) *", "Normalized abundance *", "* Normalized abundance", "Intensity *",
@@ -92,7 +93,7 @@ table_layout <- list(
     ),
     peptide = list(
       id = c("Precursor ID", "Modified sequence", "Peptide", "Peptide sequence", "Sequence"),
-      proteins = table_proteins, gene = table_genes, description = table_descriptions
+      gene = table_genes, description = table_descriptions
     ),
     protein = list(
       id = c(table_proteins, "ID", "Identifier", "Name", "Feature"),
@@ -131,9 +132,7 @@ long_table_layout <- list(
       id_suffixes = c(table_layout$levels$site[c("residue", "position", "multiplicity")],
                       recursive = TRUE, use.names = FALSE)
     )),
-    peptide = c(table_layout$levels$peptide, list(
-      id_suffixes = c("Modifications", "mods", "mod_sites", "Charge", "Precursor charge")
-    )),
+    peptide = table_layout$levels$peptide,
     protein = list(
       id = c(table_proteins, "Protein name", "ID", "Identifier", "Feature", table_genes),
       gene = table_genes, description = "Description"

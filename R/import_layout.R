@@ -7,8 +7,8 @@ most_title_rows <- 40
 tool_layouts <- c(
   diann_layouts[1], spectronaut_layouts, list(msstats_layout), msstats_output_layouts,
   maxquant_layouts, fragpipe_layouts, diann_layouts[-1], progenesis_layouts, peaks_layouts,
-  list(openswath_layout, flashlfq_layout, sage_layout, alphadia_layout), alphapept_layouts,
-  skyline_layouts, discoverer_layouts
+  list(openswath_layout, flashlfq_layout), sage_layouts, alphadia_layouts, alphapept_layouts,
+  proline_layouts, skyline_layouts, discoverer_layouts
 )
 
 format_names <- c(
@@ -18,16 +18,16 @@ format_names <- c(
 #' Find a table's layout and header
 #'
 #' @param table `list`, a table with `preview`.
-#' @param format `character(1)`, `"auto"` or one of `format_names`.
 #' @param options `list` of the arguments of `read_abundances()`.
 #' @return `list(table, layout)`.
 #' @noRd
-recognise <- function(table, format, options) {
-  found <- recognise_program(table, format)
+recognise <- function(table, options) {
+  found <- recognise_program(table, options$format)
   layout <- found$layout
   if (!is.null(layout$refusal) && is.null(options$sample_columns)) {
     abort_reading(table, layout$refusal)
   }
+  check_channels(found$table, layout, options)
   if (is_long(layout) && !is.null(options$run_column)) {
     runs <- found$table$header[named_columns(found$table, options$run_column, "run_column")]
     found$layout[c("run", "run_suffixes", "run_label")] <- list(runs[1], runs[-1], character())
@@ -35,6 +35,34 @@ recognise <- function(table, format, options) {
     found$layout <- find_long_layout(found$table, options) %||% layout
   }
   found
+}
+
+#' Refuse labelled data whose channels would be taken together, unless the user has chosen
+#'
+#' @param table,layout `list` each.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @noRd
+check_channels <- function(table, layout, options) {
+  # Label-free searches can have such columns too, without values.
+  channels <- find_marked_columns(table$header, layout$channels)
+  channels <- Filter(function(column) any(grepl("[1-9]", table$head[, column])), channels)
+  if (length(channels) > 1 && is.null(c(options$quantity, options$sample_columns))) {
+    abort_reading(
+      table, "the experiment is labelled, and the usual quantity sums its channels (",
+      list_names(table$header[channels], 3), "). Read a table of proteins or peptides, and name ",
+      "the channels' quantity in `quantity`.",
+      guess = list(quantity = "Reporter intensity corrected")
+    )
+  }
+  # Before DIA-NN had a column for it, the channel stood in the name, as in AAK(SILAC-K-H)2.
+  tagged <- grep("^\\S*\\(\\w+-[A-Zn]-[A-Z0-9]{1,2}\\)\\S+$", table$head, value = TRUE, perl = TRUE)
+  if (length(tagged) > 0 && !"Channel" %in% table$header && is.null(options$id_column)) {
+    abort_reading(
+      table, "the experiment is labelled, and the channels are inside names such as ",
+      list_names(tagged[1]), ", so a run would count as one sample. Read a report of DIA-NN 1.9 ",
+      "or later, which has the column Channel. If there is just one channel, give `id_column`."
+    )
+  }
 }
 
 #' Whether a table that has no long layout may yet be long
@@ -53,7 +81,8 @@ may_be_long <- function(table, layout, options) {
 
 #' Find the program that wrote a table, and the header
 #'
-#' @param table,format As in `recognise()`.
+#' @param table As in `recognise()`.
+#' @param format `character(1)`, `"auto"` or one of `format_names`.
 #' @return `list(table, layout)`, with the layout of a plain table if none is known.
 #' @noRd
 recognise_program <- function(table, format) {

@@ -22,13 +22,14 @@ read_long <- function(table, layout, options) {
 #' @noRd
 pivot <- function(table, layout, offer, options) {
   header <- table$header
-  roles <- find_roles(header, layout$levels[[offer$level]])
-  roles <- with_id_column(roles, table, options$id_column)
-  # A decoy can have its target's identifier.
-  keys <- unique(unlist(roles[c("id", "id_suffixes", "decoy")]))
-  details <- setdiff(unlist(roles), keys)
   runs <- find_columns(header, layout[["run"]])
   sample_keys <- c(runs, find_columns(header, layout$run_suffixes))
+  roles <- choose_roles(table, layout, offer$level, options)
+  # A label that tells samples apart says nothing of the rows.
+  roles <- Filter(length, c(roles["id"], lapply(roles[names(roles) != "id"], setdiff, sample_keys)))
+  # A decoy can have its target's identifier.
+  keys <- unique(unlist(roles[c("id", "id_suffixes", "decoy", "heavy_standard")]))
+  details <- setdiff(unlist(roles), keys)
   sample_roles <- lapply(layout$run_details, find_column, header = header)
   label <- find_column(header, layout$run_label)
   sample_details <- c(unlist(sample_roles), label)
@@ -38,7 +39,8 @@ pivot <- function(table, layout, offer, options) {
   request <- list(
     feature_keys = keys, feature_details = details, sample_keys = sample_keys,
     sample_details = sample_details, quantity = offer$columns, q_values = q_values,
-    limits = limits * cutoff_slack, rank = rank, sums = identical(layout$merge, "sum")
+    limits = limits * cutoff_slack, rank = rank, sums = identical(layout$merge, "sum"),
+    imputed = if (options$filter) find_column(header, layout$imputed)
   )
   notation <- find_notation(table, c(offer$columns, q_values, rank), options$decimal)
   request <- c(lapply(request, as.numeric), notation)
@@ -67,7 +69,8 @@ pivot <- function(table, layout, offer, options) {
              count_of(read$n_rows, "line"), " with a q-value above ", describe_limits(limits), ".")
     }
   )
-  reading$notes <- c(reading$notes, stray_run_note(reading))
+  reading$notes <- c(role_note(table, layout, roles), reading$notes,
+                     imputed_note(read$n_rows_imputed, "line"), stray_run_note(reading))
   settle_conflicts(reading, read$conflicts, table, layout, offer$name, options$filter)
 }
 
@@ -152,12 +155,17 @@ run_labels <- function(table, columns) {
 #' @param table,layout As in `read_long()`.
 #' @param quantity `character(1)`.
 #' @param filter `logical(1)`.
+#' @return The reading, or `NULL` if the quantity must be read at a finer level.
 #' @noRd
 settle_conflicts <- function(reading, conflicts, table, layout, quantity, filter) {
   ids <- reading$features$id[[1]]
   is_decoy <- is_marked(reading$features$decoy[[1]] %||% "")
   doubled <- which(conflicts > 0 & nzchar(ids) & !is_decoy)
   if (length(doubled) > 0 && is.null(layout$merge)) {
+    # A quantity that is listed at two levels is the proteins' only if their lines agree on it.
+    if (reading$level == "protein" && quantity %in% layout$quantities$precursor) {
+      return(NULL)
+    }
     abort_reading(
       table, "it is ambiguous: ", list_names(ids[doubled[1]]), " has different values of ",
       quantity, " in the run ", list_names(reading$labels[conflicts[doubled[1]]]), ". ",

@@ -9,7 +9,7 @@ statistic_words <- paste0(
   test_words, "|counts?|scores?|ratios?|difference|peptides|precursors|sequences|psms?|spectra|",
   "spectral|coverage|probability|length|kda|aas|proteotypic|significant|statistic|stdev|variance|",
   "variability|missed cleavages|mean|average|avg|median|correlation|retention time|index level|",
-  "ref(erence)? ?d? ?int(ensity)?"
+  "hash|ref(erence)? ?d? ?int(ensity)?"
 )
 
 # Words that do so unless a replicate number follows: "Total_1" and "SD_2" are samples.
@@ -26,6 +26,8 @@ measure_words <- paste0(
 )
 
 treatment_words <- "raw|norm|log|adj|vsn|loess"
+
+channel_words <- "[lmh]|light|medium|heavy"
 
 control_words <- "ctrl|control|mock|ig ?g|beads|dmso|vehicle|untreated|wt|wild ?type"
 

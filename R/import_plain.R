@@ -10,8 +10,11 @@
 find_plain_offers <- function(table, layout, options) {
   header <- table$header
   is_numeric <- previews_numbers(table)
-  level <- find_plain_level(table, layout)
-  roles <- find_plain_roles(table, layout, level, is_numeric, options$id_column)
+  texts <- which(!is_numeric & !table$is_main %||% FALSE)
+  layout$levels <- find_plain_level(table, layout, texts, options$id_column)
+  level <- names(layout$levels)
+  roles <- find_plain_roles(table, layout, texts, options)
+  roles <- choose_roles(table, layout, level, options, roles)
   known <- c(unlist(roles), find_columns(header, layout$other_columns))
   is_candidate <- (table$is_main %||% is_numeric) & nzchar(sample_part(header, layout))
   candidates <- setdiff(which(is_candidate), known)
@@ -67,61 +70,37 @@ plain_template_offers <- function(table, layout, candidates, options) {
 #' @param table `list`, a table.
 #' @noRd
 previews_numbers <- function(table) {
-  vapply(seq_along(table$header), function(column) {
-    cells <- unique(table$head[, column])
-    is_number <- looks_numeric(cells)
-    sum(is_number) >= sum(!is_missing_code(cells[!is_number]))
-  }, NA)
-}
-
-#' Whether the rows are sites, peptides or proteins
-#'
-#' @param table `list`, a table.
-#' @param layout `list`, its layout.
-#' @noRd
-find_plain_level <- function(table, layout) {
-  if (length(layout$levels) == 1) {
-    return(names(layout$levels))
-  }
-  site_roles <- find_roles(table$header, layout$levels$site)
-  if (all(c("id", "residue", "position") %in% names(site_roles))) {
-    return("site")
-  }
-  cells <- table$head[, find_column(table$header, layout$levels$peptide$id)]
-  # Tables of proteins can have a column "Sequence" too, or count peptides under "Peptide".
-  is_peptide <- nchar(cells) < 100 & !looks_numeric(cells) & nzchar(cells)
-  if (isTRUE(mean(is_peptide) > 0.8)) "peptide" else "protein"
+  cells <- table$head
+  is_new <- data.table::rowid(c(col(cells)), c(cells)) == 1
+  is_number <- looks_numeric(cells)
+  votes <- is_new * (is_number - (!is_number & !is_missing_code(cells)))
+  colSums(array(votes, dim(cells))) >= 0
 }
 
 #' The columns that identify and describe the rows of a plain table
 #'
-#' @param table `list`, a table.
-#' @param layout `list`, its layout.
-#' @param level `character(1)`.
-#' @param is_numeric `logical`, by column.
-#' @param id_column `character(1)` or `NULL`.
+#' @param texts `integer`, its columns of text.
+#' @param table,layout,options As in `find_plain_offers()`; the layout has one level.
 #' @noRd
-find_plain_roles <- function(table, layout, level, is_numeric, id_column) {
-  roles <- find_roles(table$header, layout$levels[[level]])
-  roles$q_value <- c(find_column(table$header, names(layout$q_values)), NULL)
-  if (!isTRUE(layout$keeps_other_text)) {
-    return(roles[lengths(roles) > 0])
+find_plain_roles <- function(table, layout, texts, options) {
+  roles <- find_roles(table$header, layout$levels[[1]])
+  if (!is_plain(layout)) {
+    return(roles)
   }
-  is_text <- !is_numeric & !table$is_main %||% FALSE
-  texts <- setdiff(which(is_text), unlist(roles[names(flag_columns)]))
-  named <- find_columns(table$header, layout$levels[[level]]$id)
+  texts <- setdiff(texts, unlist(roles[names(flag_columns)]))
+  named <- find_columns(table$header, layout$levels[[1]]$id)
   # Row numbers under "id" are the last resort, and R's row names have no heading.
   ids <- c(intersect(named, texts), texts[!nzchar(table$header[texts])])
   is_distinct <- vapply(texts, function(column) !anyDuplicated(table$head[, column]), NA)
   is_number_id <- !nzchar(table$header[1]) || names_statistic(table$header[1]) || 1 %in% roles$gene
   ids <- c(ids, named[named == 1], texts[is_distinct], texts, named, if (is_number_id) 1)
-  roles$id <- utils::head(ids, 1)
-  roles$proteins <- utils::head(roles[["proteins"]], 1)
-  roles <- with_id_column(roles, table, id_column)
-  others <- setdiff(texts[nzchar(table$header[texts])], unlist(roles))
+  roles$id <- if (is.null(options$id_column)) utils::head(ids, 1) else integer()
+  # The parts of an identifier stay as columns too.
+  taken <- unlist(roles[names(roles) != "id_suffixes"])
+  others <- setdiff(texts[nzchar(table$header[texts])], taken)
   reserved <- c(names(roles), reserved_roles)
   names(others) <- make.unique(c(reserved, table$header[others]), "_")[-seq_along(reserved)]
-  c(roles[lengths(roles) > 0], as.list(others))
+  c(roles, as.list(others))
 }
 
 #' Refuse tables that are not identifiers by samples
@@ -147,22 +126,6 @@ check_plain_shape <- function(table, roles, candidates) {
   }
 }
 
-#' Which of some columns the sample sheet names, in its column that names most of them
-#'
-#' @param names `character`.
-#' @param options `list` of the arguments of `read_abundances()`.
-#' @return `logical`, with the attribute `is_complete`: whether that column names nothing else.
-#' @noRd
-listed_in_sheet <- function(names, options) {
-  listed <- lapply(options$sheet_cells, function(cells) !is.na(match_samples(list(names), cells)))
-  best <- which.max(vapply(listed, sum, 0))
-  if (length(best) == 0) {
-    return(logical(length(names)))
-  }
-  n_names <- data.table::uniqueN(options$sheet_cells[[best]])
-  structure(listed[[best]], is_complete = sum(listed[[best]]) >= n_names)
-}
-
 #' The numeric columns that may be samples under their own names
 #'
 #' @param candidates `integer`, the numeric columns.
@@ -170,17 +133,14 @@ listed_in_sheet <- function(names, options) {
 #' @noRd
 bare_offer <- function(table, layout, candidates, options) {
   names <- table$header[candidates]
-  is_listed <- listed_in_sheet(names, options)
   is_run <- is_raw_file(names)
-  is_sample <- is_listed | is_run | !any(is_run) & !names_statistic(names)
+  is_sample <- listed_in_sheet(names, options) | is_run | !any(is_run) & !names_statistic(names)
   if (!any(is_sample)) {
     refuse_no_samples(table)
   }
-  is_one_quantity <- !anyDuplicated(run_words(names[is_run]))
   list(
     name = layout$bare_quantity, columns = candidates[is_sample], labels = names[is_sample],
-    is_bare = TRUE, is_certain = (is_listed | is_run & is_one_quantity)[is_sample],
-    sheet_is_complete = if (any(is_listed)) attr(is_listed, "is_complete")
+    is_bare = TRUE, is_certain = (is_run & !anyDuplicated(run_words(names[is_run])))[is_sample]
   )
 }
 
@@ -195,4 +155,17 @@ refuse_no_samples <- function(table) {
     if (any(has_word(table$header, test_words))) "It looks like a table of test results. ",
     "If some do, name them in `sample_columns`."
   )
+}
+
+#' The columns that the user has named as samples, without a quantity's name that all share
+#'
+#' @param table `list`, a table.
+#' @param sample_columns `character` or `numeric`.
+#' @noRd
+named_offer <- function(table, sample_columns) {
+  columns <- named_columns(table, sample_columns, "sample_columns")
+  names <- table$header[columns]
+  labels <- lapply(table_layout$quantities$any, template_samples, header = names)
+  labels <- Find(Negate(anyNA), labels) %||% names
+  list(name = "the named columns", columns = columns, labels = labels, is_certain = TRUE)
 }

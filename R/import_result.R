@@ -11,9 +11,12 @@ build_experiment <- function(reading, table, layout, sheet, options) {
   scale <- if (options$scale == "auto") find_scale(reading, table, layout) else options$scale
   rows <- build_rows(reading, layout, options, table)
   logged <- as_log2(reading$values[rows$kept, , drop = FALSE], scale)
+  if (options$filter && (is_plain(layout) || layout$format == "spectronaut")) {
+    logged <- without_placeholders(logged, is_known = !is_plain(layout))
+  }
   columns <- build_columns(logged$values, reading, layout, sheet, options)
   values <- columns$values
-  row_names <- name_features(rows$data$id, values)
+  row_names <- name_features(rows$data, values, table)
   dimnames(values) <- list(row_names$names, columns$names)
   column_data <- S4Vectors::DataFrame(row.names = columns$names)
   for (name in names(columns$data)) {
@@ -29,7 +32,8 @@ build_experiment <- function(reading, table, layout, sheet, options) {
   message(paste(collapse = "\n", c(
     describe_import(values, table, layout, reading, scale, options$scale),
     rows$notes, if (reading$level == "site") site_notes(rows$data, options), reading$notes,
-    logged$notes, row_names$notes, columns$notes, file_notes(table, layout, reading)
+    if (!reading$level %in% c("protein", "gene", "site")) phosphopeptide_note(rows$data$id),
+    logged$notes, row_names$notes, columns$notes, file_notes(table, reading)
   )))
   experiment
 }
@@ -101,16 +105,11 @@ with_sheet <- function(columns, sheet, spellings, drop_unlisted) {
 #' @return `list(kept, data, notes)`.
 #' @noRd
 build_rows <- function(reading, layout, options, table) {
-  data <- describe_features(reading, layout, options)
-  kept <- seq_len(nrow(data))
-  notes <- character()
-  if (isTRUE(layout$repeats_rows) && anyDuplicated(data$id)) {
-    merged <- merge_repeats(data, reading$values)
-    n_merged <- length(kept) - length(merged$kept)
-    notes <- if (n_merged > 0) paste0("Merged ", count_of(n_merged, "repeated row"), ".")
-    data <- merged$rows
-    kept <- merged$kept
-  }
+  merged <- merge_repeats(describe_features(reading, layout, options), reading$values)
+  data <- merged$rows
+  kept <- merged$kept
+  n_merged <- nrow(reading$values) - length(kept)
+  notes <- if (n_merged > 0) paste0("Merged ", count_of(n_merged, "repeated row"), ".")
   if (!options$filter) {
     return(list(kept = kept, data = data, notes = notes))
   }
@@ -125,7 +124,12 @@ build_rows <- function(reading, layout, options, table) {
   }
   list(
     kept = kept[stays], data = data[stays, !names(data) %in% flags, drop = FALSE],
-    notes = c(if (!all(stays)) paste0("Dropped ", dropped, "."), notes)
+    notes = c(
+      if (!all(stays)) paste0("Dropped ", dropped, "."), notes,
+      if (any(data[["heavy_standard"]]) && is_long(layout)) {
+        "To read each label as a sample, add the column of labels to `run_column`."
+      }
+    )
   )
 }
 
@@ -155,26 +159,16 @@ describe_import <- function(values, table, layout, reading, scale, asked_scale) 
 
 #' Notes on what may be wrong with the file as a whole
 #'
-#' @param table,layout,reading `list` each.
+#' @param table,reading `list` each.
 #' @noRd
-file_notes <- function(table, layout, reading) {
-  is_labelled <- layout$format == "maxquant" && !startsWith(reading$quantity, "Reporter") &&
-    any(grepl("^(reporter.intensity|ratio.[hm].[lm])", table$header, ignore.case = TRUE))
+file_notes <- function(table, reading) {
+  n_remarks <- reading$observed$footer_lines
   c(
     encoding_note(table, reading$observed),
     note_names("Passed over columns that hold neither text nor numbers", table$preview$passed_over),
     if (reading$observed$unterminated && reading$ends_in_quantity) {
       "The last line has no line end. If the file was cut short, its last value is wrong."
     },
-    if (is_labelled) "The experiment is labelled: check that this quantity is what you want."
+    if (n_remarks > 0) paste("Passed over", count_of(n_remarks, "line"), "of text below the table.")
   )
-}
-
-#' A note that lists names, if there are any
-#'
-#' @param heading `character(1)`.
-#' @param names `character`.
-#' @noRd
-note_names <- function(heading, names) {
-  if (length(names) > 0) paste0(heading, ": ", list_names(names, 5), ".")
 }

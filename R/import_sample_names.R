@@ -126,3 +126,27 @@ match_samples <- function(spellings, cells) {
   }
   rows
 }
+
+#' A typed cell as text
+#'
+#' @param cell An atomic value of length one.
+#' @noRd
+format_cell <- function(cell) {
+  if (is.na(cell)) "" else format(cell, digits = 15, scientific = FALSE)
+}
+
+#' Which of some columns the sample sheet names, in its column that names most of them
+#'
+#' @param names `character`.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @return `logical`, with the attribute `is_complete`: whether that column names nothing else.
+#' @noRd
+listed_in_sheet <- function(names, options) {
+  listed <- lapply(options$sheet_cells, function(cells) !is.na(match_samples(list(names), cells)))
+  best <- which.max(vapply(listed, sum, 0))
+  if (length(best) == 0) {
+    return(logical(length(names)))
+  }
+  n_names <- data.table::uniqueN(options$sheet_cells[[best]])
+  structure(listed[[best]], is_complete = sum(listed[[best]]) >= n_names)
+}

@@ -1,11 +1,5 @@
 # Joins a sample sheet to the samples by name.
 
-# Where several columns name the samples equally well, these headings come first.
-sample_headings <- c(
-  "sample", "sample name", "sample id", "name", "run", "data file", "file", "file name", "raw file",
-  "experiment", "assay name"
-)
-
 #' Find each sample's row in a sample sheet
 #'
 #' @param sheet `list` from `load_sample_sheet()`.
@@ -20,7 +14,7 @@ join_sample_sheet <- function(sheet, spellings, drop_unlisted, hint = NULL) {
     abort("The sample sheet is empty. It needs a row for each of ", list_names(names, 20), ".")
   }
   matches <- lapply(sheet$cells, match_samples, spellings = spellings)
-  column <- find_name_column(matches)
+  column <- choose_name_column(matches, "The sample sheet", "samples")
   rows <- matches[[column]]
   cells <- as.character(sheet$cells[[column]])
   unused <- unique(cells[!cells %in% cells[rows]])
@@ -47,23 +41,6 @@ join_sample_sheet <- function(sheet, spellings, drop_unlisted, hint = NULL) {
       note_names("In the sheet but not in the file", unused)
     )
   )
-}
-
-#' The column of a sample sheet that names the most samples
-#'
-#' @param matches Named `list` from `match_samples()`, by column.
-#' @noRd
-find_name_column <- function(matches) {
-  n_matched <- vapply(matches, function(rows) sum(!is.na(rows)), 0)
-  best <- which(n_matched == max(n_matched))
-  by_heading <- best[find_column(names(matches)[best], sample_headings)]
-  if (length(by_heading) == 0 && length(unique(matches[best])) > 1) {
-    abort(
-      "The sample sheet is ambiguous: its columns ", list_names(names(matches)[best]), " all hold ",
-      "the samples' names, in different orders. Call the right one \"sample\"."
-    )
-  }
-  c(by_heading, best)[1]
 }
 
 #' One row of column data per sample
@@ -111,4 +88,22 @@ sample_columns_of <- function(data, samples, is_sdrf) {
     )
   }
   !differs
+}
+
+#' A sample sheet's columns, and again without what a program puts around its samples' names
+#'
+#' @param cells Named `list` of columns.
+#' @param layout `list`.
+#' @noRd
+with_bare_names <- function(cells, layout) {
+  templates <- grep("*", unlist(c(layout$quantities, table_layout$quantities)), fixed = TRUE,
+                    value = TRUE)
+  texts <- lapply(Filter(function(x) is.character(x) || is.factor(x), cells), valid_utf8)
+  bare <- lapply(texts, function(names) {
+    for (samples in lapply(templates, template_samples, header = names)) {
+      names <- ifelse((nchar(samples) < nchar(names)) %in% TRUE, samples, names)
+    }
+    sub(layout$name_noise %||% "^", "", names, perl = TRUE, ignore.case = TRUE)
+  })
+  c(cells, bare[!vapply(seq_along(bare), function(k) identical(bare[[k]], texts[[k]]), NA)])
 }

@@ -18,7 +18,9 @@ find_long_layout <- function(table, options) {
     return(NULL)
   }
   layout <- long_table_layout
-  level <- find_plain_level(table, layout)
+  texts <- setdiff(which(!is_numeric), runs)
+  layout$levels <- find_plain_level(table, layout, texts, options$id_column)
+  level <- names(layout$levels)
   values <- if (!is.null(options$quantity)) {
     named_columns(table, options$quantity, "value_column")
   } else {
@@ -30,7 +32,6 @@ find_long_layout <- function(table, options) {
   if (!is_settled) {
     refuse_long(table, is_numeric, runs, values, ids)
   }
-  layout$levels <- layout$levels[level]
   layout$levels[[level]]$id <- c(options$id_column[1], header[ids])
   c(layout, list(
     run = header[runs[1]], run_suffixes = header[runs[-1]],
@@ -107,7 +108,7 @@ repeats_features <- function(table, texts) {
     all(vapply(cells, data.table::uniqueN, 0) <= 0.6 * length(cells[[1]]))
 }
 
-#' Stop at a long table, with the call that reads it
+#' Stop at a long table, with a guess at the call that reads it
 #'
 #' @param table `list`, a table.
 #' @param is_numeric `logical`, by column.
@@ -115,28 +116,33 @@ repeats_features <- function(table, texts) {
 #' @noRd
 refuse_long <- function(table, is_numeric, runs, values, ids) {
   header <- table$header
-  numbers <- setdiff(which(is_numeric & nzchar(header)), runs)
+  numbers <- utils::head(setdiff(which(is_numeric & nzchar(header)), runs), 200)
   if (length(numbers) == 0) {
     abort_reading(table, "it has no quantities: none of its columns (", list_names(header),
                   ") holds numbers. If it is a sample sheet, pass it as `samples`.")
   }
   is_measure <- has_word(header[numbers], measure_words)
-  if (length(values) == 0 && !any(is_measure) && any(has_word(header, change_words))) {
+  if (all(length(values) == 0, !is_measure, any(has_word(header, change_words)))) {
     abort_reading(table, "it looks like a table of test results. Read the export that the tests ",
                   "were made from, or name its columns in `run_column` and `value_column`.")
   }
-  values <- unique(c(values, numbers[order(!is_measure)]))
+  sizes <- vapply(numbers, function(k) stats::median(as_numbers(table$head[, k]), na.rm = TRUE), 0)
+  is_quantity <- (!names_statistic(header[numbers]) | names_quantity(header[numbers])) &
+    (is_measure | (sizes > largest_log_value) %in% TRUE)
+  values <- unique(c(values, numbers[is_quantity][order(!is_measure[is_quantity])]))
   texts <- if (length(ids) == 0) setdiff(which(!is_numeric), runs)
   n_distinct <- vapply(texts, function(k) data.table::uniqueN(table$head[, k]), 0)
-  missing_ids <- texts[which.max(n_distinct)]
-  is_transposed <- length(runs) == 1 && !anyDuplicated(table$head[, runs]) && length(values) > 20
+  is_transposed <- all(length(runs) == 1, !anyDuplicated(table$head[, runs]), length(values) > 1)
   abort_reading(
     table, "its samples are in rows, to judge by ",
     if (length(runs) > 0) paste("its column", list_names(header[runs])) else "its identifiers",
-    if (is_transposed) ". If each protein has a column, transpose the table. Else say" else ". Say",
-    " which columns hold the runs and the values, in a call such as\n",
-    settling_call(table, run_column = runs, value_column = values[1], id_column = missing_ids),
-    "\nThe numeric columns are ", list_names(header[values], 12), ".",
-    if (isTRUE(attr(runs, "is_guess"))) " If several are samples, name them in `sample_columns`."
+    if (is_transposed) ". If each protein has a column, transpose the table",
+    ". If each line is one value, name the columns in `run_column`, `value_column` and ",
+    "`id_column`. Numbers are in ", list_names(header[union(values, which(is_numeric))]), ".",
+    if (isTRUE(attr(runs, "is_guess"))) " If several are samples, name them in `sample_columns`.",
+    guess = if (!is_transposed && length(values) > 0) {
+      spell_columns(table, run_column = runs, value_column = values[1],
+                    id_column = texts[which.max(n_distinct)])
+    }
   )
 }

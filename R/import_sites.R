@@ -1,16 +1,21 @@
 # Names modification sites by protein, residue and position.
 
+# P1_S7, Spectronaut's P1_S7_M2_3, and TMT-Integrator's P1_3_19_2_2_S7S9. The groups are the
+# protein, residue, position and multiplicity.
+site_key <- paste0(
+  "^(.+?)(?:(?:_[0-9]+){4})?[_:;-]p?([A-Zsty])([1-9][0-9]*)(?:[STYsty][0-9]+)*",
+  "(?:_M([0-9]+))?(?:_[0-9]+)?;?$"
+)
+
 #' Give row data the columns `protein`, `residue` and `position`, and an `id` made of them
 #'
 #' @param rows `list` of `character` columns.
-#' @param keeps_ids `logical(1)`, whether the user has chosen the identifiers.
+#' @param keeps_ids `logical(1)`, whether the identifiers stay as they are.
 #' @noRd
 describe_sites <- function(rows, keeps_ids) {
-  # FragPipe and Spectronaut put it all into a key, such as P12345_S7_M2.
-  key <- "^(.+?)_([A-Za-z])([0-9]+)(?:_M([0-9]+))?$"
-  is_key <- grepl(key, rows$id, perl = TRUE)
+  is_key <- grepl(site_key, rows$id, perl = TRUE)
   part <- function(name, group, otherwise = NA_character_) {
-    from_key <- ifelse(is_key, sub(key, group, rows$id, perl = TRUE), otherwise)
+    from_key <- ifelse(is_key, sub(site_key, group, rows$id, perl = TRUE), otherwise)
     sub(" *;.*", "", rows[[name]] %||% from_key)
   }
   number <- function(cells) as.integer(as_numbers(sub("^[A-Za-z_]+", "", cells)))
@@ -26,6 +31,8 @@ describe_sites <- function(rows, keeps_ids) {
     is_shared <- ids %in% ids[duplicated(ids)] & !is.null(rows[["modification"]])
     ids[is_shared] <- paste0(ids, "_", rows[["modification"]])[is_shared]
     is_known <- !is.na(sites$protein) & !is.na(sites$residue) & !is.na(sites$position)
+    # A key can tell apart more than its parts do.
+    is_known <- is_known & !(is_key & ids %in% ids[duplicated(ids)])
     rows$id[is_known] <- ids[is_known]
   }
   c(sites, rows[!names(rows) %in% names(sites)])
@@ -58,4 +65,21 @@ site_notes <- function(data, options) {
       paste0("Found no position for ", count_of(sum(is.na(data$position)), "site"), ".")
     }
   )
+}
+
+#' A note on peptides that are mostly phosphorylated, and so do not measure their proteins
+#'
+#' @param ids `character`.
+#' @noRd
+phosphopeptide_note <- function(ids) {
+  # By name, by the added mass, by the residue's whole mass, or by a small letter.
+  marks <- paste(sep = "|", "(?i:phos|\\(ph\\)|unimod:21\\b)", "[[(+](79\\.9|80\\b)",
+                 "\\[(167|181|243)\\b", "p[STY]|[A-Z][sty][A-Z]")
+  share <- mean(grepl(marks, spaced(ids, 5000), perl = TRUE))
+  if (share > 0.5) {
+    paste0(
+      round(100 * share), "% of the rows are phosphopeptides, whose changes are not their ",
+      "proteins'. To test each row, give `proteins = NULL` to analyze_abundances() or proDA()."
+    )
+  }
 }

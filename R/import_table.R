@@ -4,15 +4,6 @@
 # `tags`, `header`), the `file` and its `name` for messages, and `head`, a character matrix of the
 # first rows after the header.
 
-#' Stop because of a file's content
-#'
-#' @param table `list` with the file's `name`.
-#' @param ... `character` pieces that complete "Cannot read FILE: ".
-#' @noRd
-abort_reading <- function(table, ...) {
-  abort("Cannot read ", list_names(table$name), ": ", ...)
-}
-
 #' Call the Rust reader, with the file's name in its errors
 #'
 #' @param table `list`, a table.
@@ -58,7 +49,7 @@ open_table <- function(file, scratch, encoding = NULL, sheet = NULL, is_sample_s
   magic <- c(parquet = "50415231", xlsx = "504b0304", xls = "d0cf11e0")
   container <- c(names(magic)[startsWith(opening, magic)], "text")[1]
   if (container != "text") {
-    table$path <- unpack_gzip(table$path, scratch)
+    table$path <- unpack_gzip(table, scratch)
   }
   if (container %in% c("xlsx", "xls")) {
     table <- workbook_as_text(table, container, scratch, sheet, is_sample_sheet)
@@ -70,6 +61,10 @@ open_table <- function(file, scratch, encoding = NULL, sheet = NULL, is_sample_s
   table$preview <- preview_rows(table)
   if (length(unlist(utils::head(table$preview$rows, 1))) == 0) {
     abort_reading(table, "it is empty. Export it again.")
+  }
+  if (max(lengths(table$preview$rows)) > most_columns) {
+    abort_reading(table, "it has more than ", format_count(most_columns), " columns, which is the ",
+                  "limit. If each protein has a column, transpose the table.")
   }
   table
 }
@@ -112,9 +107,12 @@ as_utf8 <- function(table, opening, encoding, scratch) {
   if (encoding == "UTF-8") {
     return(table$path)
   }
-  path <- unpack_gzip(table$path, scratch)
+  tryCatch(iconv("", encoding, "UTF-8"), error = function(error) {
+    abort("`encoding` ", list_names(encoding), " is unknown; iconvlist() shows the choices.")
+  })
+  path <- unpack_gzip(table, scratch)
   size <- file.size(path)
-  if (size > 1e9) {
+  if (size > most_unpacked_bytes) {
     abort_reading(table, "text in ", encoding, " is read up to 1 GB. Save it as UTF-8.")
   }
   if (grepl("^UTF-(16|32)", encoding) && size %% 2 == 1) {
@@ -122,9 +120,7 @@ as_utf8 <- function(table, opening, encoding, scratch) {
   }
   bytes <- tryCatch(
     iconv(list(readBin(path, "raw", size)), encoding, "UTF-8", sub = "byte", toRaw = TRUE)[[1]],
-    error = function(error) {
-      abort("`encoding` ", list_names(encoding), " is unknown; iconvlist() shows the choices.")
-    }
+    error = function(error) abort_reading(table, "it is too large to convert. Save it as UTF-8.")
   )
   copy <- tempfile(tmpdir = scratch)
   writeBin(bytes, copy)
@@ -154,91 +150,19 @@ without_spaced_quotes <- function(table, scratch) {
   copy
 }
 
-#' The path of a file's unpacked copy, for readers that jump about in it
+#' The path of a file, or of its unpacked copy if it is gzipped
 #'
-#' @param path `character(1)`, returned as it is unless the file is gzipped.
+#' @param table `list`, a table.
 #' @param scratch `character(1)`, a folder.
 #' @noRd
-unpack_gzip <- function(path, scratch) {
-  if (!identical(readBin(path, "raw", 2), as.raw(c(0x1f, 0x8b)))) {
-    return(path)
+unpack_gzip <- function(table, scratch) {
+  if (!identical(readBin(table$path, "raw", 2), as.raw(c(0x1f, 0x8b)))) {
+    return(table$path)
   }
   copy <- tempfile(tmpdir = scratch)
-  input <- gzfile(path, "rb")
-  on.exit(close(input))
-  output <- file(copy, "wb")
-  on.exit(close(output), add = TRUE)
-  while (length(bytes <- readBin(input, "raw", 2^22)) > 0) {
-    writeBin(bytes, output)
-  }
+  request <- list(from = table$path, to = copy, most_bytes = most_unpacked_bytes)
+  run_reader(table, function(control) .Call(wrap__unpack_file, request))
   copy
-}
-
-#' Point a table at a tab-separated copy of one sheet, so that one parser serves all files
-#'
-#' @param container `character(1)`, `"xlsx"` or `"xls"`.
-#' @param table,scratch,sheet,is_sample_sheet As in `open_table()`.
-#' @noRd
-workbook_as_text <- function(table, container, scratch, sheet, is_sample_sheet) {
-  check_installed("readxl", "to read Excel files")
-  # readxl goes by the file's ending, and on some systems trips over names outside ASCII.
-  copy <- tempfile(tmpdir = scratch, fileext = paste0(".", container))
-  file.copy(table$path, copy)
-  refuse <- function(error) {
-    abort_reading(table, "it is no Excel workbook, or a truncated one. If it is a zip archive, ",
-                  "unpack it first.")
-  }
-  sheets <- tryCatch(readxl::excel_sheets(copy), error = refuse)
-  chosen <- if (is.character(sheet)) match(sheet, sheets) else sheet
-  chosen <- chosen %||% tryCatch(find_worksheet(copy, sheets, is_sample_sheet), error = refuse)
-  if (!isTRUE(chosen %in% seq_along(sheets))) {
-    abort_reading(table, "`sheet` must be one of its sheets: ", list_names(sheets, 30), ".")
-  }
-  cells <- tryCatch(error = refuse, readxl::read_excel(
-    copy, chosen, range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
-    col_types = if (is_sample_sheet) "list" else "text", .name_repair = "minimal", progress = FALSE
-  ))
-  if (is_sample_sheet) {
-    cells <- lapply(cells, vapply, format_cell, "")
-  }
-  table$path <- tempfile(tmpdir = scratch)
-  file.create(table$path)
-  if (length(cells) > 0) {
-    data.table::fwrite(as.list(cells), table$path, sep = "\t", col.names = FALSE, quote = TRUE)
-  }
-  if (length(sheets) > 1) {
-    table$name <- paste0(table$name, " [", sheets[chosen], "]")
-  }
-  table$separator <- "\t"
-  table
-}
-
-#' The first sheet that holds a table, and not a cover page or notes
-#'
-#' @param path `character(1)`, a workbook.
-#' @param sheets `character`, the names of its sheets.
-#' @param is_sample_sheet `logical(1)`; if not, the table must be among the larger ones.
-#' @noRd
-find_worksheet <- function(path, sheets, is_sample_sheet) {
-  if (length(sheets) == 1) {
-    return(1)
-  }
-  sizes <- vapply(seq_along(sheets), function(sheet) {
-    filled <- rowSums(!is.na(readxl::read_excel(
-      path, sheet, col_names = FALSE, col_types = "text", n_max = 100, .name_repair = "minimal",
-      progress = FALSE
-    )))
-    sum(filled[filled > 1])
-  }, 0)
-  which.max(sizes >= if (is_sample_sheet) 6 else max(sizes) / 2)
-}
-
-#' A typed cell as text
-#'
-#' @param cell An atomic value of length one.
-#' @noRd
-format_cell <- function(cell) {
-  if (is.na(cell)) "" else format(cell, digits = 15, scientific = FALSE)
 }
 
 #' The separator that splits the first lines most evenly

@@ -1,5 +1,8 @@
 # From the numbers in a file to log2 abundances.
 
+# Fewer rows than this say too little about how columns go together.
+fewest_telling_rows <- 20
+
 #' Whether cells are spelled like numbers, in any notation
 #'
 #' @param cells `character`.
@@ -95,6 +98,8 @@ find_scale <- function(reading, table, layout) {
     abort_reading(
       table, "its scale is ambiguous: ", if (shape$largest > largest_log_value) {
         paste("the values look like logarithms, but the largest is", signif(shape$largest, 3))
+      } else if (shape$is_around_one) {
+        "the values lie around 1, like ratios that are not yet logarithms"
       } else {
         paste0("the values end at ", signif(shape$largest, 3), " but may not be logarithms")
       }, ". Check them, or set `scale` to \"linear\" or \"log2\"."
@@ -112,13 +117,14 @@ value_shape <- function(values) {
   some <- values[which(values != 0 & is.finite(values))]
   largest <- max(some, -Inf)
   some <- spaced(some, 2e5)
-  spread <- stats::quantile(some, c(0.25, 0.9), names = FALSE)
+  spread <- stats::quantile(some, c(0.25, 0.9, 0.5), names = FALSE)
   is_signed <- mean(some < 0) > 0.05
+  is_around_one <- !is_signed && abs(log2(abs(spread[3]))) < 1
   # Logarithms lie close together, or around zero; intensities span orders of magnitude.
   is_like_logs <- spread[2] < largest_log_value &&
-    (is_signed || spread[2] < 8 * spread[1] && any(some != round(some)))
+    (is_signed || spread[2] < 8 * spread[1] && any(some != round(some)) && spread[3] >= 2)
   list(
-    largest = largest, is_like_logs = is_like_logs,
+    largest = largest, is_like_logs = is_like_logs, is_around_one = is_around_one,
     # A few faint proteins can lie close together too, but not a proteome.
     is_excerpt = !is_signed && nrow(values) < fewest_telling_rows,
     is_surely_logs = is_signed || spread[2] < 3 * spread[1]
@@ -144,10 +150,10 @@ named_scale <- function(reading, layout) {
 #' @param layout `list`. Every program's quantities are linear unless they are named otherwise.
 #' @noRd
 scale_by_shape <- function(shape, layout) {
-  is_plain <- layout$format %in% c("table", "perseus")
   is_small <- shape$largest <= largest_log_value
-  can_be_small <- !is_plain & (is_long(layout) | isTRUE(layout$has_small_values))
-  is_linear <- !shape$is_like_logs & !(is_plain & is_small) | can_be_small & shape$is_excerpt
+  can_be_small <- !is_plain(layout) & (is_long(layout) | isTRUE(layout$has_small_values))
+  is_linear <- !shape$is_like_logs & !(is_plain(layout) & is_small) |
+    can_be_small & shape$is_excerpt
   is_log <- shape$is_like_logs & is_small & (shape$is_surely_logs | !can_be_small)
   if (is_linear) "linear" else if (is_log) "log2"
 }
@@ -177,4 +183,31 @@ as_log2 <- function(values, scale) {
     values = values * log2(c(log2 = 2, log10 = 10, ln = exp(1))[[scale]]),
     notes = if (is_code) paste0("Set ", count_of(length(zeros), "zero"), " to NA.")
   )
+}
+
+#' Make missing the ones that stand for no value, also where normalisation has scattered them
+#'
+#' Scattered ones are known as a heap around 1, with a valley between it and the measurements.
+#'
+#' @param logged `list(values, notes)` from `as_log2()`.
+#' @param is_known `logical(1)`, whether the program is known to write such ones.
+#' @noRd
+without_placeholders <- function(logged, is_known) {
+  values <- logged$values
+  low <- which(values <= 5)
+  # A run that is faint throughout has no valley.
+  low <- low[(is_known | colSums(values > 8, na.rm = TRUE) > 0)[(low - 1) %/% nrow(values) + 1]]
+  counts <- tabulate(pmax(ceiling(values[low]), 1), 5)
+  valley <- max(which(counts[-1] == min(counts[-1])))
+  has_heap <- counts[1] >= max(if (is_known) 1 else 10, 4 * counts[valley + 1]) &&
+    mean(values > 6, na.rm = TRUE) > 0.5
+  filled <- low[if (has_heap) values[low] <= valley else is_known & values[low] == 0]
+  if (length(filled) > 0) {
+    logged$values[filled] <- NA
+    logged$notes <- c(logged$notes, paste0(
+      "Set ", count_of(length(filled), "value"), " of up to ", signif(2^max(values[filled]), 2),
+      " to NA, as 1 and what lies around it stand for no value. `filter = FALSE` keeps them."
+    ))
+  }
+  logged
 }

@@ -45,7 +45,7 @@ find_tool_offers <- function(table, layout, options) {
 #' @param table `list`, a table.
 #' @param layout `list`, its layout.
 #' @param offers `list` from `find_quantities()`.
-#' @param read `function(offer)` that returns a reading.
+#' @param read `function(offer)` that returns a reading, or `NULL` to pass the offer over.
 #' @noRd
 read_first_offer <- function(table, layout, offers, read) {
   if (length(offers) == 0) {
@@ -59,6 +59,7 @@ read_first_offer <- function(table, layout, offers, read) {
   empty <- character()
   for (offer in offers) {
     reading <- read(offer)
+    if (is.null(reading)) next
     if (nrow(reading$values) == 0) {
       abort_reading(table, "it has a header but no rows. Export it again.")
     }
@@ -83,11 +84,15 @@ read_first_offer <- function(table, layout, offers, read) {
 #' @param options `list` of the arguments of `read_abundances()`.
 #' @noRd
 read_offer <- function(table, layout, offer, options) {
-  roles <- offer$roles %||% find_roles(table$header, layout$levels[[offer$level]])
-  roles <- with_id_column(roles, table, options$id_column)
-  texts <- unique(c(1, unlist(roles)))
+  roles <- offer$roles %||% choose_roles(table, layout, offer$level, options)
+  marks <- if (options$filter && !is.null(layout$imputed) && offer$level != "protein") {
+    match(offer$labels, template_samples(table$header, paste0("*.", layout$imputed)))
+  }
+  texts <- unique(c(1, unlist(roles), stats::na.omit(marks)))
   read <- read_columns(table, texts, offer$columns, options$decimal)
-  is_sample <- choose_samples(offer, read, table)
+  is_imputed <- is_marked(unlist(read$texts[match(marks, texts)]))
+  if (any(is_imputed)) read$values[, !is.na(marks)][is_imputed] <- NA
+  is_sample <- choose_samples(offer, read, table, options)
   if (!any(is_sample)) {
     refuse_no_samples(table)
   }
@@ -109,59 +114,12 @@ read_offer <- function(table, layout, offer, options) {
     aliases = list(table$header[offer$columns]), observed = read$observed,
     sample_details = lapply(table$column_details, `[`, offer$columns),
     ends_in_quantity = length(table$header) %in% offer$columns,
-    notes = note_names("Not taken for samples", table$header[sort(c(0, offer$left_out))])
+    notes = c(
+      role_note(table, layout, roles), imputed_note(sum(is_imputed), "value"),
+      note_names("Not taken for samples", table$header[sort(c(0, offer$left_out))])
+    )
   )
   without_margins(reading, read$texts[[1]])
-}
-
-#' The columns that the user has named as samples, without a quantity's name that all share
-#'
-#' @param table `list`, a table.
-#' @param sample_columns `character` or `numeric`.
-#' @noRd
-named_offer <- function(table, sample_columns) {
-  columns <- named_columns(table, sample_columns, "sample_columns")
-  names <- table$header[columns]
-  labels <- lapply(table_layout$quantities$any, template_samples, header = names)
-  labels <- Find(Negate(anyNA), labels) %||% names
-  list(name = "the named columns", columns = columns, labels = labels, is_certain = TRUE)
-}
-
-#' Let the user's choice of identifiers replace the layout's
-#'
-#' @param roles `list` of positions.
-#' @param table `list`, a table.
-#' @param id_column `character` or `NULL`.
-#' @noRd
-with_id_column <- function(roles, table, id_column) {
-  if (is.null(id_column)) {
-    return(roles)
-  }
-  columns <- named_columns(table, id_column, "id_column")
-  roles$id <- columns[1]
-  roles$id_suffixes <- if (length(columns) > 1) columns[-1]
-  roles
-}
-
-#' The positions of columns that an argument names
-#'
-#' @param table `list`, a table.
-#' @param names `character`, or `numeric` positions.
-#' @param argument `character(1)`, the argument's name.
-#' @noRd
-named_columns <- function(table, names, argument) {
-  positions <- if (is.numeric(names)) {
-    match(names, seq_along(table$header))
-  } else {
-    match_spellings(names, table$header)
-  }
-  if (anyNA(positions)) {
-    abort_reading(
-      table, "`", argument, "` names ", list_names(names[is.na(positions)]), ", but its columns ",
-      "are ", list_names(table$header, 30), "."
-    )
-  }
-  positions
 }
 
 #' Whether cells label a row of totals
@@ -169,27 +127,33 @@ named_columns <- function(table, names, argument) {
 #' @param cells `character`.
 #' @noRd
 is_total_label <- function(cells) {
-  grepl("^(grand )?(totals?|sum|mean|average):?$", cells, ignore.case = TRUE)
+  grepl("^(grand )?(totals?|sum|mean|average|median|count):?$", cells, ignore.case = TRUE)
 }
 
-#' Drop what users add in spreadsheets: totals in the last row, and rows with no identifier or value
+#' Drop what users add in spreadsheets: totals and remarks below the rows, and empty rows
 #'
 #' @param reading `list`.
 #' @param first_cells `character`, the table's first column.
 #' @noRd
 without_margins <- function(reading, first_cells) {
   ids <- reading$features$id[[1]]
-  last <- length(ids)
-  unnamed <- which(ids %in% c("", "-"))
-  dropped <- unnamed[rowSums(!is.na(reading$values[unnamed, , drop = FALSE])) == 0]
-  notes <- if (length(dropped) > 0) {
-    paste0("Dropped ", count_of(length(dropped), "row"), " without identifier or value.")
-  }
-  if (last > 1 && is_total_label(if (last %in% unnamed) first_cells[last] else ids[last])) {
-    dropped <- c(dropped, last)
-    notes <- c(notes, "Dropped the totals in the last row.")
-  }
-  if (length(dropped) > 0) drop_features(reading, dropped, notes) else reading
+  is_unnamed <- ids %in% c("", "-")
+  labels <- ifelse(is_unnamed, first_cells, ids)
+  is_empty <- rowSums(!is.na(reading$values)) == 0
+  is_prose <- grepl("^[#*]| ", labels)
+  is_prose <- is_prose & mean(is_prose) < 0.5
+  # A last row with values and a name of its own may be a bait or a spike.
+  is_prose[is_prose] <- is_empty[is_prose] |
+    has_word(labels[is_prose], "totals?|sum|mean|average|median|count|number|missing")
+  is_footer <- rev(cumprod(rev(is_total_label(labels) | is_prose | is_unnamed & is_empty))) == 1
+  is_footer <- is_footer & !all(is_footer) & nzchar(labels)
+  is_void <- is_unnamed & is_empty & !is_footer
+  n_void <- sum(is_void)
+  notes <- c(
+    if (n_void > 0) paste("Dropped", count_of(n_void, "row"), "without identifier or value."),
+    note_names("Dropped the totals or remarks below the rows", labels[is_footer])
+  )
+  if (length(notes) > 0) drop_features(reading, which(is_void | is_footer), notes) else reading
 }
 
 #' Take rows out of a reading

@@ -71,27 +71,55 @@ rows_by_name <- function(table, wanted, name, what) {
 #' @return Its position, or `NULL` if none does.
 #' @noRd
 naming_column <- function(columns, wanted, name, what) {
-  headings <- name_keys(as.character(names(columns)))
-  is_plain <- headings %in% name_keys(c("row names", "id", "names", sample_headings))
-  # Such a column names each row's counterpart, not the row itself.
-  is_other <- grepl("partner|pair|match|^mate$|control|ctrl|reference|baseline", headings)
+  rank <- heading_rank(names(columns))
   has_all <- vapply(columns, function(x) !anyDuplicated(x) && all(wanted %in% x), TRUE)
-  complete <- which(has_all & !is_other)
-  is_settled <- any(is_plain[complete])
-  if (is_settled) complete <- complete[is_plain[complete]]
-  if (length(unique(lapply(columns[complete], match, x = wanted))) > 1) {
-    abort(
-      "`", name, "` is ambiguous: ", list_names(names(columns)[complete]), " all hold the names ",
-      "of the ", what, ", in different orders. Call the right one \"name\", and rename or drop ",
-      "the others."
-    )
+  complete <- which(has_all & rank > 0)
+  matches <- lapply(columns[complete], match, x = wanted)
+  chosen <- if (length(complete) > 0) {
+    complete[[choose_name_column(matches, paste0("`", name, "`"), what)]]
   }
-  if (what == "samples" && !is_settled) {
-    for (k in which(!has_all & !is_other & (is_plain | length(complete) == 0))) {
+  if (what == "samples" && !any(rank[chosen] == 2)) {
+    for (k in which(!has_all & rank > length(chosen))) {
       check_misspelt_names(columns[[k]], names(columns)[k], wanted, name)
     }
   }
-  if (length(complete) > 0) complete[[1]]
+  chosen
+}
+
+#' How much headings say that their column names the rows
+#'
+#' @param headings `character` or `NULL`.
+#' @return 2 if plainly so; 0 if it names each row's counterpart instead; else 1.
+#' @noRd
+heading_rank <- function(headings) {
+  plain <- c(
+    "row names", "id", "name", "names", "sample", "sample name", "sample id", "run", "data file",
+    "file", "file name", "raw file", "experiment", "assay name"
+  )
+  keys <- name_keys(headings)
+  1 + (keys %in% name_keys(plain)) -
+    grepl("partner|pair|match|^mate$|control|ctrl|reference|baseline", keys)
+}
+
+#' The column of a table that names most of the data's samples or proteins
+#'
+#' @param matches Named `list` by column: for each name its row, or `NA`.
+#' @param subject `character(1)`, what to call the table in an error.
+#' @param what As in `align_table()`.
+#' @noRd
+choose_name_column <- function(matches, subject, what) {
+  rank <- heading_rank(names(matches))
+  n_matched <- vapply(matches, function(rows) sum(!is.na(rows)), 0)
+  if (any(n_matched[rank > 0] > 0)) n_matched[rank == 0] <- 0
+  best <- which(n_matched == max(n_matched))
+  best <- best[rank[best] == max(rank[best])]
+  if (length(unique(matches[best])) > 1) {
+    abort(
+      subject, " is ambiguous: ", list_names(names(matches)[best]), " all hold the names of the ",
+      what, ", in different orders. Call the right one \"name\", and rename or drop the others."
+    )
+  }
+  best[[1]]
 }
 
 #' Names without case, punctuation and the X that R puts before a digit

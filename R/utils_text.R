@@ -3,11 +3,13 @@
 #' Quote the first few names for a message
 #'
 #' @param names `character`.
-#' @param most `integer(1)`, how many to show.
+#' @param most `integer(1)`, how many to show. Long ones are fewer, as R cuts long messages short.
 #' @noRd
 list_names <- function(names, most = 8) {
-  shown <- toString(encodeString(as.character(utils::head(names, most)), quote = "\""))
-  if (length(names) > most) paste0(shown, " and ", length(names) - most, " more") else shown
+  shown <- encodeString(as.character(utils::head(names, most)), quote = "\"")
+  shown <- shorten(shown, 300)[cumsum(nchar(shown) + 2) <= 300 | seq_along(shown) == 1]
+  n_more <- length(names) - length(shown)
+  paste0(toString(shown), if (n_more > 0) paste(" and", n_more, "more"))
 }
 
 #' @param count `numeric(1)`, a whole number.

@@ -22,7 +22,8 @@ read_abundances(
   run_column = NULL,
   value_column = NULL,
   localization = 0.75,
-  sum_fractions = FALSE
+  sum_fractions = FALSE,
+  gene_column = NULL
 )
 }
 \arguments{
@@ -36,8 +37,8 @@ or SDRF file. \code{NULL} for none.}
 \item{quantity}{\code{character(1)}, the quantity to read, such as \code{"iBAQ"}. \code{NULL} for the default.}
 
 \item{filter}{\code{logical(1)}. Drop decoys, contaminants, rows only identified by site, poorly
-localised sites, and what has a q-value above \code{q_value}? If \code{FALSE}, every row stays, and the
-row data say which would have gone.}
+localised sites, heavy standards, what has a q-value above \code{q_value}, and stand-ins for
+missing values? If \code{FALSE}, all stay, and the row data say which rows would have gone.}
 
 \item{...}{Must be empty: the arguments after it are given by name.}
 
@@ -78,6 +79,8 @@ in any run is at least this.}
 \item{sum_fractions}{\code{logical(1)}. Sum the columns that are fractions of one sample? They are
 known by the sample sheet or the file. As \code{character}, the columns of the sheet that name the
 sample of each fraction.}
+
+\item{gene_column}{\code{character(1)}, the column of gene names. \code{NULL} to find it.}
 }
 \value{
 A \link[SummarizedExperiment:RangedSummarizedExperiment-class]{SummarizedExperiment::SummarizedExperiment} with the assay \code{abundances}: log2 values,
@@ -108,12 +111,14 @@ The format is recognised from the content, also if the file is gzipped.\tabular{
     \tab combined_peptide.tsv, combined_site \tab Intensity \cr
    \code{"spectronaut"} \tab long and pivot reports \tab PTM.Quantity, else PG.Quantity \cr
    \code{"proteome_discoverer"} \tab text, xlsx \tab Abundances (Normalized), else Abundance \cr
-   \code{"skyline"} \tab long and pivoted reports \tab Area \cr
+   \code{"skyline"} \tab long and pivoted reports \tab Area, or what the level has \cr
    \code{"progenesis"} \tab proteins, peptide ions \tab Normalized abundance \cr
    \code{"peaks"} \tab proteins, peptides, features \tab Normalized Area, else Area \cr
    \code{"openswath"} \tab exported peak groups \tab Intensity \cr
    \code{"alphapept"} \tab proteins, peptides \tab LFQ, ms1_int_sum_apex_dn \cr
-   \code{"alphadia"}, \code{"sage"} \tab precursor matrix, lfq.tsv \tab the one they hold \cr
+   \code{"alphadia"} \tab precursors.tsv, precursors.parquet, matrices \tab intensity \cr
+   \code{"sage"} \tab lfq.tsv, lfq.parquet \tab the one they hold \cr
+   \code{"proline"} \tab protein sets, peptides \tab abundance \cr
    \code{"flashlfq"} \tab peaks \tab Peak intensity \cr
    \code{"perseus"} \tab matrices \tab the main columns \cr
    \code{"mztab"} \tab mzTab 1.0 \tab protein_abundance_assay \cr
@@ -127,16 +132,35 @@ DIA-NN's precursors, and \code{quantity = "PEP.Quantity"} Spectronaut's peptides
 
 In any other table a column is a sample only on evidence: the sample sheet or \code{sample_columns}
 names it, or it belongs with the others by name and by values. Counts, scores, totals and
-means are left out, and the message lists them. If doubt remains, the error gives the call
-that settles it. A table with a line for each protein and run is pivoted; \code{run_column} and
-\code{value_column} name its columns if their headings do not.
+means are left out, and the message lists them. If doubt remains, the error names the
+argument that settles it. A table with a line for each protein and run is pivoted; \code{run_column}
+and \code{value_column} name its columns if their headings do not.
+}
+
+\section{Rows}{
+
+A plain table's cells tell whether its rows are proteins, peptides or modification sites, and the
+message names the columns that were used. If many identifiers repeat, name the columns that tell
+the rows apart in \code{id_column}.
+
+\code{\link[=analyze_abundances]{analyze_abundances()}} fits proteins from peptides. To test each peptide instead, as for
+phosphopeptides or limited proteolysis, give it \code{proteins = NULL}, or call \code{\link[=proDA]{proDA()}} without
+\code{proteins}.
+}
+
+\section{Labelled data}{
+
+Each channel is a sample, and totals over channels are left out. A file whose usual quantity
+would sum the channels is refused. Heavy standards beside light peptides are dropped; add their
+column to \code{run_column} to read both labels as samples.
 }
 
 \section{Sample sheet}{
 
 The sheet has one row per sample, and the samples' names in any column or in its row names.
-Folders, raw-file endings, letter case and punctuation may differ from the file's. Rows are
-never matched by position. Rows that differ only by file or fraction are one sample, so the
+Folders, raw-file endings, the quantity's name, letter case and punctuation may differ from the
+file's. Rows are never matched by position.
+Rows that differ only by file or fraction are one sample, so the
 sheets of FragPipe, MaxQuant and OpenMS will do as they are. The headings of an SDRF file become
 names for formulas: \verb{characteristics[cell type]} becomes \code{cell_type}, and
 \verb{factor value[cell type]} \code{factor_cell_type}.

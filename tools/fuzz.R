@@ -9,6 +9,8 @@ input <- arguments[2]
 tables <- list(
   plain_export, maxquant_export, spectronaut_export, diann_export, study_table(),
   export_table(Protein = study_lines$protein, study_lines[c("run", "value")]),
+  export_table(x = study_parents, y = study_peptides, study_as("%s_L"), study_as("%s_H")),
+  export_table(Index = paste0(study_parents, "_S", 1:60), study_values),
   export_table(Protein = paste0("P", 1:4), Residue = "S", Position = 1:4, by_sample("*"))
 )
 sheet <- export_file(data.frame(sample = colnames(export_values), dose = 1:3, fraction = 1))

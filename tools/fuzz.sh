@@ -20,4 +20,5 @@ workspace_cargo build --locked --quiet --package prodars-reader --example fuzz \
 
 step "Fuzzing read_abundances()"
 ulimit -v 4000000
-Rscript tools/fuzz.R $((200 * effort)) "$scratch/input" "${parquet[0]}" "${@:2}"
+Rscript tools/fuzz.R $((200 * effort)) "$scratch/input" "${parquet[0]}" \
+  tests/testthat/fixtures/stray_format.xlsx "${@:2}"

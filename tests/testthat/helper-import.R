@@ -92,6 +92,19 @@ study_lines <- data.frame(
   value = c(study_values)
 )[!is.na(study_values), ]
 
+# Sixty distinct peptides, four for each of fifteen proteins.
+study_peptides <- withr::with_seed(13, vapply(rep_len(7:14, 60), function(n) {
+  paste(sample(strsplit("ACDEFGHIKLMNPQRSTVWY", "")[[1]], n, replace = TRUE), collapse = "")
+}, ""))
+study_parents <- paste0("P", rep(1:15, each = 4))
+
+# The study's values with their samples' names put into a format of sprintf().
+study_as <- function(format, values = study_values) {
+  `colnames<-`(values, sprintf(format, colnames(study_values)))
+}
+
+level_of <- function(experiment) S4Vectors::metadata(experiment)$import$level
+
 expect_study <- function(experiment, values = study_values) {
   expect_equal(2^values_of(experiment)[rownames(values), , drop = FALSE], values)
 }

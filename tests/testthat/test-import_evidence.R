@@ -101,7 +101,7 @@ test_that("the call for many or equal names gives positions", {
   many <- study_values[, rep(1:6, 8)] * withr::with_seed(4, stats::runif(60 * 48, 0.7, 1.4))
   colnames(many) <- paste0("patient_", 1:48)
   file <- export_file(study_table(values = many, Bridge = study_values[, 1]))
-  expect_error(read_quietly(file), "sample_columns = c(2:49)", fixed = TRUE)
+  expect_error(read_quietly(file), "sample_columns = 2:49", fixed = TRUE)
   expect_study(follow_advice(read_quietly(file)), many)
 })
 

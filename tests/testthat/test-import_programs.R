@@ -112,3 +112,70 @@ test_that("MSstats' output gives logarithms that were not imputed", {
   proteins <- with(lines, export_table(Protein = protein, originalRUN = run, LogIntensities = log))
   expect_program(read_export(proteins), "msstats", paste0("P", 1:4))
 })
+
+test_that("Skyline's pivots give proteins, or peptides if they have them", {
+  pivot <- export_table(
+    Protein = paste0("P", 1:4), ProteinGene = "G", by_sample("* Sum NormalizedArea")
+  )
+  expect_program(read_export(pivot), "skyline", paste0("P", 1:4))
+  expect_program(read_export(export_table(pivot, Peptide = sequences)), "skyline", sequences)
+})
+
+test_that("Proline gives its abundances, not the raw ones or the counts", {
+  export <- export_table(
+    protein_set_id = 1:4, accession = paste0("P", 1:4), by_sample("psm_count_*.raw.mzDB.t.xml", 2),
+    by_sample("raw_abundance_*.raw.mzDB.t.xml", 3 * export_values),
+    by_sample("abundance_*.raw.mzDB.t.xml")
+  )
+  expect_program(read_export(export), "proline", paste0("P", 1:4))
+})
+
+test_that("AlphaDIA's intensity is the protein's if its precursors agree on it", {
+  first <- long_export(
+    run = run, pg = protein, sequence = sequence, charge = 2, mod_seq_charge_hash = 1e14,
+    pg_qval = 0, intensity = value
+  )
+  second <- transform(first, charge = 3)
+  expect_program(read_export(rbind(first, second)), "alphadia", paste0("P", 1:4))
+  second$intensity <- 2 * second$intensity
+  expect_program(read_export(rbind(first, second)), "alphadia",
+                 paste0(sequences, rep(c("_2", "_3"), each = 4)),
+                 rbind(export_log2, export_log2 + 1))
+})
+
+test_that("AlphaDIA 2 gives precursors without decoys, and its matrix peptides", {
+  targets <- long_export(
+    raw.name = run, precursor.sequence = sequence, precursor.charge = 2, pg.name = protein,
+    precursor.mod_seq_charge_hash = 1e14, precursor.decoy = 0, precursor.intensity = value,
+    pg.intensity = 5e6
+  )
+  decoys <- transform(targets, precursor.decoy = 1, precursor.intensity = 900)
+  expect_program(read_export(rbind(decoys, targets)), "alphadia", paste0(sequences, "_2"))
+  peptides <- read_export(export_table(mod_seq_hash = 101:104, pg.name = "P1", by_sample("*")))
+  expect_program(peptides, "alphadia", 101:104)
+  expect_equal(rows_of(peptides)$proteins, rep("P1", 4))
+})
+
+test_that("Sage's long table and Proteome Discoverer's proteins are cut at their q-values", {
+  sage <- long_export(
+    peptide = sequence, stripped_peptide = sequence, proteins = protein, q_value = c(0, 0, 0, 0.02),
+    filename = run, intensity = value
+  )
+  expect_program(read_export(sage), "sage", sequences[1:3], export_log2[1:3, ])
+  discoverer <- export_table(
+    Accession = paste0("P", 1:4), "Exp. q-value: Combined" = c(0, 0, 0, 0.02),
+    by_sample("Abundance: *: Sample")
+  )
+  expect_program(read_export(discoverer), "proteome_discoverer", paste0("P", 1:3),
+                 export_log2[1:3, ])
+  expect_equal(nrow(read_export(discoverer, q_value = 0.05)), 4)
+})
+
+test_that("the members of a group of PEAKS are one row", {
+  rows <- c(1, 2, 2, 3, 4)
+  export <- export_table(
+    "Protein Group" = rows, Accession = c("P1", "P2", "P9", "P3", "P4"),
+    by_sample("* Area")[rows, ], "Sample Profile (Ratio)" = "1:2:3"
+  )
+  expect_program(read_export(export), "peaks", rownames(export_values))
+})

@@ -149,3 +149,30 @@ test_that("names with decomposed accents match", {
                  composed[2:3])
   }
 })
+
+test_that("a sheet's names may carry what the program puts around them", {
+  spellings <- list(
+    list(spectronaut_export, c("%s.raw.PG.Quantity", "[12] %s.raw.PG.Quantity", "[3] %s.raw")),
+    list(maxquant_export, c("LFQ intensity %s", "Intensity %s", "LFQ.intensity.%s"))
+  )
+  for (case in spellings) {
+    for (spelling in case[[2]]) {
+      sheet <- data.frame(x = sprintf(spelling, c("b_1", "a_2", "a_1")), k = 3:1)
+      read <- read_export(case[[1]], sheet)
+      expect_equal(values_of(read), export_log2)
+      expect_equal(read$k, 1:3)
+    }
+  }
+})
+
+test_that("a column of counterparts does not stand in for misspelt names", {
+  sheet <- data.frame(sample = c("a_1", "a_2", "b_7"), partner = c("b_1", "a_1", "a_2"))
+  expect_error(read_export(plain_export, sheet), "not in the sheet: \"b_1\"")
+})
+
+test_that("an error stays short however long the names are", {
+  long_names <- function(letter) paste0(strrep(letter, 120), 1:6)
+  table <- study_table(values = `colnames<-`(study_values, long_names("x")))
+  error <- expect_error(read_export(table, data.frame(sample = long_names("y"))), "and 4 more")
+  expect_lt(nchar(conditionMessage(error)), 1000)
+})

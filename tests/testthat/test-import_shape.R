@@ -75,3 +75,26 @@ test_that("a row of totals is no run, and a misspelt run is pointed out", {
   table$Sample[1] <- "Ctrl_1"
   expect_message(read_abundances(export_file(table)), "check their spelling: \"Ctrl_1\"")
 })
+
+test_that("no call is proposed that reads scores, or that fails", {
+  tables <- list(
+    long_table(Protein = protein, Run = run, Score = 20 + sample / 7, Delta = 30 + feature / 7),
+    long_table(Protein = sub("P(.).*", "P\\1", protein), Run = run, Signal = value)
+  )
+  for (table in tables) {
+    error <- expect_error(read_export(table), "samples are in rows")
+    expect_no_match(conditionMessage(error), "read_abundances")
+  }
+})
+
+test_that("a proposed call keeps the arguments that were given", {
+  file <- export_file(long_table(Protein = protein, Run = run, Signal = value))
+  expect_error(read_quietly(file, decimal = "."), "decimal = \".\", run_column = \"Run\"")
+})
+
+test_that("a name is one however its accents are stored", {
+  table <- long_table(Protein = protein, Sample = sub("^ctrl", "t\u00e9moin", run), Area = value)
+  table$Sample[1] <- "te\u0301moin_1"
+  expect_equal(unname(2^values_of(read_export(table))[rownames(study_values), ]),
+               unname(study_values))
+})

@@ -160,3 +160,24 @@ test_that("R's failure to allocate is an error that leaves the reader working", 
   expect_match(outcome[[1]], "no memory for a result")
   expect_equal(outcome[[2]], 20000)
 })
+
+test_that("rows, cells and tables past the limits are refused", {
+  start <- charToRaw("id\ta\tb\nP1\t1000\t2000\n")
+  filler <- function(megabytes) rep(charToRaw("x"), megabytes * 2^20)
+  expect_error(read_export(gzipped(c(start, filler(33)))), "line 3 passes the limit of 32 MB")
+  expect_error(read_export(c(start, filler(2), charToRaw("\t1000\t2000\n"))), "limit of 1 MB")
+  wide <- c(paste0("s", 0:50000, collapse = "\t"), strrep("1000\t", 50001))
+  expect_error(read_export(wide), "more than 50,000 columns")
+})
+
+test_that("a gzip that must be unpacked is refused past its limit", {
+  skip_on_cran()
+  block <- gzipped(rep(as.raw(c(0x78, 0)), 5e6))
+  expect_error(read_export(rep(block, 101)), "unpacks to more than 1 GB")
+})
+
+test_that("a workbook with a far stray cell is refused, but not one with a far format", {
+  skip_if_not_installed("readxl")
+  expect_error(read_quietly(test_path("fixtures", "stray_cell.xlsx")), "cell \"XFD1048576\"")
+  expect_equal(c(values_of(read_quietly(test_path("fixtures", "stray_format.xlsx")))), c(10, 11))
+})

@@ -91,6 +91,7 @@ fn r_values(columns: Vec<Vec<f64>>) -> Robj {
 fn r_observed(observed: Observed) -> List {
     list!(
         unterminated = observed.unterminated,
+        footer_lines = observed.footer_lines as f64,
         guessed_text = Vec::from_iter(observed.guessed_text)
     )
 }
@@ -108,6 +109,18 @@ fn preview_table(table: Robj, most_rows: f64, most_cells: f64) -> List {
             passed_over = preview.passed_over
         )
         .into())
+    })
+}
+
+/// Unpacks the gzipped file `request$from`.
+#[extendr]
+fn unpack_file(request: Robj) -> List {
+    respond(|| {
+        let path = |name| string_field(&request, name).map(Option::unwrap_or_default);
+        let most_bytes = number_field(&request, "most_bytes")? as u64;
+        reader::unpack(path("from")?.as_ref(), path("to")?.as_ref(), most_bytes)
+            .map_err(engine_error)?;
+        Ok(().into())
     })
 }
 
@@ -160,6 +173,7 @@ fn read_long_table(table: Robj, request: Robj, control: Robj) -> List {
             quantity: columns_field(&request, "quantity")?[0],
             merge,
             limits: q_values.into_iter().zip(limits).collect(),
+            imputed: columns_field(&request, "imputed")?.pop(),
             notation: notation(&request)?,
         };
         let pivot = watch(&control, |progress| long::read(&source, &request, progress))?;
@@ -174,6 +188,7 @@ fn read_long_table(table: Robj, request: Robj, control: Robj) -> List {
             ),
             n_rows = pivot.n_rows as f64,
             n_rows_over_limit = pivot.n_rows_over_limit as f64,
+            n_rows_imputed = pivot.n_rows_imputed as f64,
             observed = r_observed(pivot.observed)
         )
         .into())
@@ -205,6 +220,12 @@ fn missing_codes() -> Strings {
     Strings::from_values(reader::MISSING_CODES.iter().copied())
 }
 
+/// What they write where a flag is set.
+#[extendr]
+fn true_codes() -> Strings {
+    Strings::from_values(reader::TRUE_CODES.iter().copied())
+}
+
 extendr_module! {
     mod reader;
     fn clean_texts;
@@ -213,4 +234,6 @@ extendr_module! {
     fn preview_table;
     fn read_wide_table;
     fn read_long_table;
+    fn true_codes;
+    fn unpack_file;
 }

@@ -92,6 +92,7 @@ fn read(path: &Path, is_parquet: bool, random: &mut Random) -> Result<()> {
         quantity: any(),
         limits: vec![(any(), 1e9)],
         merge: [Merge::Largest, Merge::Sum, Merge::Best(any())][any() % 3],
+        imputed: Some(any()),
         notation,
     };
     // Most choices of columns make no sense, which is an error too.

@@ -33,6 +33,11 @@ pub const MISSING_CODES: &[&str] = &[
     "#WERT!",
 ];
 
+/// What tools and spreadsheets write where a flag is set, in any letter case.
+pub const TRUE_CODES: &[&str] = &[
+    "+", "'+", "true", "t", "1", "1.0", "yes", "x", "wahr", "vrai",
+];
+
 /// Marks that group thousands whatever the decimal mark.
 const GROUPING_MARKS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
@@ -62,6 +67,11 @@ impl<'a> Cell<'a> {
             Self::Number(number) if number.is_nan() => Cow::default(),
             Self::Number(number) => number.to_string().into_bytes().into(),
         }
+    }
+
+    pub fn is_true(self) -> bool {
+        let bytes = self.bytes();
+        (TRUE_CODES.iter()).any(|code| code.as_bytes().eq_ignore_ascii_case(&bytes))
     }
 
     /// The cell's number, NaN for a code for missing, or `None` for any other text.

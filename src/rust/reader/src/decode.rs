@@ -1,12 +1,19 @@
 //! From a file's bytes to lines: gzip, line ends and stray Windows characters.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 use unicode_normalization::UnicodeNormalization;
 
+use crate::error::{Error, Result};
+
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// A row is held whole, so its length bounds the memory. MaxQuant's longest take some megabytes.
+pub const MOST_ROW_BYTES: usize = 32 << 20;
 
 /// Bytes 0x80 to 0x9f of Windows-1252; the bytes above them are their own code points.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
@@ -19,6 +26,8 @@ pub struct Lines<'a> {
     pub was_unterminated: bool,
     /// Whether a read has found nothing left.
     pub is_exhausted: bool,
+    /// The bytes handed out since the caller set this to zero. Past `MOST_ROW_BYTES`, reads fail.
+    pub row_bytes: usize,
 }
 
 impl<'a> Lines<'a> {
@@ -39,6 +48,7 @@ impl<'a> Lines<'a> {
             last_byte: b'\n',
             was_unterminated: false,
             is_exhausted: false,
+            row_bytes: 0,
         })
     }
 
@@ -63,6 +73,9 @@ impl<'a> Lines<'a> {
 
 impl Read for Lines<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.row_bytes > MOST_ROW_BYTES {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
         loop {
             let filled = self.inner.read(buffer)?;
             if filled == 0 {
@@ -75,10 +88,29 @@ impl Read for Lines<'_> {
             }
             let length = self.unify_line_ends(&mut buffer[..filled]);
             if length > 0 {
+                self.row_bytes += length;
                 return Ok(length);
             }
         }
     }
+}
+
+/// Writes a gzipped file's content to another file, for readers that jump about in it.
+pub fn unpack(from: &Path, to: &Path, most_bytes: u64) -> Result<()> {
+    let unpack_to = |output: &mut dyn Write| -> Result<u64> {
+        let content = MultiGzDecoder::new(BufReader::new(File::open(from)?));
+        let mut content = BufReader::with_capacity(1 << 20, content.take(most_bytes + 1));
+        Ok(io::copy(&mut content, output)?)
+    };
+    // Measuring first keeps a small file from filling the disk.
+    if unpack_to(&mut io::sink())? > most_bytes {
+        return Err(Error::Unreadable(format!(
+            "it unpacks to more than {} GB, the limit for all but text in UTF-8. Unpack it first, \
+             and save text as UTF-8.",
+            most_bytes as f64 / 1e9
+        )));
+    }
+    unpack_to(&mut File::create(to)?).map(drop)
 }
 
 /// Reads as Windows-1252 the bytes that are no UTF-8.

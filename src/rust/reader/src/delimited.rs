@@ -7,13 +7,19 @@ use std::path::Path;
 
 use csv::{ByteRecord, Reader, ReaderBuilder};
 
-use crate::cell::Cell;
-use crate::decode::{Lines, TextDecoder};
+use crate::cell::{Cell, Notation};
+use crate::decode::{Lines, TextDecoder, MOST_ROW_BYTES};
 use crate::error::{Error, Result};
 use crate::rows::{Collector, Preview, Progress, Row};
+use crate::source::Observed;
 
 /// Bytes of text between two reports of progress.
 const PROGRESS_STEP: u64 = 1 << 22;
+
+/// A preview cuts longer cells and rows short, and ends after so many bytes.
+const MOST_PREVIEW_CELL_BYTES: usize = 1 << 16;
+const MOST_PREVIEW_COLUMNS: usize = 1 << 16;
+const MOST_PREVIEW_BYTES: usize = 2 * MOST_ROW_BYTES;
 
 #[derive(Debug, Clone)]
 pub struct Dialect {
@@ -52,9 +58,30 @@ struct TextRow {
 
 impl TextRow {
     fn advance(&mut self, reader: &mut Reader<Lines>) -> Result<bool> {
-        let found = reader.read_byte_record(&mut self.record)?;
+        reader.get_mut().row_bytes = 0;
+        let found = reader.read_byte_record(&mut self.record);
+        if reader.get_ref().row_bytes > MOST_ROW_BYTES {
+            return Err(Error::Misshapen(format!(
+                "the row that starts on line {} passes the limit of {} MB. If it is a table, a \
+                 quote is left open or the line ends are lost; export it again.",
+                self.line + 1,
+                MOST_ROW_BYTES >> 20
+            )));
+        }
         self.line = reader.position().line() - 1;
-        Ok(found)
+        Ok(found?)
+    }
+
+    /// Whether the row is prose or a comment, as people put below a table.
+    fn is_remark(&self) -> bool {
+        let first = self.record[0].trim_ascii();
+        let is_number = |cell| {
+            Cell::Text(cell)
+                .number(Notation::default())
+                .is_some_and(f64::is_finite)
+        };
+        (first.contains(&b' ') || first.first().is_some_and(u8::is_ascii_punctuation))
+            && !self.record.iter().any(is_number)
     }
 
     /// Whether a quote that was never meant to open a cell has swallowed rows.
@@ -87,14 +114,20 @@ pub fn preview(
     let read = |quoted| -> Result<Option<Preview>> {
         let mut reader = dialect.reader(File::open(path)?, quoted)?;
         let (mut row, mut decoder) = (TextRow::default(), TextDecoder::default());
-        let (mut preview, mut cells) = (Preview::default(), 0);
-        while preview.rows.len() < most_rows && cells < most_cells && row.advance(&mut reader)? {
+        let (mut preview, mut cells, mut bytes) = (Preview::default(), 0, 0);
+        while preview.rows.len() < most_rows
+            && cells < most_cells
+            && bytes < MOST_PREVIEW_BYTES
+            && row.advance(&mut reader)?
+        {
             if quoted && row.holds_rows(dialect.separator) {
                 return Ok(None);
             }
             if dialect.is_data(&row) {
                 cells += row.record.len();
-                let texts = row.record.iter().map(|cell| decoder.text(cell));
+                bytes += row.record.as_slice().len() + row.record.len();
+                let texts = (row.record.iter().take(MOST_PREVIEW_COLUMNS))
+                    .map(|cell| decoder.text(opening(cell)));
                 preview.rows.push(texts.collect());
                 preview.lines.push(row.line);
             }
@@ -102,10 +135,17 @@ pub fn preview(
         preview.guessed_text = decoder.first_guess;
         Ok(Some(preview))
     };
-    match read(true)? {
-        Some(preview) => Ok(preview),
-        None => Ok(read(false)?.unwrap_or_default()),
+    match read(true) {
+        Ok(None) | Err(Error::Misshapen(_)) => Ok(read(false)?.unwrap_or_default()),
+        outcome => Ok(outcome?.unwrap_or_default()),
     }
+}
+
+/// As much of a cell as a preview shows, without half a character.
+fn opening(cell: &[u8]) -> &[u8] {
+    let is_boundary = |&end: &usize| cell.get(end).is_none_or(|byte| byte & 0xc0 != 0x80);
+    let most = cell.len().min(MOST_PREVIEW_CELL_BYTES);
+    &cell[..(0..=most).rev().find(is_boundary).unwrap_or(most)]
 }
 
 /// Checks that rows have the header's columns.
@@ -181,19 +221,21 @@ impl Read for Counted<'_> {
     }
 }
 
-/// Feeds the data rows to `collector`, and tells whether the last line was unterminated.
+/// Feeds the data rows to `collector`.
 pub fn scan(
     path: &Path,
     dialect: &Dialect,
     mut shape: Shape,
     progress: Progress,
     collector: &mut impl Collector,
-) -> Result<bool> {
+) -> Result<Observed> {
     let file = File::open(path)?;
     let (size, taken) = (file.metadata()?.len().max(1), Counter::new(0));
     let mut reader = dialect.reader(Counted(file, &taken), shape.quoted)?;
     let mut row = TextRow::default();
     let mut next_report = 0;
+    // The line and width of the first short remark, which is a fault unless only remarks follow.
+    let (mut footer, mut footer_lines) = (None, 0);
     while row.advance(&mut reader)? {
         if reader.position().byte() >= next_report {
             next_report += PROGRESS_STEP;
@@ -202,6 +244,15 @@ pub fn scan(
             }
         }
         if dialect.is_data(&row) {
+            let width = row.record.len();
+            if width < shape.width && !row.record.as_slice().contains(&b'\n') && row.is_remark() {
+                footer.get_or_insert((row.line, width));
+                footer_lines += 1;
+                continue;
+            }
+            if let Some(short_row) = footer {
+                return Err(shape.mismatch(short_row));
+            }
             shape.check(&row, dialect.separator)?;
             // Every line has its line end, so only an open quote makes a row read on to the end.
             if reader.get_ref().is_exhausted {
@@ -214,6 +265,13 @@ pub fn scan(
         }
     }
     let unterminated = reader.get_ref().was_unterminated;
+    if let Some(short_row) = footer.filter(|_| unterminated) {
+        return Err(shape.mismatch(short_row));
+    }
     shape.finish(unterminated.then_some(row.line))?;
-    Ok(unterminated)
+    Ok(Observed {
+        unterminated,
+        footer_lines,
+        guessed_text: None,
+    })
 }

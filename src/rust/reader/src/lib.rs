@@ -13,8 +13,8 @@ mod rows;
 mod source;
 pub mod wide;
 
-pub use cell::{Notation, MISSING_CODES};
-pub use decode::TextDecoder;
+pub use cell::{Notation, MISSING_CODES, TRUE_CODES};
+pub use decode::{unpack, TextDecoder};
 pub use delimited::Dialect;
 pub use error::{Error, Result};
 pub use rows::{Preview, Progress};

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::cell::Notation;
 use crate::decode::TextDecoder;
 use crate::error::{Error, Result};
-use crate::rows::{grow, Collector, Progress, Row};
+use crate::rows::{grow, Collector, Progress, Row, TextBudget};
 use crate::source::{Observed, Source};
 
 /// R indexes an ordinary matrix with 32-bit integers.
@@ -38,6 +38,8 @@ pub struct Request {
     pub merge: Merge,
     /// A row counts only if none of these columns exceeds its limit.
     pub limits: Vec<(usize, f64)>,
+    /// A row gives no value if this column is true.
+    pub imputed: Option<usize>,
     pub notation: Notation,
 }
 
@@ -52,6 +54,7 @@ pub struct Pivot {
     pub conflicts: Vec<Option<usize>>,
     pub n_rows: usize,
     pub n_rows_over_limit: usize,
+    pub n_rows_imputed: usize,
     pub observed: Observed,
 }
 
@@ -65,10 +68,11 @@ struct Items {
     /// By item, then column of keys and details.
     texts: Vec<Vec<SortedTexts>>,
     key: Vec<u8>,
+    budget: TextBudget,
 }
 
 impl Items {
-    fn register(&mut self, axis: &Axis, row: &impl Row) -> usize {
+    fn register(&mut self, axis: &Axis, row: &impl Row) -> Result<usize> {
         self.key.clear();
         for &column in &axis.keys {
             self.key.extend_from_slice(&row.cell(column).bytes());
@@ -76,25 +80,47 @@ impl Items {
         }
         let (position, known_columns) = match self.positions.get(&self.key) {
             Some(&position) => (position, axis.keys.len()),
-            None => {
-                let n_columns = axis.keys.len() + axis.details.len();
-                self.positions.insert(self.key.clone(), self.texts.len());
-                self.texts.push(vec![SortedTexts::new(); n_columns]);
-                (self.texts.len() - 1, 0)
-            }
+            None => self.register_spelling(axis, row)?,
         };
         let columns = axis.keys.iter().chain(&axis.details);
         for (&column, seen) in columns.zip(&mut self.texts[position]).skip(known_columns) {
             let text = row.cell(column).bytes();
             match seen.binary_search_by(|known| known[..].cmp(&text)) {
                 Err(place) if !text.is_empty() => {
+                    self.budget.spend(&text, row)?;
                     seen.reserve_exact(1);
                     seen.insert(place, text.into());
                 }
                 _ => {}
             }
         }
-        position
+        Ok(position)
+    }
+
+    /// The item of a key that is new, and how many of its columns are known. Keys that differ only
+    /// in how an accent is stored are of one item.
+    fn register_spelling(&mut self, axis: &Axis, row: &impl Row) -> Result<(usize, usize)> {
+        self.budget.spend(&self.key, row)?;
+        let mut standard = Vec::with_capacity(self.key.len());
+        for &column in &axis.keys {
+            standard.extend(
+                TextDecoder::default()
+                    .text(&row.cell(column).bytes())
+                    .bytes(),
+            );
+            standard.push(0);
+        }
+        let is_standard = standard == self.key;
+        let position = *self.positions.entry(standard).or_insert(self.texts.len());
+        if !is_standard {
+            self.positions.insert(self.key.clone(), position);
+        }
+        if position < self.texts.len() {
+            return Ok((position, axis.keys.len()));
+        }
+        let n_columns = axis.keys.len() + axis.details.len();
+        self.texts.push(vec![SortedTexts::new(); n_columns]);
+        Ok((position, 0))
     }
 
     fn into_columns(self, axis: &Axis, decoder: &mut TextDecoder) -> Vec<Vec<String>> {
@@ -171,7 +197,7 @@ impl Collector for Pivoter<'_> {
         let request = self.request;
         self.pivot.n_rows += 1;
         // A sample stays even if none of its rows does.
-        let sample = self.samples.register(&request.samples, row);
+        let sample = self.samples.register(&request.samples, row)?;
         let n_samples = self.samples.texts.len();
         self.pivot.values.resize(n_samples, Vec::new());
         for &(column, limit) in &request.limits {
@@ -180,7 +206,7 @@ impl Collector for Pivoter<'_> {
                 return Ok(());
             }
         }
-        let feature = self.features.register(&request.features, row);
+        let feature = self.features.register(&request.features, row)?;
         let n_features = self.features.texts.len();
         if n_features.saturating_mul(n_samples) > MOST_CELLS {
             return Err(Error::Unreadable(format!(
@@ -189,6 +215,13 @@ impl Collector for Pivoter<'_> {
             )));
         }
         self.pivot.conflicts.resize(n_features, None);
+        if request
+            .imputed
+            .is_some_and(|column| row.cell(column).is_true())
+        {
+            self.pivot.n_rows_imputed += 1;
+            return Ok(());
+        }
         self.store(feature, sample, row)
     }
 }
@@ -199,6 +232,7 @@ pub fn read(source: &Source, request: &Request, progress: Progress) -> Result<Pi
     if let Merge::Best(column) = request.merge {
         numbers.push(column);
     }
+    numbers.extend(request.imputed);
     let columns = [
         &features.keys[..],
         &features.details,
@@ -207,7 +241,7 @@ pub fn read(source: &Source, request: &Request, progress: Progress) -> Result<Pi
         &numbers,
         &[request.quantity],
     ];
-    let (collected, unterminated) = source.scan(&columns.concat(), progress, || Pivoter {
+    let (collected, observed) = source.scan(&columns.concat(), progress, || Pivoter {
         source,
         request,
         features: Items::default(),
@@ -223,8 +257,8 @@ pub fn read(source: &Source, request: &Request, progress: Progress) -> Result<Pi
     pivot.features = collected.features.into_columns(features, &mut decoder);
     pivot.samples = collected.samples.into_columns(samples, &mut decoder);
     pivot.observed = Observed {
-        unterminated,
         guessed_text: decoder.first_guess,
+        ..observed
     };
     Ok(pivot)
 }

@@ -35,6 +35,46 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     })
 }
 
+/// Counts the texts that a collector keeps, whose many small allocations cannot fail gracefully.
+#[derive(Default)]
+pub(crate) struct TextBudget {
+    spent: u64,
+    next_check: u64,
+}
+
+impl TextBudget {
+    const MOST_BYTES: u64 = 4 << 30;
+    /// Identifiers and descriptions are far shorter.
+    const MOST_CELL_BYTES: usize = 1 << 20;
+    /// What a text takes besides its characters.
+    const OVERHEAD: u64 = 64;
+    const STEP: u64 = 16 << 20;
+
+    /// Fails while there is still memory to say so.
+    pub fn spend(&mut self, text: &[u8], row: &impl Row) -> Result<()> {
+        if text.len() > Self::MOST_CELL_BYTES {
+            return Err(Error::Unreadable(format!(
+                "{} has a cell that passes the limit of 1 MB. Shorten it, or remove its column.",
+                row.place()
+            )));
+        }
+        self.spent += text.len() as u64 + Self::OVERHEAD;
+        if self.spent > Self::MOST_BYTES {
+            return Err(Error::Unreadable(
+                "its identifiers and descriptions pass the limit of 4 GB. Split the file.".into(),
+            ));
+        }
+        if self.spent > self.next_check + Self::STEP {
+            self.next_check = self.spent;
+            // Tables double as they grow, and the texts are copied once more.
+            let mut room = Vec::<u8>::new();
+            reserve(&mut room, (self.spent + 4 * Self::STEP) as usize)?;
+            std::hint::black_box(room);
+        }
+        Ok(())
+    }
+}
+
 /// Lengthens a vector, if there is memory for that.
 pub(crate) fn grow<T: Clone>(items: &mut Vec<T>, length: usize, filler: T) -> Result<()> {
     if items.len() < length {

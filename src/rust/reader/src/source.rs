@@ -21,6 +21,8 @@ pub struct Source {
 pub struct Observed {
     /// The last line had no line end.
     pub unterminated: bool,
+    /// How many lines of remarks below the table were passed over.
+    pub footer_lines: usize,
     /// The first text for which Windows-1252 had to be assumed.
     pub guessed_text: Option<String>,
 }
@@ -34,23 +36,23 @@ impl Source {
         }
     }
 
-    /// Feeds every data row to a new collector, and tells whether the last line was unterminated.
+    /// Feeds every data row to a new collector.
     pub(crate) fn scan<C: Collector>(
         &self,
         columns: &[usize],
         progress: Progress,
         new_collector: impl Fn() -> C,
-    ) -> Result<(C, bool)> {
+    ) -> Result<(C, Observed)> {
         let Some(dialect) = &self.dialect else {
             let mut collector = new_collector();
             parquet::scan(&self.path, columns, progress, &mut collector)?;
-            return Ok((collector, false));
+            return Ok((collector, Observed::default()));
         };
         let scan_text = |quoted| {
             let mut collector = new_collector();
             let shape = delimited::Shape::new(self.header.len(), columns, quoted);
             delimited::scan(&self.path, dialect, shape, progress, &mut collector)
-                .map(|unterminated| (collector, unterminated))
+                .map(|observed| (collector, observed))
         };
         match scan_text(true) {
             // Search engines write tab-separated text unquoted, even where a cell opens with a quote.

@@ -3,7 +3,7 @@
 use crate::cell::Notation;
 use crate::decode::TextDecoder;
 use crate::error::Result;
-use crate::rows::{reserve, Collector, Progress, Row};
+use crate::rows::{reserve, Collector, Progress, Row, TextBudget};
 use crate::source::{Observed, Source};
 
 #[derive(Debug, Clone, Default)]
@@ -28,14 +28,17 @@ struct Columns<'a> {
     number_columns: &'a [usize],
     notation: Notation,
     decoder: TextDecoder,
+    budget: TextBudget,
     table: Table,
 }
 
 impl Collector for Columns<'_> {
     fn add(&mut self, row: &impl Row) -> Result<()> {
         for (&column, texts) in self.text_columns.iter().zip(&mut self.table.texts) {
+            let text = row.cell(column).bytes();
+            self.budget.spend(&text, row)?;
             reserve(texts, 1)?;
-            texts.push(self.decoder.text(&row.cell(column).bytes()));
+            texts.push(self.decoder.text(&text));
         }
         for (&column, numbers) in self.number_columns.iter().zip(&mut self.table.numbers) {
             let number = row.cell(column).number(self.notation);
@@ -60,12 +63,13 @@ pub fn read(
     progress: Progress,
 ) -> Result<Table> {
     let columns = [text_columns, number_columns].concat();
-    let (collected, unterminated) = source.scan(&columns, progress, || Columns {
+    let (collected, observed) = source.scan(&columns, progress, || Columns {
         source,
         text_columns,
         number_columns,
         notation,
         decoder: TextDecoder::default(),
+        budget: TextBudget::default(),
         table: Table {
             texts: vec![Vec::new(); text_columns.len()],
             numbers: vec![NumberColumn::default(); number_columns.len()],
@@ -74,8 +78,8 @@ pub fn read(
     })?;
     Ok(Table {
         observed: Observed {
-            unterminated,
             guessed_text: collected.decoder.first_guess,
+            ..observed
         },
         ..collected.table
     })
