@@ -58,8 +58,11 @@
 #'   `threads`; and `title`, `label` or `template` for the report. A `quantity` of proteins keeps
 #'   the file's peptides out.
 #' @param reference_level `character(1)` or `NULL`, the group that the others are compared with.
-#' @param pull_down `logical(1)`. If `TRUE`, only replicates are normalised to each other, as suits
-#'   an enrichment in which most proteins differ from the control.
+#' @param pull_down `logical(1)`. `TRUE` for an enrichment. It reads precursors as the search engine
+#'   measured them, not as it normalised them, levels the background knowing that proteins only rise
+#'   above the control, and reports the shift. The control is `reference_level`, or the one group
+#'   that is named like one. To compare baits or times instead, add `bait`, as in
+#'   [normalize_abundances()].
 #' @param normalize `logical(1)`; `FALSE` takes the values as they are.
 #' @param fdr `numeric(1)`, the largest adjusted p-value that is counted as a hit.
 #' @param report `logical(1)`, whether `output` gets a report.
@@ -89,7 +92,7 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
   }
   script <- new_script()
 
-  data <- load_step(script, file, samples, options)
+  data <- load_step(script, file, samples, options, pull_down)
   if (is_multi_assay(file)) options <- lapply(options, function(own) own[names(own) != "assay"])
   check_label(options$write_report[["label"]], data)
   sheet <- read_sheet(samples, options$read_abundances)$data
@@ -100,7 +103,9 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
   tested <- plan_contrasts(plan$design, given, options$test_diff, input, is.null(interest))
 
   data <- pin_step(script, data, plan$design, tested)
-  if (normalize) data <- normalize_step(script, data, plan$design, options$normalize_abundances)
+  if (normalize) {
+    data <- normalize_step(script, data, plan$design, options$normalize_abundances, pull_down)
+  }
   fit <- fit_step(script, data, plan, options$proDA)
   run_step(script, "findings", "diagnose_fit", quote(fit), options$diagnose_fit)
   test_step(script, tested, options$test_diff)
@@ -138,13 +143,12 @@ step_options <- function(given, pull_down, normalize) {
     )
   }
   options <- lapply(takes, function(names) given[named %in% names])
-  asked <- c(if (pull_down) "pull_down", intersect(named, c("method", "groups", "rows")))
+  asked <- c(if (pull_down) "pull_down", intersect(named, normalization_options))
   if (!check_flag(normalize, "normalize") && length(asked) > 0) {
     abort("`", asked[1], "` says how to normalise, but `normalize` is FALSE. Leave one out.")
   }
-  if (pull_down) {
-    if ("method" %in% named) abort("`pull_down` sets the `method`. Give only one of them.")
-    options$normalize_abundances$method <- "within_groups"
+  if (pull_down && "method" %in% named) {
+    abort("`pull_down` sets the `method`. Give only one of them.")
   }
   check_test_arguments(options$test_diff)
   check_flag(options$test_diff[["verbose"]] %||% FALSE, "verbose")

@@ -59,7 +59,7 @@ command_options <- function() {
     text("--threads", "NUMBER", "How many cores to use. Default: all."),
     text("--title", "TEXT", "The report's title."),
     text("--set", "NAME=VALUE", "Another argument of analyze_abundances(). May be repeated."),
-    flag("--pull-down", "Normalise within the groups only, as suits an enrichment."),
+    flag("--pull-down", "Level the background of an enrichment, from raw quantities."),
     flag("--no-report", "Write no report."),
     flag("--overwrite", "Replace an earlier analysis in the output folder."),
     flag("--version", "Show the version and exit.")

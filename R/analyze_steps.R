@@ -5,12 +5,18 @@ peptide_quantities <- c(
   "Precursor.Normalised", "Precursor.Quantity", "EG.TotalQuantity (Settings)", "FG.Quantity",
   "PEP.Quantity"
 )
+# Search engines normalise as if most proteins did not change, which an enrichment belies.
+raw_quantities <- c("Precursor.Quantity", "FG.MS2RawQuantity")
+
+# The arguments by which a user asks for a normalisation.
+normalization_options <- c("method", "groups", "rows", "control", "bait", "nuisance")
 
 #' @param script From `new_script()`.
 #' @param file,samples As in `analyze_abundances()`.
 #' @param options `list` from `step_options()`.
+#' @param pull_down `logical(1)`.
 #' @noRd
-load_step <- function(script, file, samples, options) {
+load_step <- function(script, file, samples, options, pull_down) {
   reading <- options$read_abundances
   if (!is.character(file) || is.matrix(file)) {
     data <- annotated_experiment(file, samples, reading, options$proDA[["assay"]])
@@ -27,7 +33,7 @@ load_step <- function(script, file, samples, options) {
   absolute <- function(path) if (is_string(path)) normalizePath(path, "/", FALSE) else path
   chooses_values <- any(grepl("^quantity$|_columns?$", names(reading)))
   if (!chooses_values && !identical(options$proDA[["model"]], "published")) {
-    reading$quantity <- find_peptide_quantity(file, reading)
+    reading$quantity <- find_peptide_quantity(file, reading, pull_down)
   }
   reading <- c(if (!is.null(samples)) list(samples = absolute(samples)), reading)
   run_step(script, "data", "read_abundances", absolute(file), reading)
@@ -37,15 +43,16 @@ load_step <- function(script, file, samples, options) {
 #'
 #' @param file `character(1)`.
 #' @param reading `list` of arguments of `read_abundances()`.
+#' @param is_raw `logical(1)`, whether to prefer one that the search engine has not normalised.
 #' @noRd
-find_peptide_quantity <- function(file, reading) {
+find_peptide_quantity <- function(file, reading, is_raw) {
   scratch <- tempfile("proDArs")
   dir.create(scratch)
   on.exit(unlink(scratch, recursive = TRUE))
   table <- open_table(file, scratch, reading[["encoding"]], reading[["sheet"]])
   headings <- column_key(valid_utf8(unlist(utils::head(table$preview$rows, 1))))
   has <- function(quantity) any(endsWith(headings, column_key(quantity)), na.rm = TRUE)
-  if (!has("PTM.Quantity")) Find(has, peptide_quantities)
+  if (!has("PTM.Quantity")) Find(has, c(if (is_raw) raw_quantities, peptide_quantities))
 }
 
 #' The sample sheet as `load_sample_sheet()` gives it
@@ -98,20 +105,67 @@ annotated_experiment <- function(data, samples, reading, assay) {
 #' @param data The experiment.
 #' @param design `list` from `build_design()`.
 #' @param options `list` of arguments of `normalize_abundances()`.
+#' @param pull_down `logical(1)`.
 #' @noRd
-normalize_step <- function(script, data, design, options) {
-  is_asked <- any(c("method", "groups", "rows") %in% names(options))
+normalize_step <- function(script, data, design, options, pull_down) {
+  is_asked <- pull_down || any(normalization_options %in% names(options))
   if (!is.null(normalization_of(data, options[["assay"]])) && !is_asked) {
     message("The data are normalised already.")
     return(data)
   }
   message("Normalising.")
-  defaults <- Filter(length, list(groups = normalization_groups(design, names(colData(data)))))
-  data <- run_step(
-    script, "data", "normalize_abundances", quote(data), with_defaults_of(options, defaults)
+  columns <- names(colData(data))
+  defaults <- list(
+    groups = normalization_groups(design, columns),
+    control = if (pull_down && !any(c("groups", "bait") %in% names(options))) control_cell(design),
+    nuisance = nuisance_columns(design, colData(data))
   )
+  options <- with_defaults_of(options, Filter(length, defaults))
+  data <- run_step(script, "data", "normalize_abundances", quote(data), options)
+  if (pull_down) message(describe_levelling(normalization_of(data, options[["assay"]])))
   script$is_logged <- TRUE
   data
+}
+
+#' The one cell of a design that the user or its name makes the control, or `NULL`
+#'
+#' @param design `list` from `build_design()`.
+#' @noRd
+control_cell <- function(design) {
+  cells <- levels(design$cells)
+  controls <- intersect(design$reference_level, cells)
+  if (length(controls) == 0) controls <- cells[control_rank(cells) < 2]
+  if (length(controls) == 1 && length(cells) > 1) controls
+}
+
+#' The columns of the sheet that a design adjusts for as they are
+#'
+#' @param design `list` from `build_design()`.
+#' @param sheet The column data.
+#' @noRd
+nuisance_columns <- function(design, sheet) {
+  intersect(variables_with(design, role = c("nuisance", "unit")), names(sheet))
+}
+
+#' How far the normalisation of a pull-down moved its groups
+#'
+#' @param record `list` from `normalization_of()`.
+#' @noRd
+describe_levelling <- function(record) {
+  if (is.null(record$groups)) {
+    return("Levelled the samples.")
+  }
+  shifts <- tapply(record$shifts, record$groups, mean)
+  base <- match(record[["control"]] %||% names(shifts)[which.min(shifts)], names(shifts))
+  others <- encodeString(shorten(names(shifts)), quote = "\"")
+  others <- paste(sprintf("%+.2f", shifts - shifts[[base]]), "in", others)[-base]
+  paste0(
+    "Levelled the ", if (is.null(record[["bait"]])) "background" else "bait", ". Against ",
+    list_names(names(shifts)[base]), " it stood at ", toString(others, 200), " log2 units.",
+    if (is.null(record[["control"]]) && is.null(record[["bait"]])) {
+      " The commonest ratio was taken for it; if most proteins may be partners, name the `control`."
+    }
+  )
 }
 
 #' @param script,data As in `normalize_step()`.

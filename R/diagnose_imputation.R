@@ -5,7 +5,7 @@
 #' @noRd
 imputation_finding <- function(fit, y = diagnosed_rows(fit)) {
   if (has_peptides(fit)) y <- unname(observed_rows(fit@peptides$values, 3000)$values)
-  if (nrow(y) < fewest_rows_to_diagnose || mean(is.na(y)) > 0.01) {
+  if (nrow(y) < fewest_rows_to_diagnose || mean(is.na(y)) > finding_limits$imputed_missing) {
     return(NULL)
   }
   sign <- if (has_repeated_values(y)) {
@@ -51,9 +51,9 @@ has_unrelated_low_values <- function(y, groups) {
     replicates <- y[, utils::head(samples, 4), drop = FALSE]
     base::cbind(lowest = row_extremes(replicates, pmin), highest = row_extremes(replicates, pmax))
   }))
-  fallen <- ends[which(ends[, "highest"] - ends[, "lowest"] > 1.5), "lowest"]
+  fallen <- ends[which(ends[, "highest"] - ends[, "lowest"] > finding_limits$imputed_fall), "lowest"]
   length(fallen) >= max(30, 0.02 * nrow(ends)) &&
-    stats::mad(fallen) < 0.45 * stats::mad(y, na.rm = TRUE)
+    stats::mad(fallen) < finding_limits$imputed_scatter * stats::mad(y, na.rm = TRUE)
 }
 
 #' @param y A double `matrix`.

@@ -12,7 +12,8 @@ sample_findings <- function(fit, y, units, threads) {
   n_values <- colSums(!is.na(y))
   # A sample stands out only if it does so under every factor.
   usual <- do.call(pmin, lapply(groupings, of_replicates, values = n_values))
-  failed <- n_values < 0.5 * usual & usual - n_values > 4 * sqrt(usual)
+  failed <- n_values < finding_limits$failed_share * usual &
+    usual - n_values > finding_limits$failed_errors * sqrt(usual)
   found <- do.call(c, lapply(which(failed), function(k) {
     finding("failed_run", samples[k], c(
       "The run ", list_names(samples[k]), " may have failed: it has ",
@@ -37,7 +38,7 @@ sample_findings <- function(fit, y, units, threads) {
   in_place <- Reduce(`&`, Map(`==`, likely, groupings))
   c(
     found, do.call(c, Map(swap_findings, likely, groupings, list(samples))),
-    outlier_findings(noise, groupings, samples, in_place),
+    outlier_findings(noise, learnt_weights(fit)[!failed], groupings, samples, in_place),
     shift_finding(fit, shifts, x, samples, sigma, nrow(well_seen)),
     if (all(in_place)) do.call(c, lapply(groupings, noise_finding, fit, noise, !failed, samples))
   )
@@ -75,25 +76,50 @@ sample_noise <- function(y, x, units) {
 }
 
 #' @param noise `numeric` from `sample_noise()`.
+#' @param weights `numeric` from `learnt_weights()`, or `NULL`.
 #' @param groupings `list` of factors.
 #' @param samples `character`, their labels.
 #' @param suspects `logical`, the samples that nothing else explains.
 #' @noRd
-outlier_findings <- function(noise, groupings, samples, suspects) {
-  stands_out <- Reduce(`&`, lapply(groupings, function(groups) {
+outlier_findings <- function(noise, weights, groupings, samples, suspects) {
+  is_noisy <- Reduce(`&`, lapply(groupings, function(groups) {
     others <- tabulate(groups)[groups] - 1
-    # A sample of four times the variance also raises its replicates' residuals, and so shows this.
-    limit <- (4 * others^2 + others) / (others^2 + others + 3)
+    # A noisy sample also raises its replicates' residuals, and so shows only this.
+    times <- finding_limits$outlier_variance
+    limit <- (times * others^2 + others) / (others^2 + others + times - 1)
     others > 1 & noise / of_replicates(noise, groups) > limit
   }))
+  # The weights follow all residuals, and so also a run that is far off in a part of the proteins.
+  shares <- if (is.null(weights)) NA else do.call(pmax, lapply(groupings, function(groups) {
+    weights / of_replicates(weights, groups)
+  }))
+  shares <- rep_len(shares, length(noise))
+  stands_out <- is_noisy | shares < finding_limits$outlier_weight
   do.call(c, lapply(which(stands_out & noise > 1e-8 & suspects), function(k) {
     finding("outlier", samples[k], c(
-      "The sample ", list_names(samples[k]), " is at least twice as noisy as its replicates."
+      "The sample ", list_names(samples[k]), " is ", if (isTRUE(is_noisy[k])) "at least twice" else {
+        c(signif(shares[k]^-0.5, 2), " times")
+      }, " as noisy as its replicates."
     ), c(
-      "Look at plot_ordination(), and fit again without it if it is faulty or mislabelled. The ",
-      "adaptive model gives such a sample less weight."
+      "Look at plot_ordination(), and fit again without it if it is faulty or mislabelled. ",
+      if (is.na(shares[k])) {
+        "With `model = \"adaptive\"` and no `weights`, a noisy sample can get less weight."
+      } else if (shares[k] < 0.9) {
+        c("The fit gives it ", as_percent(shares[k]), " of their weight.")
+      } else {
+        "The fit gives it as much weight as them; `weights` can lower that."
+      }
     ))
   }))
+}
+
+#' The samples' weights if the fit has learnt them, and else `NULL`
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+learnt_weights <- function(fit) {
+  noise <- model_of(fit)$noise(fit)
+  if (noise$are_learnt) noise$sample_weights
 }
 
 #' @param groups A `factor`.
@@ -108,7 +134,7 @@ noise_finding <- function(groups, fit, noise, kept, samples) {
   by_group <- tapply(noise * sample_weights(fit)[kept], groups, stats::median, na.rm = TRUE)
   ends <- c(which.max(by_group), which.min(by_group))
   ratio <- sqrt(by_group[ends[1]] / by_group[ends[2]])
-  if (is.finite(ratio) && ratio > 1.4) {
+  if (is.finite(ratio) && ratio > finding_limits$unequal_noise) {
     finding("unequal_noise", samples[as.integer(groups) == ends[1]], c(
       "The group ", list_names(names(ends)[1]), " is ", signif(ratio, 2), " times as noisy as ",
       list_names(names(ends)[2]), ", and the fit does not allow for that. If it is the smaller ",
@@ -129,9 +155,11 @@ shift_finding <- function(fit, shifts, x, samples, sigma, n_rows) {
   between <- diff(range(shifts - own))
   # A shift matters once it is half the error of a comparison; few rows cannot show one so small.
   error <- sigma * sqrt(2 * ncol(x) / nrow(x))
-  is_chosen <- identical(record$method, "within_groups") || isTRUE(record$n_given_rows > 0)
-  apart <- !is_chosen && between > max(0.15, error * max(0.5, 12 / sqrt(n_rows)))
-  astray <- !isTRUE(record$n_given_rows > 0) & abs(own) > max(0.2, sigma)
+  is_chosen <- identical(record$method, "within_groups") || isTRUE(record$n_given_rows > 0) ||
+    !is.null(record[["control"]])
+  errors <- max(finding_limits$group_shift_errors, 12 / sqrt(n_rows))
+  apart <- !is_chosen && between > max(finding_limits$group_shift, error * errors)
+  astray <- !isTRUE(record$n_given_rows > 0) & abs(own) > max(finding_limits$sample_shift, sigma)
   if (isTRUE(apart) || any(astray, na.rm = TRUE)) {
     finding("not_normalized", if (!isTRUE(apart)) samples[which(astray)], c(
       "The data do not look normalised: the bulk of the proteins ", if (isTRUE(apart)) {
@@ -149,8 +177,8 @@ shift_finding <- function(fit, shifts, x, samples, sigma, n_rows) {
 shift_advice <- function(record) {
   if (is.null(record[["groups"]])) {
     c(
-      "Use normalize_abundances() with `groups` before the fit. For a pull-down, where the groups ",
-      "do differ, use its `method = \"within_groups\"`."
+      "Use normalize_abundances() with `groups` before the fit. For a pull-down, name its ",
+      "`control` too."
     )
   } else {
     c(

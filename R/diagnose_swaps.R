@@ -61,8 +61,9 @@ confirm_moves <- function(y, own, suspects) {
   found <- group_distances(y, own, !suspects)
   # 0 at the sample's own group, and 1 at the other.
   travelled <- 0.5 + ifelse(own == 1, 1, -1) * (found$samples %*% c(1, -1)) / (2 * found$first_two)
-  is_clear <- found$first_two > 0.5 * found$within && sqrt(mean(travelled[!suspects]^2)) < 0.15
-  suspects & is_clear & c(travelled) > 0.75
+  is_clear <- found$first_two > finding_limits$swap_distance * found$within &&
+    sqrt(mean(travelled[!suspects]^2)) < finding_limits$swap_scatter
+  suspects & is_clear & c(travelled) > finding_limits$swap_travel
 }
 
 #' Mean squared distances to the groups' means, without what noise adds to these

@@ -27,7 +27,9 @@ take_samples <- function(parts, columns) {
   weights <- parts$estimates[["value_weights"]]
   if (!is.null(weights)) parts$estimates$value_weights <- weights[, columns, drop = FALSE]
   hyper <- parts$hyper_parameters
-  by_sample <- c("dropout_curve_position", "dropout_curve_scale", "sample_weights", "block")
+  by_sample <- c(
+    "dropout_curve_position", "dropout_curve_scale", "sample_weights", "variance_groups", "block"
+  )
   by_sample <- intersect(by_sample, names(hyper))
   hyper[by_sample] <- take_rows(hyper[by_sample], columns)
   if (!is.null(hyper[["block"]])) {

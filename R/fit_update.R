@@ -55,13 +55,14 @@ to_format_3 <- function(fit) {
   fit
 }
 
-#' Format 4 has the design object, and slots for the peptides and the background
+#' Format 4 has the design object, slots for the peptides and the background, and robust fits
 #'
 #' @inheritParams to_format_2
 #' @noRd
 to_format_4 <- function(fit) {
   old <- fit@design
   fit@peptides <- old[["peptides"]] %||% list()
+  if (fit@model == "adaptive") fit <- with_plain_errors(fit)
   fit@background <- list()
   if (!is.null(old[["background"]][["coefficients"]])) {
     values <- SummarizedExperiment::assay(fit, withDimnames = FALSE)
@@ -79,6 +80,24 @@ to_format_4 <- function(fit) {
     list(random = if (is.null(block)) list() else list(block = list(groups = block)))
   )
   fit@design <- describe_design(design, c(old[names(old) == "groups"], annotation))
+  fit
+}
+
+#' Earlier adaptive fits had a t prior on thresholds, trusted every value and pooled no charge states
+#'
+#' @inheritParams to_format_2
+#' @noRd
+with_plain_errors <- function(fit) {
+  tuning <- replace(.Call(wrap__default_tuning), "threshold_tail", 0.25)
+  fit@settings$robust <- FALSE
+  fit@hyper_parameters <- c(fit@hyper_parameters, list(
+    gross_share = 0, variance_groups = rep(1, ncol(fit)), group_prior_df = Inf, tuning = tuning
+  ))
+  fit@estimates[c("doubted", "doubt")] <- list(rep(1, nrow(fit)), numeric(nrow(fit)))
+  if (has_peptides(fit)) {
+    fit@peptides$sequences <- as.double(seq_len(nrow(fit@peptides$values)))
+    fit@peptides$hyper$tuning <- tuning
+  }
   fit
 }
 

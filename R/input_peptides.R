@@ -30,6 +30,35 @@ resolve_parents <- function(proteins, input) {
   parse_parents(as.character(proteins))
 }
 
+#' A number for each row, which the charge states of one peptide share
+#'
+#' It comes from the column `sequence`, or else from names that are a sequence and a charge.
+#'
+#' @param input `list` from `unpack_data()`.
+#' @return `numeric`.
+#' @noRd
+peptide_numbers <- function(input) {
+  sequences <- input$row_data[["sequence"]]
+  if (!is.character(sequences) && !is.factor(sequences)) {
+    sequences <- without_charges(input$protein_names)
+  }
+  own <- as.double(seq_len(nrow(input$values)))
+  known <- which(!is.na(sequences) & sequences != "")
+  replace(own, known, known[match(sequences[known], sequences[known])])
+}
+
+#' Names such as `ELVISK2`, `_ELVISK_.2` or `ELVISK|Z=2` without their charge
+#'
+#' @param names `character` or `NULL`.
+#' @return `character`, or `NULL` unless they are charged as peptides are, mostly twice or thrice.
+#' @noRd
+without_charges <- function(names) {
+  text <- valid_utf8(as.character(names))
+  if (sum(grepl("[A-Z]{4}.*(?<![0-9])[23]\\+?$", text, perl = TRUE)) > 0.75 * length(text)) {
+    sub("(?<![0-9])[1-9]\\+?$", "", text, perl = TRUE)
+  }
+}
+
 #' Split lists of parents. Each distinct entry is split once, since most peptides repeat one.
 #'
 #' @param proteins `character`, each peptide's parents with `;` between them.

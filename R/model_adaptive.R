@@ -102,10 +102,25 @@ estimation_plan <- function(design, settings) {
     sets = engine_links(
       rep(seq_along(sets), lengths(sets)), unlist(sets), length(sets), length(samples)
     ),
-    set_names = names(sets), noise_groupings = do.call(base::cbind, groupings),
+    robust = settings$robust, tuning = model_tuning(), set_names = names(sets),
+    noise_groupings = do.call(base::cbind, groupings),
     sample_weights = as.double(weights),
     block_weights = rep(1, if (is.null(weights)) 0 else nlevels(blocks))
   ))
+}
+
+#' The engine's constants, with those that a benchmark has set in the option `proDArs.tuning`
+#'
+#' @return A named `list` of numbers.
+#' @noRd
+model_tuning <- function() {
+  tuning <- .Call(wrap__default_tuning)
+  changed <- as.list(getOption("proDArs.tuning"))
+  unknown <- setdiff(names(changed), names(tuning))
+  if (length(unknown) > 0) {
+    abort("The option `proDArs.tuning` names unknown constants: ", list_names(unknown), ".")
+  }
+  replace(tuning, names(changed), changed)
 }
 
 #' @param x The design `matrix`.

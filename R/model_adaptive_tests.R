@@ -12,19 +12,20 @@ contrasts_per_pass <- 50
 #' @param fit A `proDAFit`.
 #' @param hypotheses `list` from `contrast_hypotheses()`.
 #' @param threads,workers As in `map_rows()`.
+#' @param background As in `test_diff()`.
 #' @noRd
-adaptive_wald <- function(fit, hypotheses, threads, workers) {
+adaptive_wald <- function(fit, hypotheses, threads, workers, background) {
   walds <- lapply(hypotheses, function(own) {
     c(contrast_moments(fit@estimates, own$weights), fit@estimates["df"])
   })
   differences <- which(vapply(hypotheses, `[[`, 1, "level") == 0)
   for (pass in split(differences, ceiling(seq_along(differences) / contrasts_per_pass))) {
-    tests <- adaptive_f_tests(fit, hypotheses[pass], threads, workers)
+    tests <- adaptive_f_tests(fit, hypotheses[pass], threads, workers, background)
     walds[pass] <- Map(function(wald, test) {
       # Next to zero that ratio is all rounding.
       small <- which(test$f_statistic <= 1e-6)
       se <- replace(abs(wald$diff) / sqrt(test$f_statistic), small, wald$se[small])
-      list(diff = wald$diff, se = se, df = test$df2)
+      list(diff = wald$diff, se = se, df = test$df2, background = test$background)
     }, walds[pass], tests)
   }
   walds
@@ -33,20 +34,25 @@ adaptive_wald <- function(fit, hypotheses, threads, workers) {
 #' @param fit A `proDAFit`.
 #' @param hypothesis `list` from `joint_hypothesis()`.
 #' @param threads,workers As in `map_rows()`.
+#' @param background As in `test_diff()`.
 #' @noRd
-adaptive_f_test <- function(fit, hypothesis, threads, workers) {
-  adaptive_f_tests(fit, list(hypothesis), threads, workers)[[1]]
+adaptive_f_test <- function(fit, hypothesis, threads, workers, background) {
+  adaptive_f_tests(fit, list(hypothesis), threads, workers, background)[[1]]
 }
 
 #' @param hypotheses `list` of one joint hypothesis, or of contrasts.
-#' @param fit,threads,workers As in `adaptive_f_test()`.
+#' @param fit,threads,workers,background As in `adaptive_f_test()`.
 #' @noRd
-adaptive_f_tests <- function(fit, hypotheses, threads, workers) {
+adaptive_f_tests <- function(fit, hypotheses, threads, workers, background) {
   x <- fit@design$matrix
   reduced <- lapply(hypotheses, reduced_design, x)
-  backgrounds <- background_variances(fit, hypotheses, threads)
+  backgrounds <- if (background) {
+    background_variances(fit, hypotheses, threads)
+  } else {
+    rep(list(list(constant = 0, share = 0, widening = 1)), length(hypotheses))
+  }
   hypotheses <- Map(function(x, background) c(list(x = x), background), reduced, backgrounds)
-  mode <- fit@estimates[c("coefficients", "threshold", "s2", "df")]
+  mode <- fit@estimates[c("coefficients", "threshold", "s2", "df", "doubted", "doubt")]
   found <- map_rows(
     stored_abundances(fit), adaptive_compare,
     list(x = x, hypotheses = hypotheses, hyper = fit@hyper_parameters),
@@ -55,8 +61,21 @@ adaptive_f_tests <- function(fit, hypotheses, threads, workers) {
   lapply(seq_along(reduced), function(k) {
     df1 <- as.numeric(ncol(x) - ncol(reduced[[k]]))
     test <- list(f_statistic = found$statistic[, k], df1 = df1, df2 = found$df[, k])
-    if (has_peptides(fit)) allow_for_disagreement(test, fit, reduced[[k]], threads) else test
+    if (has_peptides(fit)) test <- allow_for_disagreement(test, fit, reduced[[k]], threads)
+    c(allow_for_presence(test, found$presence[, k]), list(background = backgrounds[[k]]))
   })
+}
+
+#' Raise F statistics to the evidence that the pattern of presence gives by itself
+#'
+#' @param test `list(f_statistic, df1, df2)`.
+#' @param pval `numeric`, that evidence.
+#' @noRd
+allow_for_presence <- function(test, pval) {
+  rows <- which(pval < 1)
+  rows <- rows[which(pval[rows] < 2 * stats::pt(-sqrt(test$f_statistic[rows]), test$df2[rows]))]
+  test$f_statistic[rows] <- stats::qt(pmax(pval[rows], 1e-300) / 2, test$df2[rows])^2
+  test
 }
 
 #' @param y,x,hyper,threads,covariate,value_weights As in `adaptive_fit_rows()`.

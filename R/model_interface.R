@@ -9,8 +9,10 @@
 #'   `fitting_hyper_parameters`, `convergence`, `errors` and the `n_rows` that it learnt from;
 #' * `fit_rows(y, x, hyper, threads, ...)` gives the `estimates` of a fit;
 #' * `background(values, estimates)` gives what the tests need of the whole table;
-#' * `wald(fit, hypotheses, threads, workers)` gives `diff`, `se` and `df` for each contrast;
-#' * `f_test(fit, hypothesis, threads, workers)` gives `f_statistic`, `df1` and `df2`;
+#' * `wald(fit, hypotheses, threads, workers, background)` gives `diff`, `se` and `df` for each
+#'   contrast, and any `background` that was allowed for;
+#' * `f_test(fit, hypothesis, threads, workers, background)` gives `f_statistic`, `df1`, `df2` and
+#'   likewise the `background`;
 #' * `noise(fit)` gives the `threshold_sd` of the curves, each protein's `prior_s2`, the
 #'   `sample_weights`, and whether these `are_learnt`;
 #' * `limits(fit)` gives findings on data that the model cannot cope with, and `advice(fit)` a

@@ -3,6 +3,30 @@
 # Fewer rows than these cannot tell a fault from chance.
 fewest_rows_to_diagnose <- 100
 
+# Where the findings on a fit's values begin. Sizes of intensity are in log2 units.
+finding_limits <- list(
+  # A failed run has under this share of its replicates' values, by so many standard errors.
+  failed_share = 0.5, failed_errors = 4,
+  # An outlier has this multiple of its replicates' typical variance, or this share of their weight.
+  outlier_variance = 4, outlier_weight = 1 / 3,
+  # The ratio of two groups' standard deviations.
+  unequal_noise = 1.4,
+  # The least shift between groups, also in errors of a comparison; and that of a single sample.
+  group_shift = 0.15, group_shift_errors = 0.5, sample_shift = 0.2,
+  # In simulation, false calls exceed their rate once the difference in detection limit, times the
+  # root of a group's size, is this much. The groups' shares of missing values must differ too.
+  depth_difference = 2, missing_difference = 0.04,
+  # Curves count from this share of missing values on, and are flat if wider than this share of the
+  # values' range, or astray if so many ranges away. That must hold in this share of the samples.
+  curve_missing = 0.05, curve_width = 0.5, curve_distance = 1.5, curve_samples = 1 / 3,
+  # Imputed tables lack at most this share. Their fallen values lie this far below a replicate, and
+  # scatter by less than this share of what all values do.
+  imputed_missing = 0.01, imputed_fall = 1.5, imputed_scatter = 0.45,
+  # A swap needs groups whose squared distance is this share of their variance. On the line from its
+  # own group (0) to the other (1), the suspect has come this far, and the others scatter this little.
+  swap_distance = 0.5, swap_travel = 0.75, swap_scatter = 0.15
+)
+
 #' The values that a diagnosis rests on
 #'
 #' @param fit A `proDAFit`.
@@ -51,8 +75,9 @@ replicate_advice <- function(fit) {
 #' @noRd
 depth_findings <- function(fit) {
   positions <- fit@hyper_parameters$dropout_curve_position
-  # In simulation, false calls exceed their rate from about this difference in detection limit on.
-  matters <- function(difference, per_group) isTRUE(difference * sqrt(per_group) > 2)
+  matters <- function(difference, per_group) {
+    isTRUE(difference * sqrt(per_group) > finding_limits$depth_difference)
+  }
   if (all(is.na(positions)) || !matters(diff(range(positions, na.rm = TRUE)), ncol(fit) / 2)) {
     return(NULL)
   }
@@ -61,7 +86,8 @@ depth_findings <- function(fit) {
     limits <- tapply(positions, groups, stats::median, na.rm = TRUE)
     ends <- c(which.max(limits), which.min(limits))
     lost <- tapply(missing, groups, mean)[ends]
-    if (matters(-diff(limits[ends]), min(table(groups)[ends])) && -diff(lost) > 0.04) {
+    if (matters(-diff(limits[ends]), min(table(groups)[ends])) &&
+          -diff(lost) > finding_limits$missing_difference) {
       finding("unequal_depth", sample_labels(sample_input(fit))[as.integer(groups) == ends[1]], c(
         "The group ", list_names(names(lost)[1]), " lacks ", as_percent(lost[1]), " of its ",
         "values, and ", list_names(names(lost)[2]), " ", as_percent(lost[2]), ". The published ",
@@ -81,9 +107,10 @@ curve_findings <- function(fit) {
   ends <- stats::quantile(y[spaced(seq_along(y), 1e4)], c(0.01, 0.99), na.rm = TRUE, names = FALSE)
   span <- max(diff(ends), 4)
   # Where little is missing, a curve is ill-defined and does no harm.
-  astray <- colMeans(is.na(y)) > 0.05 &
-    (curves$width > span / 2 | abs(curves$position - mean(ends)) > 1.5 * span)
-  if (mean(astray) >= 1 / 3) {
+  astray <- colMeans(is.na(y)) > finding_limits$curve_missing &
+    (curves$width > finding_limits$curve_width * span |
+       abs(curves$position - mean(ends)) > finding_limits$curve_distance * span)
+  if (mean(astray) >= finding_limits$curve_samples) {
     samples <- sample_labels(sample_input(fit))[astray]
     finding("dropout_curves", samples, c(
       "The dropout curves of ", list_names(samples), " hardly depend on intensity, so a ",

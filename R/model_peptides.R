@@ -14,10 +14,12 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
   # The peptides' curves only weigh their lost values, and need no blocks and less precision.
   design$random <- list()
   settings$epsilon <- 10 * settings$epsilon
+  # Their own noise has heavy tails already.
+  settings$robust <- FALSE
   trained <- adaptive_estimate(observed_rows(y, 10000, threads)$values, design, settings, threads)
   hyper <- trained$hyper_parameters[c(
     "dropout_curve_position", "dropout_curve_scale", "threshold_sd", "sample_weights",
-    "variance_by_level", "variance_prior_df"
+    "variance_by_level", "variance_prior_df", "tuning"
   )]
   # A first guess, of the size that real tables show.
   hyper$offset_sd <- 1.5
@@ -33,9 +35,9 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
       row_data = protein_annotation(input$row_data, groups, n_peptides),
       n_missing = scan_values(found$protein_values, threads)$n_missing
     )),
-    by_row = value_precisions(found, design$matrix, threads),
+    by_row = value_precisions(found, design$matrix, hyper, threads),
     peptides = c(
-      list(values = y, links = groups$links, hyper = hyper),
+      list(values = y, links = groups$links, sequences = peptide_numbers(input), hyper = hyper),
       found[c("protein_values", "offsets", "prior_variances", "variances", "shares")]
     ),
     convergence = trained$convergence
@@ -46,13 +48,14 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
 #'
 #' @param found `list` of the engine's `protein_values`, their `se` and `typical_errors`.
 #' @param x The design `matrix`.
+#' @param hyper `list` with the `tuning`.
 #' @param threads `integer(1)` or `NULL`.
 #' @return `list(covariate, value_weights)`: each protein's log error variance, which the prior of
 #'   its variance follows, and each value's precision relative to the protein's others.
 #' @noRd
-value_precisions <- function(found, x, threads) {
+value_precisions <- function(found, x, hyper, threads) {
   shared <- shared_variance(found$protein_values, found$typical_errors, x)
-  run_engine(function(control) .Call(wrap__weigh_values, found$se, shared, control), threads)
+  run_engine(function(control) .Call(wrap__weigh_values, found$se, shared, hyper, control), threads)
 }
 
 #' The variance that a sample's peptides share, from the complete proteins with the smallest errors
@@ -64,7 +67,7 @@ value_precisions <- function(found, x, threads) {
 #' @noRd
 shared_variance <- function(values, errors, x) {
   rows <- which(stats::complete.cases(values))
-  rows <- spaced(rows[errors[rows] <= stats::median(errors[rows])], 1000)
+  rows <- spaced(rows[order(errors[rows])][seq_len(ceiling(length(rows) / 2))], 1000)
   if (length(rows) < 10) {
     return(Inf)
   }

@@ -103,6 +103,9 @@
 #'   [test_terms()] and of the plots, and change no estimate or test.
 #' @param level_order A named `list` with the levels of some factors, in the order that pairs and
 #'   plots should have. Unlike `factor()`, it leaves the coefficients as they are.
+#' @param robust `logical(1)`, whether the adaptive model may discount a protein's one gross value,
+#'   and let a protein vary more in one group than in another. It does either only as far as the
+#'   whole table shows it, and a printed fit says so. The published model does neither.
 #' @return A [proDAFit-class]; see [accessors] for its parts.
 #' @references Ahlmann-Eltze C, Anders S (2019). proDA: Probabilistic Dropout Analysis for
 #'   Identifying Differentially Abundant Proteins in Label-Free Mass Spectrometry. bioRxiv.
@@ -141,12 +144,14 @@ proDA <- function(data, design = ~ 1, col_data = NULL,
                   n_subsample = nrow(data), max_iter = 20, epsilon = 1e-3, verbose = FALSE, ...,
                   assay = NULL, threads = NULL, BPPARAM = NULL,
                   model = c("published", "adaptive"), block = NULL, variance_covariate = NULL,
-                  weights = NULL, proteins = NULL, interest = NULL, level_order = NULL) {
+                  weights = NULL, proteins = NULL, interest = NULL, level_order = NULL,
+                  robust = TRUE) {
   model <- find_model(match_choice(model, "model", c("published", "adaptive")))
   settings <- list(
     data_is_log_transformed = check_flag(data_is_log_transformed, "data_is_log_transformed"),
     moderate_location = check_flag(moderate_location, "moderate_location"),
     moderate_variance = check_flag(moderate_variance, "moderate_variance"),
+    robust = check_flag(robust, "robust"),
     location_prior_df = check_prior_df(location_prior_df, "location_prior_df"),
     max_iter = as.numeric(check_number(max_iter, "max_iter", min = 1, max = 1e6, whole = TRUE)),
     epsilon = as.numeric(check_number(epsilon, "epsilon", min = 0))

@@ -70,8 +70,9 @@ published_wald <- function(fit, hypotheses, ...) {
 #' @param fit A `proDAFit`.
 #' @param hypothesis `list` from `joint_hypothesis()`.
 #' @param threads,workers As in `map_rows()`.
+#' @param ... Unused: there is no background.
 #' @noRd
-published_f_test <- function(fit, hypothesis, threads, workers) {
+published_f_test <- function(fit, hypothesis, threads, workers, ...) {
   x_reduced <- hypothesis$reduced
   x <- fit@design$matrix
   ratios <- map_rows(

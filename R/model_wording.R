@@ -52,6 +52,15 @@ adaptive_lines <- function(fit) {
       names <- colnames(fit)[light] %||% light
       paste("Samples with less weight:", with_values(names, signif(weights[light], 2)))
     },
+    if (hyper$gross_share > 0) {
+      paste0("Gross values: ", gross_values(fit), " discounted; `robust = FALSE` keeps them")
+    },
+    if (is.finite(hyper$group_prior_df)) {
+      paste0(
+        "A protein's noise differs between the groups by about ",
+        as_percent(round(hyper$group_prior_df^-0.5, 2)), "; `robust = FALSE` pools it"
+      )
+    },
     if (length(absent) > 0) {
       paste("Proteins absent from:", with_values(names(absent), as_percent(round(absent, 2))))
     },
@@ -62,6 +71,14 @@ adaptive_lines <- function(fit) {
       )
     }
   )
+}
+
+#' How many values an adaptive fit takes to be more likely gross than not
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+gross_values <- function(fit) {
+  format_count(sum(fit@estimates$doubt > 0.5, na.rm = TRUE))
 }
 
 #' The hyper-parameters as a list under a heading
@@ -100,8 +117,21 @@ adaptive_sentences <- function(fit) {
     paste0(
       "Variances were moderated by a prior that follows intensity", covariate, " (median scale ",
       describe_values(hyper$variance_prior_scale), ", ", describe_values(hyper$variance_prior_df),
-      " degrees of freedom), and tests allowed for the background variation of unchanged proteins."
+      " degrees of freedom)."
     ),
+    if (hyper$gross_share > 0) {
+      paste0(
+        "At most one gross value per protein was discounted by its posterior probability (",
+        gross_values(fit), " by more than half)."
+      )
+    },
+    if (is.finite(hyper$group_prior_df)) {
+      paste0(
+        "Each group's variance was moderated towards its protein's (",
+        describe_values(hyper$group_prior_df), " degrees of freedom)."
+      )
+    },
+    "Where a group lacked most values, an exact test of presence could stand in for the model's.",
     if (length(hyper$absent_share) > 0) {
       "The curves were learnt apart from proteins that are absent from a group."
     },

@@ -129,11 +129,14 @@ normalization_sentence <- function(record) {
   }
   paste0(
     "Samples were normalised ", if (record$method == "within_groups") "within their groups ",
-    "on ", if (record$n_given_rows > 0) {
+    "on ", if (!is.null(record[["bait"]])) {
+      paste("the bait", list_names(record$bait))
+    } else if (record$n_given_rows > 0) {
       paste(count_of(record$n_given_rows, "feature"), "known to be unchanged")
     } else {
       "the unchanged background of features"
     },
+    if (!is.null(record[["control"]])) paste(", as the control", list_names(record$control), "has it"),
     " (shifts of ", describe_values(round(record$shifts, 2)), " log2 units",
     if (record$method == "intensity") ", and a curve by intensity", ")."
   )
@@ -174,6 +177,9 @@ test_sentences <- function(fit, tests, fdr, wording) {
     } else {
       described <- vapply(tests$hypotheses, contrast_in_words, "", fit@design)
       contrast_sentence(described, test, wording$contrast_test)
+    },
+    if (length(fit@background) > 0 && test$background) {
+      "Tests allowed for the background variation of unchanged proteins."
     },
     paste0(
       "P-values were ", adjustment,

@@ -55,6 +55,11 @@
 #' @param threads,BPPARAM As in [proDA()], for the tests that refit every protein: the F test, and
 #'   any test of an adaptive fit.
 #' @param mark_absent `logical(1)`, whether to add the column `absent_from`.
+#' @param background `logical(1)`, whether the tests of an adaptive fit allow for the drift that
+#'   unchanged proteins show between the groups. `FALSE` finds smaller changes, and calls that drift
+#'   too. The result's attribute `background` has a row for each `test`: the `constant` that was added
+#'   to each protein's variance, the `share` of its prior variance that was added too, and the factor
+#'   by which these were `widening` a typical standard error. From 1.05 on there is a message.
 #' @return A data frame with a row per protein. A protein without an estimate has `NA`.
 #'
 #' | column | test | meaning |
@@ -94,9 +99,9 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
                       alternative = c("two.sided", "greater", "less"), pval_adjust_method = "BH",
                       sort_by = NULL, decreasing = FALSE, n_max = Inf, verbose = FALSE,
                       lfc = 0, conf_level = NULL, threads = NULL,
-                      BPPARAM = NULL, mark_absent = FALSE) {
+                      BPPARAM = NULL, mark_absent = FALSE, background = TRUE) {
   fit <- check_fit(fit)
-  options <- test_options(alternative, pval_adjust_method, lfc, conf_level, mark_absent)
+  options <- test_options(alternative, pval_adjust_method, lfc, conf_level, mark_absent, background)
   decreasing <- check_flag(decreasing, "decreasing")
   check_number(n_max, "n_max", min = 0)
   check_flag(verbose, "verbose")
@@ -123,7 +128,8 @@ test_diff <- function(fit, contrast, reduced_model = ~ 1,
   if (verbose) for (hypothesis in hypotheses) message(describe_hypothesis(hypothesis))
   tables <- test_hypotheses(fit, hypotheses, options, threads, BPPARAM)
   for (k in seq_along(tables)) tables[[k]]$contrast <- rep(names(hypotheses)[k], nrow(fit))
-  arrange_results(tables, sort_by, decreasing, n_max)
+  labels <- vapply(unname(hypotheses), `[[`, "", "label")
+  with_background(arrange_results(tables, sort_by, decreasing, n_max), tables, labels)
 }
 
 #' @param hypothesis A `list`, of a contrast or a joint test.

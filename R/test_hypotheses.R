@@ -2,18 +2,20 @@
 
 #' Check the arguments that shape a test
 #'
-#' @param alternative,pval_adjust_method,lfc,conf_level,mark_absent As in `test_diff()`.
+#' @param alternative,pval_adjust_method,lfc,conf_level,mark_absent,background As in
+#'   `test_diff()`.
 #' @param ... Its other arguments, which are ignored.
 #' @return A `list` of them.
 #' @noRd
 test_options <- function(alternative = "two.sided", pval_adjust_method = "BH", lfc = 0,
-                         conf_level = NULL, mark_absent = FALSE, ...) {
+                         conf_level = NULL, mark_absent = FALSE, background = TRUE, ...) {
   list(
     alternative = match_choice(alternative, "alternative", c("two.sided", "greater", "less")),
     pval_adjust_method = match_adjust_method(pval_adjust_method),
     lfc = check_number(lfc, "lfc", min = 0, max = largest_log_value),
     conf_level = if (!is.null(conf_level)) check_level(conf_level, "conf_level"),
-    mark_absent = check_flag(mark_absent, "mark_absent")
+    mark_absent = check_flag(mark_absent, "mark_absent"),
+    background = check_flag(background, "background")
   )
 }
 
@@ -31,16 +33,17 @@ check_undirected <- function(options) {
 #' @param hypotheses `list` of them.
 #' @param options `list` from `test_options()`.
 #' @param threads,workers As in `map_rows()`.
-#' @return For each hypothesis, a `list` of columns.
+#' @return For each hypothesis, a `list` of columns, with any `background` as an attribute.
 #' @noRd
 test_hypotheses <- function(fit, hypotheses, options, threads = NULL, workers = NULL) {
   model <- model_of(fit)
   hypotheses <- unname(hypotheses)
   is_contrast <- vapply(hypotheses, function(own) !is.null(own$weights), NA)
   tests <- vector("list", length(hypotheses))
-  tests[is_contrast] <- model$wald(fit, hypotheses[is_contrast], threads, workers)
+  background <- options$background
+  tests[is_contrast] <- model$wald(fit, hypotheses[is_contrast], threads, workers, background)
   tests[!is_contrast] <- lapply(hypotheses[!is_contrast], function(hypothesis) {
-    model$f_test(fit, hypothesis, threads, workers)
+    model$f_test(fit, hypothesis, threads, workers, background)
   })
   gaps <- if (model$knows_absence || options$mark_absent) lacking_cells(fit, hypotheses)
   # Rows without any value would only restate the priors.
@@ -51,7 +54,7 @@ test_hypotheses <- function(fit, hypotheses, options, threads = NULL, workers = 
   )
   names <- rownames(fit) %||% as.character(seq_len(nrow(fit)))
   lapply(seq_along(hypotheses), function(k) {
-    test <- lapply(tests[[k]], function(column) {
+    test <- lapply(tests[[k]][names(tests[[k]]) != "background"], function(column) {
       if (length(column) == 1) rep_len(column, nrow(fit)) else column
     })
     blank <- c(empty, if (model$knows_absence) undetermined_rows(gaps[[k]], hypotheses[[k]]))
@@ -64,12 +67,36 @@ test_hypotheses <- function(fit, hypotheses, options, threads = NULL, workers = 
     }
     # A p-value that underflows to 0 would fall off a volcano plot.
     pval <- pmax(columns$pval, .Machine$double.xmin)
-    c(
+    structure(background = tests[[k]][["background"]], c(
       list(name = names, pval = pval, adj_pval = adjust_pvalues(pval, options$pval_adjust_method)),
       columns[-1], proteins, interval,
       if (options$mark_absent) list(absent_from = absent_group_names(gaps[[k]]))
-    )
+    ))
   })
+}
+
+#' Add to results the background variance that their tests allowed for, and say where it matters
+#'
+#' @param results A data frame.
+#' @param tables `list` from `test_hypotheses()`.
+#' @param labels `character`, the tests'.
+#' @noRd
+with_background <- function(results, tables, labels) {
+  found <- lapply(tables, attr, "background")
+  if (all(lengths(found) == 0)) {
+    return(results)
+  }
+  found <- list2DF(c(list(test = labels[lengths(found) > 0]), stack_rows(Filter(length, found))))
+  wide <- found[found$widening >= 1.05, ]
+  if (nrow(wide) > 0) {
+    message(
+      "Seemingly unchanged proteins differ in ", list_names(wide$test, 3), " by more than their ",
+      "replicates explain. To allow for such drift, typical standard errors are ",
+      paste(unique(as_percent(round(range(wide$widening) - 1, 2))), collapse = " to "),
+      " wider. If small changes are what you seek, set `background = FALSE`."
+    )
+  }
+  structure(results, background = found)
 }
 
 #' @param wald `list(diff, se, df)`.

@@ -24,9 +24,9 @@
 #' tests[!duplicated(tests$term), ]
 #' @export
 test_terms <- function(fit, terms = NULL, pval_adjust_method = "BH", sort_by = NULL, threads = NULL,
-                       BPPARAM = NULL) {
+                       BPPARAM = NULL, background = TRUE) {
   fit <- check_fit(fit)
-  options <- test_options(pval_adjust_method = pval_adjust_method)
+  options <- test_options(pval_adjust_method = pval_adjust_method, background = background)
   check_workers(BPPARAM)
   design <- fit@design
   chosen <- if (is.null(terms)) terms_of_interest(design) else named_terms(design, terms, "terms")

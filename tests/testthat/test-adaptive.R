@@ -58,7 +58,10 @@ test_that("a contrast, its reduced model and another coding of the design agree"
   expect_equal(test_diff(fit, reduced_model = merged)$pval, contrast$pval, tolerance = 1e-4)
   expect_equal(test_diff(fit, "Condition_1 - Condition_2")$pval, contrast$pval)
   recoded <- adaptive(three_groups$Y, three_groups$groups, reference_level = "Condition_1")
-  expect_equal(test_diff(recoded, "Condition_2_vs_Condition_1"), contrast, tolerance = 1e-4)
+  expect_equal(
+    test_diff(recoded, "Condition_2_vs_Condition_1"), contrast,
+    tolerance = 1e-4, ignore_attr = "background"
+  )
   published <- proDA(three_groups$Y, three_groups$groups)
   expect_named(contrast, names(test_diff(published, "Condition_2 - Condition_1")))
   expect_named(test_diff(fit), names(test_diff(published)))

@@ -27,7 +27,7 @@ test_that("one call gives what the separate calls give, from peptides where ther
   ))
   expected <- test_diff(fit, "genotypeko", lfc = 0.2, sort_by = "pval")
   expect_named(analysis, c("fit", "results", "findings", "terms"))
-  expect_equal(analysis$results[names(expected)], expected)
+  expect_equal(analysis$results[names(expected)], expected[names(expected)])
   expect_equal(unique(analysis$results$contrast), "ko vs wt")
   summaries <- suppressMessages(summarize_peptides(peptides))
   expect_false(has_peptides(analyze(summaries, design = "genotype")$fit))
@@ -80,12 +80,12 @@ test_that("contrasts are given in words or as in test_diff()", {
   expect_error(analyze(values, sheet, ~ group, "A vs D"), "The groups are \"A\", \"B\", \"C\"")
 })
 
-test_that("a pull-down is normalised within its groups, and nothing twice", {
+test_that("the method of normalisation can be chosen, and nothing is normalised twice", {
   method <- function(...) {
     normalization_of(analyze(..., samples = sheet, design = ~ group)$fit)$method
   }
   expect_equal(method(values), "background")
-  expect_equal(method(values, pull_down = TRUE), "within_groups")
+  expect_equal(method(values, method = "within_groups"), "within_groups")
   expect_equal(method(normalize_abundances(values, sheet$group, "within_groups")), "within_groups")
   expect_null(method(values, normalize = FALSE))
   expect_equal(

@@ -119,3 +119,42 @@ test_that("raw real tables have their unchanged rows brought level", {
     expect_lt(abs(stats::median(ratios, na.rm = TRUE)), 0.07)
   }
 })
+
+test_that("each protein counts once, however many peptides it has", {
+  withr::local_seed(21)
+  groups <- two_groups_of(4)
+  proteins <- c(rep("titin", 1500), paste0("P", rep(1:200, each = 5)))
+  y <- simulate_runs(groups, 2500, proteins == "titin")
+  shift <- function(...) diff(normalization_of(normalize_abundances(...))$shifts[c(8, 1)])
+  expect_gt(shift(y, groups), 0.9)
+  expect_lt(abs(shift(y, groups, proteins = proteins)), 0.06)
+  data <- SummarizedExperiment::SummarizedExperiment(y, rowData = data.frame(proteins))
+  expect_identical(shift(data, groups), shift(y, groups, proteins = proteins))
+})
+
+test_that("a strong batch within the groups does not blur the shifts once it is named", {
+  withr::local_seed(22)
+  sheet <- data.frame(group = two_groups_of(6), batch = c("b1", "b2", "b2", "b1", "b2", "b1"))
+  sheet$batch[12] <- "b2"
+  x <- stats::model.matrix(~ batch, sheet)
+  errors <- replicate(5, {
+    y <- simulate_runs(sheet$group, 1000, (1:1000 <= 300) * stats::runif(1000, 0.3, 1), sd = 0.1)
+    y <- y + stats::rnorm(1000, sd = 1.5) %o% x[, 2]
+    error <- function(...) {
+      shifts <- normalization_of(normalize_abundances(y, sheet$group, ...))$shifts
+      stats::sd(qr.resid(qr(x), shifts))
+    }
+    c(error(), error(nuisance = sheet["batch"]))
+  })
+  expect_lt(mean(errors[2, ]), 0.01)
+  expect_lt(mean(errors[2, ]), mean(errors[1, ]) / 3)
+})
+
+test_that("the nuisance effects that are set aside are those of lm()", {
+  withr::local_seed(23)
+  sheet <- data.frame(group = gl(2, 8), batch = gl(2, 1, 16), age = c(scale(stats::rnorm(16))))
+  y <- replace(stats::rnorm(16) + 2 * sheet$age + as.numeric(sheet$batch), 3, NA)
+  effects <- nuisance_effects(matrix(y), sheet$group, as.list(sheet[-1]))
+  terms <- stats::predict(stats::lm(y ~ ., sheet), sheet, type = "terms")
+  expect_lt(stats::sd(effects - rowSums(terms[, -1])), 0.02)
+})

@@ -201,3 +201,64 @@ test_that("filled peptides are recognised behind their proteins", {
   expect_true("imputed" %in% diagnose_fit(filled)$finding)
   expect_identical(nrow(diagnose_fit(study_fit)), 0L)
 })
+
+test_that("the order of a large table's rows changes no p-value", {
+  made <- withr::with_seed(31, generate_synthetic_peptides(3500))
+  pval <- function(rows) {
+    y <- normalize_abundances(made$Y[rows, ], made$groups)
+    fit <- suppressMessages(fit_adaptive(y, made$groups, proteins = made$proteins[rows]))
+    result <- test_diff(fit, "Condition_1 - Condition_2")
+    result$pval[order(result$name)]
+  }
+  rows <- seq_len(nrow(made$Y))
+  expect_lt(max(abs(pval(rows) - pval(withr::with_seed(32, sample(rows)))), na.rm = TRUE), 1e-6)
+})
+
+test_that("charge states are told by a column, or by names that are charged as peptides are", {
+  numbers <- function(names, ...) {
+    peptide_numbers(list(values = matrix(0, 5, 1), protein_names = names, row_data = list(...)))
+  }
+  for (mark in c("", "_", "_.", "|Z=", "/")) {
+    names <- paste0(c("ELVISK", "LIVESR", "ELVISK", "LIVES(UniMod:21)R", "LIVESR"), mark)
+    expect_identical(numbers(paste0(names, c(2, 2, 3, 2, 3))), c(1, 2, 1, 4, 2))
+  }
+  expect_identical(numbers(paste0("PEPTIDE", 1:5)), as.double(1:5))
+  expect_identical(numbers(NULL), as.double(1:5))
+  expect_identical(numbers(NULL, sequence = c("AK", NA, "AK", NA, "CK")), c(1, 2, 1, 4, 5))
+})
+
+# Proteins of `n` peptides without any change, whose peptides differ between the groups by `stray`.
+straying_peptides <- function(n, stray, sd, states = 1) {
+  groups <- two_groups_of(8)
+  peptide <- rep(seq_along(stray), each = states)
+  noise <- matrix(stats::rnorm(length(peptide) * 16), ncol = 16) * sd[peptide]
+  y <- stats::rnorm(length(peptide), 24) + stray[peptide] %o% (groups == "A") + noise
+  rows <- data.frame(proteins = paste0("P", ceiling(peptide / n)), sequence = paste0("S", peptide))
+  SummarizedExperiment::SummarizedExperiment(y, rowData = rows, colData = data.frame(groups))
+}
+
+test_that("the charge states of a peptide that strays are one witness", {
+  withr::local_seed(33)
+  data <- straying_peptides(3, stats::rnorm(1800, sd = 0.3), rep(0.2, 1800), states = 3)
+  level <- function(data) {
+    fit <- fit_adaptive(data, data$groups, proteins = "proteins")
+    mean(test_diff(fit, "A - B", background = FALSE)$pval < 0.05)
+  }
+  expect_lt(level(data), 0.1)
+  SummarizedExperiment::rowData(data)$sequence <- NULL
+  expect_gt(level(data), 0.2)
+})
+
+test_that("where only noisy peptides stray, the quiet ones are believed", {
+  withr::local_seed(34)
+  sd <- 0.3 * exp(stats::rnorm(4000, sd = 0.7))
+  changed <- 1:800 <= 160
+  data <- straying_peptides(5, stats::rnorm(4000, sd = 3 * sd^2) + 0.4 * rep(changed, each = 5), sd)
+  test <- function() {
+    test_diff(fit_adaptive(data, data$groups, proteins = "proteins"), "A - B", background = FALSE)
+  }
+  result <- test()
+  expect_lt(mean(result$pval[!changed] < 0.05), 0.08)
+  withr::local_options(proDArs.tuning = list(scales_strays = 0))
+  expect_gt(sum(is_called(result)[changed]), 1.3 * sum(is_called(test())[changed]))
+})

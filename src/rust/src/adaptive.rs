@@ -6,13 +6,37 @@ use prodars_engine::adaptive::{
     Spline, VarianceTrend,
 };
 use prodars_engine::error::{ensure, Result};
+use prodars_engine::tuning::Tuning;
 use prodars_engine::variance_prior::VariancePrior;
 
 use crate::convert::{
-    field, indices, links, matrix, number, number_field, numbers, r_matrix_from, r_vector,
+    field, indices, links, matrix, number_field, numbers, r_doubles, r_matrix_from, r_vector,
 };
 use crate::fits::{convergence_to_r, curves_from_r, curves_to_r, fits_to_r, Column};
 use crate::session::{respond, run};
+
+/// From the list's `tuning`, which names every constant.
+pub fn tuning_from_r(list: &Robj) -> Result<Tuning> {
+    let (given, mut tuning) = (field(list, "tuning")?, Tuning::default());
+    for (name, value) in tuning.entries() {
+        *value = number_field(&given, name)?;
+    }
+    Ok(tuning)
+}
+
+fn tuning_to_r(mut tuning: Tuning) -> List {
+    let entries = tuning.entries().into_iter();
+    List::from_pairs(
+        entries
+            .map(|(name, value)| (name, Robj::from(*value)))
+            .collect::<Vec<_>>(),
+    )
+}
+
+#[extendr]
+fn default_tuning() -> List {
+    tuning_to_r(Tuning::default())
+}
 
 pub fn spline_from_r(list: &Robj) -> Result<Spline> {
     let part = |name| Ok(numbers(&field(list, name)?)?.to_vec());
@@ -61,6 +85,8 @@ fn plan_from_r(list: &Robj) -> Result<Plan> {
             .map(Vec::from)
             .collect(),
         noise: (!noise.is_empty()).then_some(noise),
+        is_robust: number_field(list, "robust")? != 0.0,
+        tuning: tuning_from_r(list)?,
         most_rounds: number_field(list, "max_iter")? as usize,
         tolerance: number_field(list, "epsilon")?,
     })
@@ -87,6 +113,10 @@ fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
         noise: noise_from_r(list)?,
         correlation: number_field(list, "block_correlation")?,
         stratum_priors: strata.try_into().ok(),
+        gross_share: number_field(list, "gross_share")?,
+        variance_groups: indices(&field(list, "variance_groups")?)?,
+        group_prior_df: number_field(list, "group_prior_df")?,
+        tuning: tuning_from_r(list)?,
     })
 }
 
@@ -110,7 +140,17 @@ fn hyper_to_r(hyper: &HyperParameters) -> List {
         stratum_prior_scale = stratum_scales,
         stratum_prior_df = stratum_dfs,
         sample_weights = sample_weights,
-        block_weights = block_weights
+        block_weights = block_weights,
+        gross_share = hyper.gross_share,
+        variance_groups = r_doubles(
+            curves.len(),
+            hyper
+                .variance_groups
+                .iter()
+                .map(|&group| group as f64 + 1.0)
+        ),
+        group_prior_df = hyper.group_prior_df,
+        tuning = tuning_to_r(hyper.tuning)
     )
 }
 
@@ -168,9 +208,11 @@ fn adaptive_fit_rows(input: Robj, x: Robj, blocks: Robj, hyper: Robj, control: R
         let input = Input::new(&input)?;
         let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
         let hyper = hyper_from_r(&hyper)?;
-        let own: [Column; 2] = [
+        let own: [Column; 4] = [
             ("prior_s2", |fit| fit.prior_scale),
             ("threshold", |fit| fit.threshold),
+            ("doubted", |fit| fit.doubted),
+            ("doubt", |fit| fit.doubt),
         ];
         fits_to_r(
             [data.y.n_rows(), x.n_columns()],
@@ -194,14 +236,17 @@ fn adaptive_compare(
 ) -> List {
     respond(|| {
         let estimates = field(&input, "estimates")?;
-        let [coefficients, thresholds, s2, df] =
-            ["coefficients", "threshold", "s2", "df"].map(|name| field(&estimates, name));
-        let (coefficients, thresholds, s2, df) = (coefficients?, thresholds?, s2?, df?);
+        let part = |name| field(&estimates, name);
+        let (coefficients, thresholds) = (part("coefficients")?, part("threshold")?);
+        let (s2, df, doubted, doubts) =
+            (part("s2")?, part("df")?, part("doubted")?, part("doubt")?);
         let fitted = Some(Fitted {
             coefficients: matrix(&coefficients)?,
             thresholds: numbers(&thresholds)?,
             s2: numbers(&s2)?,
             df: numbers(&df)?,
+            doubted: numbers(&doubted)?,
+            doubts: numbers(&doubts)?,
         });
         let input = Input::new(&input)?;
         let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
@@ -232,31 +277,37 @@ fn adaptive_compare(
         };
         Ok(list!(
             statistic = columns(|found| &found.statistic)?,
-            df = columns(|found| &found.df)?
+            df = columns(|found| &found.df)?,
+            presence = columns(|found| &found.presence)?
         )
         .into())
     })
 }
 
 #[extendr]
-fn background_variance(squares: Robj, n_tested: Robj, rows: Robj, control: Robj) -> List {
+fn background_variance(comparison: Robj, rows: Robj, hyper: Robj, control: Robj) -> List {
     respond(|| {
         let (s2, df) = (field(&rows, "s2")?, field(&rows, "df")?);
-        let prior_scales = field(&rows, "prior_s2")?;
+        let (prior_scales, squares) = (field(&rows, "prior_s2")?, field(&comparison, "squares")?);
         let scatter = Scatter {
             squares: numbers(&squares)?,
-            n_tested: number(&n_tested)?,
+            n_tested: number_field(&comparison, "n_tested")?,
+            replicates: number_field(&comparison, "replicates")?,
             s2: numbers(&s2)?,
             df: numbers(&df)?,
             prior_scales: numbers(&prior_scales)?,
         };
-        let found = run(&control, |_| adaptive::background_variance(scatter))?;
+        let tuning = tuning_from_r(&hyper)?;
+        let found = run(&control, |_| {
+            adaptive::background_variance(scatter, &tuning)
+        })?;
         Ok(list!(constant = found.constant, share = found.share).into())
     })
 }
 
 extendr_module! {
     mod adaptive;
+    fn default_tuning;
     fn adaptive_hyper_parameters;
     fn adaptive_fit_rows;
     fn adaptive_compare;

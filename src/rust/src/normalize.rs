@@ -7,17 +7,28 @@ use crate::convert::{indices, matrix, numbers, r_matrix, r_vector, unknown_metho
 use crate::output::Output;
 use crate::session::{respond, run};
 
+/// `lowest` is the number of the group that the others can only rise above, or empty.
 #[extendr]
-fn normalization_shifts(y: Robj, groups: Robj, method: &str, control: Robj) -> List {
+fn normalization_shifts(
+    y: Robj,
+    groups: Robj,
+    weights: Robj,
+    method: &str,
+    lowest: Robj,
+    control: Robj,
+) -> List {
     respond(|| {
         let method = match method {
-            "background" => Method::Background,
+            "background" => (indices(&lowest)?.first())
+                .map_or(Method::Background, |&group| Method::Enriched(group)),
             "within_groups" => Method::WithinGroups,
             "intensity" => Method::Intensity,
             other => return Err(unknown_method(other)),
         };
-        let (y, groups) = (matrix(&y)?, indices(&groups)?);
-        let shifts = run(&control, |monitor| find_shifts(y, &groups, method, monitor))?;
+        let (y, groups, weights) = (matrix(&y)?, indices(&groups)?, numbers(&weights)?);
+        let shifts = run(&control, |monitor| {
+            find_shifts(y, &groups, weights, method, monitor)
+        })?;
         Ok(list!(
             shifts = r_vector(&shifts.by_sample),
             knots = r_vector(&shifts.knots),

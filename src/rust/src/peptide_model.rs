@@ -6,7 +6,7 @@ use prodars_engine::lanes::WIDTH;
 use prodars_engine::matrix::MatrixView;
 use prodars_engine::peptide_model::{self, Fitted, PeptideParameters, Peptides, Tested};
 
-use crate::adaptive::{spline_from_r, spline_to_r, variance_factors};
+use crate::adaptive::{spline_from_r, spline_to_r, tuning_from_r, variance_factors};
 use crate::convert::{
     field, indices, links, matrix, number, number_field, numbers, r_matrix, r_vector,
 };
@@ -33,6 +33,7 @@ fn fit_peptides(y: Robj, proteins: Robj, hyper: Robj, control: Robj) -> List {
             },
             noise: variance_factors(&hyper, "sample_weights")?,
             offset_sd: number_field(&hyper, "offset_sd")?,
+            tuning: tuning_from_r(&hyper)?,
         };
         let [mut values, mut errors] =
             [0; 2].map(|_| Output::matrix(proteins.sets().len(), y.n_columns()));
@@ -68,18 +69,19 @@ fn fit_peptides(y: Robj, proteins: Robj, hyper: Robj, control: Robj) -> List {
 }
 
 #[extendr]
-fn weigh_values(errors: Robj, shared: Robj, control: Robj) -> List {
+fn weigh_values(errors: Robj, shared: Robj, hyper: Robj, control: Robj) -> List {
     respond(|| {
         let mut weights = Output::like(&errors);
         let (errors, shared, output) = (matrix(&errors)?, number(&shared)?, weights.values());
+        let tuning = tuning_from_r(&hyper)?;
         let covariate = run(&control, |_| {
-            Ok(peptide_model::weigh_values(errors, shared, output))
+            Ok(peptide_model::weigh_values(errors, shared, &tuning, output))
         })?;
         Ok(list!(covariate = r_vector(&covariate), value_weights = weights).into())
     })
 }
 
-/// `stored` is what `fit_peptides` gave, with its `values`, `links` and `hyper`.
+/// `stored` is what `fit_peptides` gave, with its `values`, `links`, `sequences` and `hyper`.
 #[extendr]
 fn peptide_disagreement(
     stored: Robj,
@@ -93,6 +95,7 @@ fn peptide_disagreement(
         let (y, values, hyper) = (part("values")?, part("protein_values")?, part("hyper")?);
         let (offsets, shares) = (part("offsets")?, part("shares")?);
         let (prior_variances, variances) = (part("prior_variances")?, part("variances")?);
+        let sequences = part("sequences")?;
         let (proteins, noise) = (
             links(&part("links")?)?,
             variance_factors(&hyper, "sample_weights")?,
@@ -107,8 +110,10 @@ fn peptide_disagreement(
             prior_variances: numbers(&prior_variances)?,
             variances: numbers(&variances)?,
             shares: numbers(&shares)?,
+            sequences: numbers(&sequences)?,
             noise: &noise,
             offset_sd: number_field(&hyper, "offset_sd")?,
+            tuning: tuning_from_r(&hyper)?,
         };
         let (units, wanted) = (indices(&units)?, indices(&wanted)?);
         let tested = Tested {

@@ -74,6 +74,8 @@ fn print_adaptive(y: MatrixView, x: MatrixView, monitor: &Monitor) -> Result<()>
     let full = Layout::new(x, &[])?;
     let reduced = Layout::new(MatrixView::new(&[1.0; N_SAMPLES], N_SAMPLES, 1), &[])?;
     let plan = Plan {
+        is_robust: true,
+        tuning: Default::default(),
         sets: vec![(0..6).collect(), (6..N_SAMPLES).collect()],
         noise_groupings: vec![(0..N_SAMPLES).map(|sample| sample / 6).collect()],
         noise: None,

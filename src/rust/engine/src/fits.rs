@@ -19,6 +19,9 @@ pub struct BatchFit {
     /// Of the adaptive model: the shift of the dropout curves, and the scale of the variance prior.
     pub threshold: Lanes,
     pub prior_scale: Lanes,
+    /// The sample whose value is doubted, and by how much.
+    pub doubted: Lanes,
+    pub doubt: Lanes,
 }
 
 impl BatchFit {
@@ -32,6 +35,8 @@ impl BatchFit {
             n_observed: Lanes::NAN,
             threshold: Lanes::NAN,
             prior_scale: Lanes::NAN,
+            doubted: Lanes::NAN,
+            doubt: Lanes::NAN,
         }
     }
 }

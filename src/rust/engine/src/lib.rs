@@ -23,6 +23,7 @@ pub mod pvalues;
 pub mod scan;
 pub mod sparse;
 pub mod special;
+pub mod tuning;
 pub mod variance_prior;
 
 #[cfg(test)]

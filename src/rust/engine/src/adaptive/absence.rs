@@ -12,8 +12,6 @@ use crate::dropout::Curve;
 use crate::lanes::{vectorized, Lanes};
 
 const SHARE_STEPS: usize = 8;
-/// The width of the curves for which the anchor's constants hold the test's level.
-const USUAL_WIDTH: f64 = 1.2;
 
 /// Updates each set's share of absent proteins, and weighs the cells of each gap by the chance that
 /// it is mere dropout.
@@ -48,7 +46,11 @@ pub fn update(
         n_absences += n_absent;
         n_gaps += (gaps.iter().map(|gap| gap.lacking.select(1.0, 0.0).sum())).sum::<f64>();
     }
-    hyper.anchor_scale = anchor_scale(&hyper.curves, n_absences / (n_gaps + 1.0));
+    hyper.anchor_scale = anchor_scale(
+        &hyper.curves,
+        hyper.tuning.usual_width,
+        n_absences / (n_gaps + 1.0),
+    );
     (batches.par_iter_mut().with_min_len(BATCHES_PER_TASK)).for_each(|batch| {
         for gap in &batch.gaps {
             for &sample in &sets[gap.set] {
@@ -66,10 +68,10 @@ pub fn update(
 
 /// Under wide curves an absent group lies far down, where the anchor would cancel its evidence. So
 /// the anchor widens with the curves, as far as the gaps of this table are true absences.
-fn anchor_scale(curves: &[Curve], share_of_gaps: f64) -> f64 {
+fn anchor_scale(curves: &[Curve], usual: f64, share_of_gaps: f64) -> f64 {
     let log_widths: f64 = curves.iter().map(|curve| curve.width.ln()).sum();
     let width = (log_widths / curves.len() as f64).exp();
-    1.0 + share_of_gaps * (width / USUAL_WIDTH - 1.0).max(0.0)
+    1.0 + share_of_gaps * (width / usual - 1.0).max(0.0)
 }
 
 impl Gap {

@@ -4,7 +4,9 @@ use rayon::prelude::*;
 
 use super::estimates::Fitted;
 use super::fitter::{bartlett_df, Fitter, TOLERANCE};
+use super::group_variances::{adjustment, find_parts, Part};
 use super::likelihood::Likelihood;
+use super::presence::Presence;
 use super::projection::start_near;
 use super::rows::Rows;
 use super::strata::{mixed_variance, Stratum};
@@ -16,9 +18,6 @@ use crate::monitor::Monitor;
 
 /// Keeps the degrees of freedom finite where the evidence is dropout alone.
 const SMALLEST_RESIDUAL_SHARE: f64 = 0.05;
-/// Dropout is discrete, and chi-squared overstates such evidence. This much, at most, comes off the
-/// statistic's root; without it, 6% of unchanged proteins reach p < 0.05 in small experiments.
-const CONTINUITY_CORRECTION: f64 = 0.22;
 
 /// A design that is nested in the full one.
 #[derive(Debug, Clone)]
@@ -35,6 +34,8 @@ pub struct Comparison {
     pub statistic: Vec<f64>,
     /// Its denominator's degrees of freedom.
     pub df: Vec<f64>,
+    /// For a test of one coefficient, the p-value of the pattern of presence alone; otherwise 1.
+    pub presence: Vec<f64>,
 }
 
 /// Several hypotheses share the fit of the full design, and must each test one coefficient.
@@ -51,18 +52,7 @@ pub fn compare_designs(
     // The blocks' effects are not kept.
     let fitted = fitted.filter(|_| full.block_effects().is_empty());
     ensure(
-        fitted.is_none_or(
-            |Fitted {
-                 coefficients,
-                 thresholds,
-                 s2,
-                 df,
-             }| {
-                [coefficients.n_rows(), thresholds.len(), s2.len(), df.len()]
-                    == [data.y.n_rows(); 4]
-                    && coefficients.n_columns() == full.design.n_coefficients()
-            },
-        ),
+        fitted.is_none_or(|fitted| fitted.suits(data, full)),
         "The estimates do not suit the values or the design.",
     )?;
     for Hypothesis { layout, .. } in hypotheses {
@@ -78,30 +68,50 @@ pub fn compare_designs(
         return Ok(Vec::new());
     };
     let (order, weights) = (RowOrder::new(data.y, &full.design), full.leverages());
+    let tests_presence = hyper.tuning.tests_presence > 0.0
+        && first.layout.design.n_coefficients() + 1 == full.design.n_coefficients();
+    let presences: Vec<Option<Presence>> = (hypotheses.par_iter())
+        .map(|hypothesis| tests_presence.then(|| Presence::new(full, &hypothesis.layout, hyper)))
+        .collect();
     monitor.start(order.n_batches());
-    let results: Vec<Vec<[Lanes; 2]>> = order
+    let results: Vec<Vec<[Lanes; 3]>> = order
         .batches()
         .map_init(
             || [full, &first.layout].map(|layout| Fitter::new(layout, hyper, &weights, monitor)),
             |[full, reduced], positions| {
                 monitor.advance(1)?;
-                let rows = Rows::new(data, positions);
+                let mut rows = Rows::new(data, positions);
                 let fit = match fitted {
-                    Some(fitted) => full.restore(&rows, fitted, positions)?,
-                    None => full.fit(&rows)?,
+                    Some(fitted) => full.restore(&mut rows, fitted, positions)?,
+                    None => full.fit(&mut rows)?,
                 };
-                (hypotheses.iter())
-                    .map(|hypothesis| {
+                let parts = hyper
+                    .group_prior_df
+                    .is_finite()
+                    .then(|| find_parts(full, fit.0.rows));
+                (hypotheses.iter().zip(&presences))
+                    .map(|(hypothesis, presence)| {
                         reduced.switch_to(&hypothesis.layout);
-                        vectorized!({ compare(full, reduced, fit, hypothesis.background) })
+                        let [statistic, df] = vectorized!({
+                            compare(full, reduced, fit, parts.as_deref(), hypothesis.background)
+                        })?;
+                        let pval = presence
+                            .as_ref()
+                            .map_or(Lanes::ONE, |presence| presence.test(full, fit.0.rows));
+                        Ok([statistic, df, pval])
                     })
                     .collect()
             },
         )
         .collect::<Result<_>>()?;
     let comparison = |index: usize| {
-        let [statistic, df] = [0, 1].map(|part| order.by_row(|batch| results[batch][index][part]));
-        Comparison { statistic, df }
+        let [statistic, df, presence] =
+            [0, 1, 2].map(|part| order.by_row(|batch| results[batch][index][part]));
+        Comparison {
+            statistic,
+            df,
+            presence,
+        }
     };
     Ok((0..hypotheses.len())
         .into_par_iter()
@@ -115,6 +125,7 @@ fn compare(
     full: &mut Fitter,
     reduced: &mut Fitter,
     (mut likelihood, df, spent): (Likelihood, Lanes, Lanes),
+    parts: Option<&[Part]>,
     background: Background,
 ) -> Result<[Lanes; 2]> {
     let (n_tested, rows) = (full.rank() - reduced.rank(), likelihood.rows);
@@ -138,7 +149,8 @@ fn compare(
     let diluted_df = df / share.square();
     let per_df = deviance / bartlett_df(diluted_df, n_tested.into());
     let statistic = Lanes(per_df.0.map(f64::exp_m1)) * diluted_df / n_tested;
-    let correction = (Lanes::ONE - share) * CONTINUITY_CORRECTION / (statistic + 1.0).sqrt();
+    let correction =
+        (Lanes::ONE - share) * full.hyper.tuning.continuity_correction / (statistic + 1.0).sqrt();
     let statistic = statistic * (Lanes::ONE - correction).square();
 
     let s2 = full.search.point.variance * likelihood.df / df;
@@ -147,7 +159,7 @@ fn compare(
         let (between, null_between) = (full.block_parts()[1], reduced.block_parts()[1]);
         let total = Stratum {
             squares: full.search.at.details.squares,
-            df: rows.n_observed - spent,
+            df: rows.n_trusted() - spent,
         };
         let share_between = ((null_between.df - between.df) / (share * n_tested))
             .max(0.0)
@@ -159,6 +171,17 @@ fn compare(
             share_between,
         )
     });
+    let (variance, df) = if let Some(parts) = parts {
+        let [factor, uncertainty] = adjustment(
+            parts,
+            &find_parts(reduced, rows),
+            s2,
+            full.hyper.group_prior_df,
+        );
+        (variance * factor, (df.recip() + uncertainty).recip())
+    } else {
+        (variance, df)
+    };
     let inflation = share * ((variance + background.at(scale)) / s2 - 1.0) + 1.0;
     let found = full.found & reduced.found;
     Ok([statistic / inflation, df / share.square()].map(|value| found.select(value, f64::NAN)))

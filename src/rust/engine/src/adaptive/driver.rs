@@ -4,16 +4,19 @@ use rayon::prelude::*;
 
 use super::cells::Cells;
 use super::dropout::{self, Strides};
-use super::refit::{refit_all, Mode, Residuals};
+use super::refit::{compare_groups, refit_all, Mode, Residuals};
 use super::rows::Rows;
 use super::strata::Stratum;
 use super::trend::Evidence;
-use super::{absence, noise, Data, HyperParameters, Layout, Spline, VarianceTrend};
+use super::{
+    absence, gross, group_variances, noise, Data, HyperParameters, Layout, Spline, VarianceTrend,
+};
 use crate::batch::RowOrder;
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
 use crate::monitor::Monitor;
 use crate::order_statistics::median;
+use crate::tuning::Tuning;
 use crate::variance_prior::Variances;
 
 const DROPOUT_UPDATES_PER_ROUND: usize = 3;
@@ -31,6 +34,9 @@ pub struct Plan {
     pub noise_groupings: Vec<Vec<usize>>,
     /// The factors on their variances, if these are not to be learnt.
     pub noise: Option<Vec<f64>>,
+    /// Whether to allow for gross values, and for variances that differ by group.
+    pub is_robust: bool,
+    pub tuning: Tuning,
     pub most_rounds: usize,
     pub tolerance: f64,
 }
@@ -100,17 +106,13 @@ pub fn estimate_hyper_parameters(
     monitor.start(plan.most_rounds.saturating_mul(batches.len()));
     while !converged && errors.len() < plan.most_rounds {
         let before = hyper.clone();
-        let learns_noise = plan.noise.is_none();
-        let (residuals, tallies) = refit_all(
-            &mut batches,
-            &mut modes,
-            layout,
-            &hyper,
-            learns_noise,
-            monitor,
-        )?;
+        let (mut residuals, tallies) =
+            refit_all(&mut batches, &mut modes, layout, &hyper, plan, monitor)?;
+        if plan.is_robust {
+            discount_gross_values(&mut hyper, &batches, &mut residuals);
+        }
         update_variances(&mut hyper, &batches, &residuals);
-        if learns_noise {
+        if plan.noise.is_none() {
             // Chosen once, while the weights are equal and the residuals show the differences.
             let groups = *noise_groups
                 .get_or_insert_with(|| noise::likeliest(&plan.noise_groupings, &tallies));
@@ -119,6 +121,7 @@ pub fn estimate_hyper_parameters(
                     &mut hyper.noise[units.clone()],
                     &tallies[units.clone()],
                     &groups[units],
+                    &plan.tuning,
                 );
             }
         }
@@ -130,6 +133,16 @@ pub fn estimate_hyper_parameters(
         let error = squared_change(&before, &hyper);
         errors.push(error);
         converged = error < plan.tolerance;
+    }
+    if plan.is_robust
+        && plan.tuning.separates_groups > 0.0
+        && n_units == n_samples
+        && !errors.is_empty()
+    {
+        hyper.variance_groups = noise_groups.unwrap_or(&plan.noise_groupings[0]).to_vec();
+        let terms = compare_groups(&mut batches, modes, layout, &hyper, monitor)?;
+        hyper.group_prior_df =
+            group_variances::estimate_prior_df(&terms, plan.tuning.standard_errors);
     }
     let mut scales = order.by_row(|batch| {
         let Rows {
@@ -145,6 +158,23 @@ pub fn estimate_hyper_parameters(
         errors,
         converged,
     })
+}
+
+/// Learns their share, and takes them out of the residuals from which the variance prior is learnt.
+fn discount_gross_values(
+    hyper: &mut HyperParameters,
+    batches: &[Cells],
+    residuals: &mut [Residuals],
+) {
+    let suspects: Vec<_> = (residuals.iter().zip(batches))
+        .map(|(residuals, batch)| (residuals.suspects, batch.counted))
+        .collect();
+    hyper.gross_share = gross::estimate_share(&suspects, hyper.tuning.standard_errors);
+    for residuals in residuals {
+        residuals.total = residuals
+            .total
+            .without(residuals.suspects.discount(hyper.gross_share));
+    }
 }
 
 fn update_variances(hyper: &mut HyperParameters, batches: &[Cells], residuals: &[Residuals]) {
@@ -202,6 +232,10 @@ fn first_guess(
         anchor_scale: 1.0,
         noise: (plan.noise.clone()).unwrap_or_else(|| vec![1.0; plan.noise_groupings[0].len()]),
         stratum_priors: None,
+        gross_share: 0.0,
+        variance_groups: vec![0; data.y.n_columns()],
+        group_prior_df: f64::INFINITY,
+        tuning: plan.tuning,
         variance: VarianceTrend {
             by_level,
             by_covariate: Spline::flat(data.covariate.to_vec()),

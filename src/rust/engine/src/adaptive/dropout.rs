@@ -8,16 +8,11 @@ use crate::batch::BATCHES_PER_TASK;
 use crate::dropout::Curve;
 use crate::lanes::{vectorized, Lanes};
 
-/// The standard deviation of the samples' log widths about their mean.
-const LOG_WIDTH_SD: f64 = 0.3;
 /// A weak prior on positions, which holds the curve of a sample with no missing value.
 const POSITION_SD: f64 = 5.0;
 const SMALLEST_WIDTH: f64 = 0.05;
 const LARGEST_WIDTH: f64 = 20.0;
 const SMALLEST_THRESHOLD_SD: f64 = 0.1;
-/// The chance that a value is reported however faint it is. Such strays occur in most exports, and
-/// a few of them would flatten a curve.
-const STRAY_CHANCE: f64 = 1e-3;
 
 /// How far one parameter may move in a step. With few missing values the likelihood is flat and
 /// ends in a wall, and plain Newton steps would bounce off it for ever.
@@ -110,7 +105,11 @@ pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters, strides: &mut 
         .map(|curve| curve.width.ln())
         .sum::<f64>()
         / (size - 1) as f64;
-    let prior = [hyper.variance.lowest_level(), typical_width];
+    let prior = [
+        hyper.variance.lowest_level(),
+        typical_width,
+        hyper.tuning.log_width_sd,
+    ];
     for (sample, curve) in hyper.curves.iter_mut().enumerate() {
         step_curve(curve, total(sample), prior, &mut strides.curves[sample]);
         curve.position += centre;
@@ -121,16 +120,16 @@ pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters, strides: &mut 
 fn step_curve(
     curve: &mut Curve,
     sums: [f64; 5],
-    [position, log_width]: [f64; 2],
+    [position, log_width, log_width_sd]: [f64; 3],
     stride: &mut Stride,
 ) {
     let by_position = sums[0] - (curve.position - position) / POSITION_SD.powi(2);
     // A weak pull towards a width of 1 settles tables with hardly any missing value.
     let by_width =
-        sums[1] - (curve.width.ln() - log_width) / LOG_WIDTH_SD.powi(2) - curve.width.ln();
+        sums[1] - (curve.width.ln() - log_width) / log_width_sd.powi(2) - curve.width.ln();
     let (a, b, mixed) = (
         sums[2] + POSITION_SD.powi(-2),
-        sums[3] + LOG_WIDTH_SD.powi(-2) + 1.0,
+        sums[3] + log_width_sd.powi(-2) + 1.0,
         sums[4],
     );
     let width_step = (a * by_width - mixed * by_position) / (a * b - mixed * mixed);
@@ -154,7 +153,7 @@ fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
             let kept = fate.cdf.chance;
             let weight = value
                 .is_finite()
-                .select(kept / (kept + STRAY_CHANCE), cell.weight);
+                .select(kept / (kept + hyper.tuning.stray_chance), cell.weight);
             cell.factor = fate.factor(weight);
             belief = belief.with(cell.factor);
             let by_position = fate.by_position;

@@ -22,6 +22,18 @@ pub struct Fitted<'a> {
     pub thresholds: &'a [f64],
     pub s2: &'a [f64],
     pub df: &'a [f64],
+    /// Counted from 1.
+    pub doubted: &'a [f64],
+    pub doubts: &'a [f64],
+}
+
+impl Fitted<'_> {
+    pub fn suits(&self, data: Data, layout: &Layout) -> bool {
+        let by_row = [self.thresholds, self.s2, self.df, self.doubted, self.doubts];
+        by_row.iter().all(|part| part.len() == data.y.n_rows())
+            && self.coefficients.n_rows() == data.y.n_rows()
+            && self.coefficients.n_columns() == layout.design.n_coefficients()
+    }
 }
 
 pub fn fit_rows(
@@ -41,7 +53,7 @@ pub fn fit_rows(
             |fitter, rows| {
                 monitor
                     .advance(1)
-                    .and_then(|()| fitter.report(&Rows::new(data, rows), &dense))
+                    .and_then(|()| fitter.report(&mut Rows::new(data, rows), &dense))
             },
         )
         .collect::<Result<_>>()?;
@@ -63,7 +75,7 @@ impl<'a> Fitter<'a> {
     /// As `fit`, from where an earlier one without blocks ended. `positions` are those of `rows`.
     pub fn restore<'b>(
         &mut self,
-        rows: &'b Rows,
+        rows: &'b mut Rows,
         fitted: Fitted,
         positions: &[usize],
     ) -> Result<(Likelihood<'b>, Lanes, Lanes)>
@@ -72,6 +84,12 @@ impl<'a> Fitter<'a> {
     {
         let [threshold, s2, df] =
             [fitted.thresholds, fitted.s2, fitted.df].map(|part| gather(part, positions));
+        if self.hyper.gross_share > 0.0 {
+            rows.discount(
+                gather(fitted.doubted, positions) - 1.0,
+                gather(fitted.doubts, positions),
+            );
+        }
         let mut likelihood = self.likelihood(rows, self.rank().into());
         likelihood.df = bartlett_df(df, Lanes::ONE);
         let point = &mut self.search.point;
@@ -90,7 +108,7 @@ impl<'a> Fitter<'a> {
         Ok((likelihood, df, spent))
     }
 
-    fn report(&mut self, rows: &Rows, dense: &Pattern) -> Result<BatchFit> {
+    fn report(&mut self, rows: &mut Rows, dense: &Pattern) -> Result<BatchFit> {
         let (likelihood, df, _) = self.fit(rows)?;
         self.search.polish(self.found);
         let (layout, found) = (self.layout, self.found);
@@ -98,7 +116,9 @@ impl<'a> Fitter<'a> {
         fit.s2 = found.select(self.search.point.variance * likelihood.df / df, f64::NAN);
         fit.df = found.select(df, f64::NAN);
         fit.n_approx = fit.df - self.hyper.variance.df + self.rank();
-        fit.n_observed = rows.n_observed;
+        let rows = likelihood.rows;
+        (fit.n_observed, fit.doubted, fit.doubt) =
+            (rows.n_observed, rows.doubted + 1.0, rows.doubt);
         fit.threshold = found.select(self.search.point.coefficients[layout.threshold()], f64::NAN);
         fit.prior_scale = likelihood.prior_squares / self.hyper.variance.df;
         self.factor_information(&likelihood, fit.s2);

@@ -1,5 +1,6 @@
 //! Fits proteins under given hyper-parameters.
 
+use super::gross::Suspects;
 use super::likelihood::{Details, Likelihood};
 use super::rows::Rows;
 use super::strata::Stratum;
@@ -12,6 +13,8 @@ use crate::newton::{Objective, Rules, Search, BOLD_VARIANCE_RATIO};
 /// A test's degrees of freedom follow the point's error, which is the root of the gain still to be
 /// had. At this gain they are right to five digits, whichever way the search came.
 pub const TOLERANCE: f64 = 1e-13;
+/// Leaves a point within 0.03 standard errors of the mode, which is enough to judge its residuals.
+pub const ROUGH_TOLERANCE: f64 = 1e-3;
 
 /// One thread's means of fitting batch after batch.
 pub struct Fitter<'a> {
@@ -22,6 +25,8 @@ pub struct Fitter<'a> {
     pub search: Search<Details>,
     /// The inverse information at the last mode, within the layout's pattern.
     pub covariance: Vec<Lanes>,
+    /// The variance of each group's mean there.
+    pub uncertainties: Vec<Lanes>,
     /// The lanes that reached it.
     pub found: Mask,
 }
@@ -40,6 +45,7 @@ impl<'a> Fitter<'a> {
             monitor,
             search: Search::new(&layout.pattern),
             covariance: vec![Lanes::ZERO; layout.pattern.n_entries()],
+            uncertainties: Vec::new(),
             found: Mask::NONE,
         }
     }
@@ -62,7 +68,7 @@ impl<'a> Fitter<'a> {
                 anchor_weights: self.anchor_weights,
                 level,
                 prior_squares: prior.scale(level, rows.covariate) * prior.df,
-                df: (rows.n_observed - spent).max(0.0) + prior.df,
+                df: (rows.n_trusted() - spent).max(0.0) + prior.df,
             }
         })
     }
@@ -145,9 +151,12 @@ impl<'a> Fitter<'a> {
             for index in 0..layout.block_effects().len() {
                 spent -= self.block_effect(index).df;
             }
+            self.uncertainties.clear();
             for (group, terms) in layout.groups().iter().zip(&self.search.at.details.groups) {
-                let weight = terms.observed_weight * precision + terms.diluted_curvature;
-                spent += weight * group.variance(pattern, &self.covariance);
+                let uncertainty = group.variance(pattern, &self.covariance);
+                spent +=
+                    (terms.observed_weight * precision + terms.diluted_curvature) * uncertainty;
+                self.uncertainties.push(uncertainty);
             }
             spent
         }))
@@ -197,15 +206,27 @@ impl<'a> Fitter<'a> {
         self.layout.design.n_coefficients() as f64
     }
 
+    /// Climbs from the search's point with every value, and then doubts the one that may be gross.
+    pub fn discount_gross_value(&mut self, rows: &mut Rows) -> Result<()> {
+        if self.hyper.gross_share > 0.0 {
+            let likelihood = self.likelihood(rows, self.rank().into());
+            let spent = self.climb(&likelihood, ROUGH_TOLERANCE)?;
+            let suspects = Suspects::find(self, &likelihood, spent);
+            rows.discount(suspects.sample, suspects.doubt(self.hyper.gross_share));
+        }
+        Ok(())
+    }
+
     /// Fits with the power of the variance that suits a test of one coefficient.
     ///
     /// Returns the likelihood, its residual degrees of freedom, and those the coefficients spend.
-    pub fn fit<'b>(&mut self, rows: &'b Rows) -> Result<(Likelihood<'b>, Lanes, Lanes)>
+    pub fn fit<'b>(&mut self, rows: &'b mut Rows) -> Result<(Likelihood<'b>, Lanes, Lanes)>
     where
         'a: 'b,
     {
+        self.start(&self.likelihood(rows, self.rank().into()));
+        self.discount_gross_value(rows)?;
         let mut likelihood = self.likelihood(rows, self.rank().into());
-        self.start(&likelihood);
         let spent = self.climb(&likelihood, TOLERANCE)?;
         let df = self.likelihood(rows, spent).df;
         let spent = self.climb_with_df(&mut likelihood, bartlett_df(df, Lanes::ONE))?;

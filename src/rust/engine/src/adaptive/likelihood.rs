@@ -10,15 +10,6 @@ use crate::newton::{Evaluation, Objective, Point};
 use crate::sparse::Pattern;
 use crate::special::{ln, LogSum, NormalCdf};
 
-/// Heavy tails let a lone bright value be a protein that is hard to detect, not a huge change.
-const THRESHOLD_DF: f64 = 4.0;
-/// The anchor, a hyperbolic prior, ties a missing cell's expected value to the protein's observed
-/// mean. At this distance, in log2 units, its penalty turns from a parabola into a line.
-const KNEE: f64 = 3.0;
-/// Beyond the knee, the distance that costs a wholly missing group one unit of log posterior. It
-/// sets the error rate in rows with few values: at 3, that rate nears 6% in small experiments.
-const REACH: f64 = 2.0;
-
 #[derive(Clone, Copy)]
 pub struct Likelihood<'a> {
     pub layout: &'a Layout,
@@ -103,10 +94,17 @@ impl Objective for Likelihood<'_> {
             }
 
             let shift = point.coefficients[threshold];
-            let scale = THRESHOLD_DF * self.hyper.threshold_sd.powi(2);
-            let spread = shift.square() * scale.recip() + 1.0;
-            let weight = spread.recip() * ((THRESHOLD_DF + 1.0) / scale);
-            penalty += ln(spread) * (0.5 * (THRESHOLD_DF + 1.0));
+            let (tail, unit) = (
+                self.hyper.tuning.threshold_tail,
+                self.hyper.threshold_sd.powi(-2),
+            );
+            let spread = shift.square() * (tail * unit) + 1.0;
+            let weight = spread.recip() * ((1.0 + tail) * unit);
+            penalty += if tail > 0.0 {
+                ln(spread) * (0.5 + 0.5 / tail)
+            } else {
+                shift.square() * (0.5 * unit)
+            };
             at.gradient[threshold] = dropout.threshold_slope - weight * shift;
             at.details.safe_threshold_curvature = dropout.threshold_curvature + weight;
             at.details.threshold_curvature =
@@ -239,7 +237,11 @@ impl Likelihood<'_> {
     /// Returns the anchors' penalty.
     #[inline(always)]
     fn add_anchors(&self, groups: &mut [GroupTerms]) -> Lanes {
-        let [knee, reach] = [KNEE, REACH].map(|length| length * self.hyper.anchor_scale);
+        let [knee, reach] = [
+            self.hyper.tuning.anchor_knee,
+            self.hyper.tuning.anchor_reach,
+        ]
+        .map(|length| length * self.hyper.anchor_scale);
         let mut penalty = Lanes::ZERO;
         for (group, terms) in self.layout.groups().iter().zip(groups) {
             let mut weight = Lanes::ZERO;

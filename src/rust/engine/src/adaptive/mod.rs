@@ -7,9 +7,12 @@ mod driver;
 mod dropout;
 mod estimates;
 mod fitter;
+mod gross;
+mod group_variances;
 mod layout;
 mod likelihood;
 mod noise;
+mod presence;
 mod projection;
 mod refit;
 mod rows;
@@ -27,8 +30,10 @@ pub use rows::Data;
 pub use scatter::{background_variance, Background, Scatter};
 pub use trend::{Evidence, Spline, VarianceTrend};
 
+use crate::design::MOST_SAMPLES;
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
+use crate::tuning::Tuning;
 use crate::variance_prior::VariancePrior;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -46,6 +51,13 @@ pub struct HyperParameters {
     pub correlation: f64,
     /// With blocks, the priors for the variance between and within them, relative to `variance`.
     pub stratum_priors: Option<[VariancePrior; 2]>,
+    /// The share of the values that are gross.
+    pub gross_share: f64,
+    /// Each sample's group, for a variance of its own in each protein.
+    pub variance_groups: Vec<usize>,
+    /// The degrees of freedom that tie those variances to the protein's; infinite if they are equal.
+    pub group_prior_df: f64,
+    pub tuning: Tuning,
 }
 
 impl HyperParameters {
@@ -64,8 +76,9 @@ impl HyperParameters {
     fn check(&self, data: Data, layout: &Layout) -> Result<()> {
         data.check(&layout.design)?;
         ensure(
-            self.curves.len() == data.y.n_columns(),
-            "Each sample needs one dropout curve.",
+            [self.curves.len(), self.variance_groups.len()] == [data.y.n_columns(); 2]
+                && (self.variance_groups.iter()).all(|&group| group < MOST_SAMPLES),
+            "Each sample needs one dropout curve and one group.",
         )?;
         ensure(
             self.noise.len() == self.curves.len() + layout.block_effects().len()

@@ -7,15 +7,8 @@ use crate::design::members_of_groups;
 use crate::lanes::{vectorized, Lanes};
 use crate::order_statistics::median;
 use crate::special::NormalCdf;
+use crate::tuning::Tuning;
 
-/// A difference in log variance counts only as far as it exceeds this many standard errors.
-const STANDARD_ERRORS: f64 = 2.0;
-/// Proteins vary together, so replicates of equal quality can differ in log variance by this much
-/// however many proteins there are. Following that would add false calls.
-const CHANCE_LOG_VARIANCE: f64 = 0.7;
-/// Made-up typical residuals, as a share of the real ones. They hold a sample in place that the
-/// design fits all but exactly.
-const PADDING: f64 = 0.1;
 /// No sample gets more than this factor, or less than its inverse.
 const LARGEST_FACTOR: f64 = 100.0;
 
@@ -93,22 +86,21 @@ pub fn likeliest<'a>(groupings: &'a [Vec<usize>], tallies: &[Tally]) -> &'a [usi
 /// One scoring step of restricted maximum likelihood, for each group and each outlying member.
 ///
 /// `factors` multiply the variances, and keep a geometric mean of 1.
-pub fn update(factors: &mut [f64], tallies: &[Tally], groups: &[usize]) {
+pub fn update(factors: &mut [f64], tallies: &[Tally], groups: &[usize], tuning: &Tuning) {
     let members = members_of_groups(groups);
-    let padding = 1.0 + PADDING * tallies.iter().fold(0.0, |most, tally| tally[1].max(most));
     let mut guesses: Vec<Guess> = (members.iter())
-        .map(|units| guess_group(units, factors, tallies, padding))
+        .map(|units| guess_group(units, factors, tallies, tuning))
         .collect();
-    distrust_close_pairs(&mut guesses);
+    if tuning.distrusts_repeats > 0.0 {
+        distrust_close_pairs(&mut guesses);
+    }
     let weighted = |part: fn(&Guess) -> f64| -> f64 {
         guesses.iter().map(|guess| part(guess) * guess.df).sum()
     };
     let centre = weighted(|guess| guess.log_variance) / weighted(|_| 1.0);
     for (units, guess) in members.iter().zip(&guesses) {
-        let margin = STANDARD_ERRORS.powi(2) * 2.0 / guess.df;
-        // A group with hardly any residual shows little of its noise.
-        let known = guess.df.powi(2) / (guess.df.powi(2) + (2.0 * padding).powi(2));
-        let common = known * beyond_chance(guess.log_variance - centre, margin);
+        let margin = tuning.standard_errors.powi(2) * 2.0 / guess.df;
+        let common = beyond_chance(guess.log_variance - centre, margin);
         for (&unit, excess) in units.iter().zip(&guess.excesses) {
             factors[unit] = common + excess;
         }
@@ -150,13 +142,13 @@ struct Guess {
     excesses: Vec<f64>,
 }
 
-fn guess_group(units: &[usize], factors: &[f64], tallies: &[Tally], padding: f64) -> Guess {
+fn guess_group(units: &[usize], factors: &[f64], tallies: &[Tally], tuning: &Tuning) -> Guess {
     let tally = |unit: usize| tallies[unit].map(|sum| sum.max(0.0) + 1.0);
     let total = |part: usize| -> f64 { units.iter().map(|&unit| tally(unit)[part]).sum() };
     let mean_square = total(0) / total(1);
     let own = |&unit: &usize| {
         let [squares, df, information] = tally(unit);
-        let ratio = (squares / mean_square + padding) / (df + padding);
+        let ratio = squares / mean_square / df;
         // Replicates share their residuals, so the ratio shows only part of a sample's excess.
         factors[unit].ln() + ratio.ln() * (df / information).min(1.5)
     };
@@ -165,7 +157,8 @@ fn guess_group(units: &[usize], factors: &[f64], tallies: &[Tally], padding: f64
     let mut log_variance = mean_square.ln();
     for (excess, &unit) in excesses.iter_mut().zip(units) {
         let [_, df, information] = tally(unit);
-        let margin = CHANCE_LOG_VARIANCE.powi(2) + STANDARD_ERRORS.powi(2) * 2.0 / information;
+        let margin =
+            tuning.chance_log_variance.powi(2) + tuning.standard_errors.powi(2) * 2.0 / information;
         *excess = beyond_chance(*excess - typical, margin).max(0.0);
         log_variance += (factors[unit].ln() - *excess) * df / total(1);
     }

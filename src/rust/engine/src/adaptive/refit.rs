@@ -3,22 +3,17 @@
 use rayon::prelude::*;
 
 use super::cells::Cells;
-use super::fitter::Fitter;
-use super::likelihood::Likelihood;
+use super::fitter::{Fitter, ROUGH_TOLERANCE};
+use super::gross::Suspects;
+use super::group_variances::{find_parts, scatter_terms};
 use super::noise::{self, Tally};
 use super::strata::Stratum;
-use super::{HyperParameters, Layout};
+use super::{HyperParameters, Layout, Plan};
 use crate::batch::BATCHES_PER_TASK;
 use crate::error::Result;
 use crate::lanes::{vectorized, Lanes};
 use crate::monitor::Monitor;
 use crate::newton::Point;
-
-/// Most proteins do not change. A stiff anchor says so while the curves are learnt; a loose one
-/// would let a cell of high leverage sink, and so explain its own loss.
-const ANCHOR_STIFFENING: f64 = 6.0;
-/// The hyper-parameters rest on thousands of proteins, so each may be 0.03 standard errors off.
-const TOLERANCE: f64 = 1e-3;
 
 /// The last mode of eight proteins, and the degrees of freedom their coefficients spent.
 pub type Mode = Option<(Point, Lanes)>;
@@ -29,6 +24,7 @@ pub struct Residuals {
     pub block_effects: Stratum,
     pub between_blocks: Stratum,
     pub variance: Lanes,
+    pub suspects: Suspects,
 }
 
 /// Refits every protein. Returns their residuals, and any tallies of the samples and blocks.
@@ -37,7 +33,7 @@ pub fn refit_all(
     modes: &mut [Mode],
     layout: &Layout,
     hyper: &HyperParameters,
-    with_tallies: bool,
+    plan: &Plan,
     monitor: &Monitor,
 ) -> Result<(Vec<Residuals>, Vec<Tally>)> {
     let weights = layout.leverages();
@@ -49,18 +45,11 @@ pub fn refit_all(
             |fitter, (batches, modes)| {
                 let mut tallies = vec![[Lanes::ZERO; 3]; hyper.noise.len()];
                 let mut residuals = Vec::with_capacity(batches.len());
-                let mut anchors = weights.clone();
                 for (batch, mode) in batches.iter_mut().zip(modes) {
                     monitor.advance(1)?;
-                    vectorized!({
-                        for (sample, anchor) in anchors.iter_mut().enumerate() {
-                            let stiffening = batch.in_gap(sample).select(1.0, ANCHOR_STIFFENING);
-                            *anchor = stiffening * weights[sample];
-                        }
-                    });
-                    let (found, spent) = refit(fitter, batch, mode.take(), &anchors)?;
+                    let (found, spent) = refit(fitter, batch, mode.take(), plan.is_robust)?;
                     residuals.push(found);
-                    if with_tallies {
+                    if plan.noise.is_none() {
                         noise::add_tallies(fitter, batch, &mut tallies);
                     }
                     batch.expect_no_change();
@@ -82,24 +71,50 @@ pub fn refit_all(
     Ok((residuals, tallies))
 }
 
+/// Refits every protein without its gross value, and returns its `scatter_terms`.
+pub fn compare_groups(
+    batches: &mut [Cells],
+    modes: Vec<Mode>,
+    layout: &Layout,
+    hyper: &HyperParameters,
+    monitor: &Monitor,
+) -> Result<Vec<[Lanes; 2]>> {
+    let weights = layout.leverages();
+    (batches
+        .par_iter_mut()
+        .zip(modes)
+        .with_max_len(BATCHES_PER_TASK))
+    .map_init(
+        || Fitter::new(layout, hyper, &weights, monitor),
+        |fitter, (Cells { rows, counted, .. }, mode)| {
+            let (point, spent) = mode.expect("a round has been made");
+            fitter.search.point = point;
+            fitter.discount_gross_value(rows)?;
+            fitter.climb(&fitter.likelihood(rows, spent), ROUGH_TOLERANCE)?;
+            Ok(scatter_terms(
+                &find_parts(fitter, rows),
+                *counted & fitter.found,
+            ))
+        },
+    )
+    .collect()
+}
+
 /// Also returns the degrees of freedom that the coefficients spend.
 fn refit(
     fitter: &mut Fitter,
     batch: &mut Cells,
     last: Mode,
-    anchor_weights: &[Lanes],
+    with_suspects: bool,
 ) -> Result<(Residuals, Lanes)> {
     let Cells { rows, cells, .. } = batch;
     let spent = last.as_ref().map_or(fitter.rank().into(), |last| last.1);
-    let likelihood = Likelihood {
-        anchor_weights,
-        ..fitter.likelihood(rows, spent)
-    };
+    let likelihood = fitter.likelihood(rows, spent);
     match last {
         Some((point, _)) => fitter.search.point = point,
         None => fitter.start(&likelihood),
     }
-    let spent = fitter.climb(&likelihood, TOLERANCE)?;
+    let spent = fitter.climb(&likelihood, ROUGH_TOLERANCE)?;
     let [block_effects, between_blocks] = fitter.block_parts();
     let (layout, point, details) = (
         fitter.layout,
@@ -107,8 +122,8 @@ fn refit(
         &fitter.search.at.details,
     );
     vectorized!({
-        for (group, terms) in layout.groups().iter().zip(&details.groups) {
-            let uncertainty = group.variance(&layout.pattern, &fitter.covariance);
+        let groups = layout.groups().iter().zip(&details.groups);
+        for ((group, terms), &uncertainty) in groups.zip(&fitter.uncertainties) {
             for &sample in &group.samples {
                 cells[sample].mean = terms.mean;
                 cells[sample].variance =
@@ -125,6 +140,11 @@ fn refit(
         block_effects,
         between_blocks,
         variance: point.variance,
+        suspects: if with_suspects {
+            Suspects::find(fitter, &likelihood, spent)
+        } else {
+            Suspects::default()
+        },
     };
     Ok((residuals, spent))
 }

@@ -43,6 +43,9 @@ pub struct Rows {
     pub covariate: Lanes,
     /// By sample, or empty.
     weights: Vec<Lanes>,
+    /// The sample whose value may be gross, and the share of that value which does not count.
+    pub doubted: Lanes,
+    pub doubt: Lanes,
 }
 
 impl Rows {
@@ -76,8 +79,37 @@ impl Rows {
                 squares,
                 covariate,
                 weights,
+                doubted: Lanes::ZERO,
+                doubt: Lanes::ZERO,
             }
         })
+    }
+
+    /// Takes the share `doubt` from the value of one sample in each lane. Call it once.
+    pub fn discount(&mut self, doubted: Lanes, doubt: Lanes) {
+        (self.doubted, self.doubt) = (doubted, doubt);
+        self.weights.resize(self.values.len(), Lanes::ONE);
+        for (lane, sample) in doubted.0.into_iter().enumerate() {
+            if let Some(weight) = self.weights.get_mut(sample as usize) {
+                weight.0[lane] *= 1.0 - doubt.0[lane];
+            }
+        }
+    }
+
+    /// How much an observed value counts.
+    #[inline(always)]
+    pub fn trust(&self, sample: usize) -> Lanes {
+        Lanes::ONE
+            - (self.doubted - sample as f64)
+                .abs()
+                .below(0.5)
+                .select(self.doubt, 0.0)
+    }
+
+    /// How many values count.
+    #[inline(always)]
+    pub fn n_trusted(&self) -> Lanes {
+        self.n_observed - self.doubt
     }
 
     /// The relative precision of an observed value.

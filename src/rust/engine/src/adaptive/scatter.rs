@@ -8,21 +8,24 @@ use rayon::prelude::*;
 use crate::error::{ensure, Result};
 use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::special::{exp, ln, LogSum};
+use crate::tuning::Tuning;
 
-/// The candidates, as variances per sample. With the allowance, the largest amounts to a standard
-/// deviation of 0.1 in a comparison of three against three: anything wider is taken to be biology.
-const BACKGROUNDS: [f64; 9] = [
-    0.0, 0.00025, 0.0005, 0.001, 0.0015, 0.002, 0.003, 0.005, 0.0075,
+/// The candidates for the constant, and for the part that grows with a protein's noise, as fractions
+/// of the largest.
+const CONSTANTS: [f64; 9] = [
+    0.0,
+    1.0 / 30.0,
+    1.0 / 15.0,
+    2.0 / 15.0,
+    0.2,
+    4.0 / 15.0,
+    0.4,
+    2.0 / 3.0,
+    1.0,
 ];
-/// The candidates for the part that grows with a protein's noise.
-const SHARES: [f64; 7] = [0.0, 0.08, 0.16, 0.24, 0.32, 0.4, BIOLOGICAL_SHARE];
-/// Where samples truly differ, most proteins change a little, and by this much or more. So the
-/// allowance fades again towards it, or it would cost such a study a third of its discoveries.
-const BIOLOGICAL_SHARE: f64 = 0.48;
+const SHARES: [f64; 7] = [0.0, 1.0 / 6.0, 1.0 / 3.0, 0.5, 2.0 / 3.0, 5.0 / 6.0, 1.0];
 /// Akaike's price of a parameter. In noisy data the likelihood is flat, and chance would decide.
 const PRICE: f64 = 1.0;
-/// The fit follows the bulk, but real background has heavier tails, and the false calls lie there.
-const TAIL_ALLOWANCE: f64 = 2.0;
 /// The variances that changed proteins add. The first is that of the unchanged ones.
 const EFFECTS: [f64; 6] = [0.0, 0.25, 1.0, 4.0, 16.0, 64.0];
 const MIXTURE_ROUNDS: usize = 25;
@@ -48,6 +51,8 @@ pub struct Scatter<'a> {
     /// The sums of squares for `n_tested` coefficients.
     pub squares: &'a [f64],
     pub n_tested: f64,
+    /// The effective number of samples in each compared group.
+    pub replicates: f64,
     /// The moderated variances, and their degrees of freedom.
     pub s2: &'a [f64],
     pub df: &'a [f64],
@@ -56,21 +61,29 @@ pub struct Scatter<'a> {
 }
 
 /// The background of maximum likelihood in a mixture of F laws.
-pub fn background_variance(scatter: Scatter) -> Result<Background> {
+pub fn background_variance(scatter: Scatter, tuning: &Tuning) -> Result<Background> {
     let size = scatter.squares.len();
     ensure(
         [scatter.s2, scatter.df, scatter.prior_scales].map(<[f64]>::len) == [size; 3],
         "Each protein needs one variance.",
     )?;
-    let constants = BACKGROUNDS.map(|constant| Background {
-        constant,
+    let constants = CONSTANTS.map(|fraction| Background {
+        constant: fraction * tuning.largest_background,
         share: 0.0,
     });
     let found = best(scatter, &constants);
-    let mut found = best(scatter, &SHARES.map(|share| Background { share, ..found }));
-    found.share = (found.share * TAIL_ALLOWANCE).min(BIOLOGICAL_SHARE - found.share);
-    found.constant *= TAIL_ALLOWANCE;
-    Ok(found)
+    let shares = SHARES.map(|fraction| Background {
+        share: fraction * tuning.biological_share,
+        ..found
+    });
+    let Background { constant, share } = best(scatter, &shares);
+    let fade = (tuning.background_replicates / scatter.replicates)
+        .min(1.0)
+        .powi(2);
+    Ok(Background {
+        constant: fade * constant * tuning.background_allowance,
+        share: fade * (share * tuning.background_allowance).min(tuning.biological_share - share),
+    })
 }
 
 /// The most likely candidate. All but the first have a price in log likelihood.
@@ -91,6 +104,7 @@ fn log_likelihood(scatter: Scatter, background: Background) -> f64 {
         s2,
         df,
         prior_scales,
+        ..
     } = scatter;
     let mut densities = Vec::with_capacity(squares.len().div_ceil(WIDTH));
     let mut offset = Lanes::ZERO;

@@ -21,6 +21,8 @@ fn estimate(data: Data, layout: &Layout) -> Estimate {
             .map(|unit| unit % 2)
             .collect()],
         noise: None,
+        is_robust: true,
+        tuning: Tuning::default(),
         most_rounds: 20,
         tolerance: 1e-3,
     };
@@ -58,6 +60,10 @@ fn derivatives_meet_finite_differences_with_blocks_weights_and_a_covariate() {
         correlation: 0.4,
         noise: (0..12).map(|unit| 0.5 + 0.2 * f64::from(unit)).collect(),
         anchor_scale: 1.3,
+        tuning: Tuning {
+            threshold_tail: 0.25,
+            ..Tuning::default()
+        },
         ..estimate(data, &layout).hyper
     };
     let (weights, monitor) = (layout.leverages(), Monitor::default());
@@ -155,13 +161,17 @@ fn the_background_variance_is_found_among_changed_proteins() {
                 standard_normal(&mut random).powi(2) * (variance(row) + effect)
             })
             .collect();
-        let found = background_variance(Scatter {
-            squares: &squares,
-            n_tested: 1.0,
-            s2: &s2,
-            df: &[200.0; 4000],
-            prior_scales: &s2,
-        });
+        let found = background_variance(
+            Scatter {
+                squares: &squares,
+                n_tested: 1.0,
+                replicates: 3.0,
+                s2: &s2,
+                df: &[200.0; 4000],
+                prior_scales: &s2,
+            },
+            &Tuning::default(),
+        );
         let found = found.unwrap();
         // Both parts come back doubled, for the tails.
         for (row, s2) in s2.iter().enumerate().take(2) {
@@ -187,10 +197,10 @@ fn a_test_from_the_full_mode_finds_what_fresh_starts_find() {
         let [mut top, mut near, mut fresh] = [&full, &reduced, &reduced]
             .map(|layout| Fitter::new(layout, &hyper, &weights, &monitor));
         for row in 0..400 {
-            let rows = Rows::new(data, &[row]);
+            let mut rows = Rows::new(data, &[row]);
             let null = Likelihood {
                 layout: &reduced,
-                ..top.fit(&rows).unwrap().0
+                ..top.fit(&mut rows).unwrap().0
             };
             start_near(&top, &mut near, &null);
             let at_start = near.search.at.value.0[0];
@@ -198,7 +208,7 @@ fn a_test_from_the_full_mode_finds_what_fresh_starts_find() {
             fresh.start(&null);
             fresh.climb(&null, 1e-9).unwrap();
             assert_close(near.search.peak.0[0], fresh.search.peak.0[0], 1e-9);
-            if !rows.incomplete().any() {
+            if !null.rows.incomplete().any() {
                 assert_close(at_start, fresh.search.peak.0[0], 1e-8);
             }
         }

@@ -29,6 +29,8 @@ const CURVE_PASSES: usize = 3;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Method {
     Background,
+    /// As `Background`, where rows can only rise above the control, the group of this number.
+    Enriched(usize),
     /// Each group keeps its mean level.
     WithinGroups,
     /// As `Background`, by the row's level.
@@ -45,31 +47,32 @@ pub struct Shifts {
     pub by_knot: Vec<Vec<f64>>,
 }
 
-/// `groups` numbers each sample's group from 0.
+/// `groups` numbers each sample's group from 0, and `weights` says how much each row counts.
 pub fn find_shifts(
     y: MatrixView,
     groups: &[usize],
+    weights: &[f64],
     method: Method,
     monitor: &Monitor,
 ) -> Result<Shifts> {
     ensure(
-        groups.len() == y.n_columns(),
-        "Each sample needs one group.",
+        groups.len() == y.n_columns() && weights.len() == y.n_rows(),
+        "Each sample needs one group, and each row one weight.",
     )?;
     let members = members_of_groups(groups);
     let table = Table {
         y,
         members: &members,
+        method,
         monitor,
     };
-    let weights = vec![1.0; y.n_rows()];
     let mut shifts = Shifts {
-        by_sample: table.align(&weights, Start::Anywhere, method != Method::WithinGroups)?,
+        by_sample: table.align(weights, Start::Anywhere)?,
         knots: Vec::new(),
         by_knot: Vec::new(),
     };
     if method == Method::Intensity && shifts.by_sample.iter().all(|shift| shift.is_finite()) {
-        table.bend(&mut shifts)?;
+        table.bend(&mut shifts, weights)?;
     }
     Ok(shifts)
 }
@@ -98,6 +101,7 @@ struct Table<'a> {
     y: MatrixView<'a>,
     /// The samples of each group.
     members: &'a [Vec<usize>],
+    method: Method,
     monitor: &'a Monitor,
 }
 
@@ -110,12 +114,12 @@ impl Table<'_> {
     }
 
     /// One shift per sample, with a mean of 0. Rows count by `weights`.
-    fn align(&self, weights: &[f64], start: Start, between_groups: bool) -> Result<Vec<f64>> {
+    fn align(&self, weights: &[f64], start: Start) -> Result<Vec<f64>> {
         let within: Vec<(Vec<f64>, Moments)> = (self.members.par_iter())
             .map(|samples| replicates::align(&self.columns(samples), weights, start, self.monitor))
             .collect::<Result<_>>()?;
         let moments: Vec<&Moments> = within.iter().map(|group| &group.1).collect();
-        let between = if between_groups && moments.len() > 1 {
+        let between = if self.method != Method::WithinGroups && moments.len() > 1 {
             self.align_groups(&moments, weights, start)?
         } else {
             vec![0.0; moments.len()]
@@ -155,11 +159,20 @@ impl Table<'_> {
                 }
             })
             .collect();
-        mode::align(&profiles, start, self.monitor)
+        match self.method {
+            Method::Enriched(control) => {
+                ensure(
+                    control < profiles.len(),
+                    "The control must be one of the groups.",
+                )?;
+                mode::align_on_control(&profiles, control, self.monitor)
+            }
+            _ => mode::align(&profiles, start, self.monitor),
+        }
     }
 
     /// Adds a curve to the shifts, by aligning the rows around each knot in turn.
-    fn bend(&self, shifts: &mut Shifts) -> Result<()> {
+    fn bend(&self, shifts: &mut Shifts, weights: &[f64]) -> Result<()> {
         let (n_rows, n_samples) = (self.y.n_rows(), self.y.n_columns());
         let all: Vec<usize> = (0..n_samples).collect();
         let Moments { means, counts, .. } = Moments::new(&self.columns(&all), &shifts.by_sample);
@@ -180,7 +193,8 @@ impl Table<'_> {
         for _ in 0..CURVE_PASSES {
             for (window, totals) in windows.iter().zip(&mut shifts.by_knot) {
                 let y = MatrixView::new(&values, n_rows, n_samples);
-                let steps = Table { y, ..*self }.align(window, Start::Zero, true)?;
+                let counted: Vec<f64> = window.iter().zip(weights).map(|(a, b)| a * b).collect();
+                let steps = Table { y, ..*self }.align(&counted, Start::Zero)?;
                 for ((column, step), total) in values.chunks_mut(n_rows).zip(steps).zip(totals) {
                     // A sample without a value at this level has nothing to shift.
                     let step = if step.is_finite() { step } else { 0.0 };

@@ -12,6 +12,9 @@ const TOLERANCE: f64 = 1e-5;
 /// The kernel follows the width of the peak within these multiples of a ratio's error. Any wider,
 /// and it could take in the changed proteins.
 const WIDENINGS: [f64; 2] = [0.7, 3.0];
+/// A lower peak is the background if it has this share of the highest one's density, and the density
+/// between them falls to that share of its own.
+const DISTINCT_PEAK: f64 = 1.0 / 3.0;
 
 /// Where the mode may be.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,6 +22,8 @@ pub enum Start {
     Anywhere,
     /// At the nearest peak, for profiles that are roughly aligned.
     Zero,
+    /// At the lowest peak that stands apart from the highest, for a profile that may be enriched.
+    Lowest,
 }
 
 /// A sample or a group, by row.
@@ -64,6 +69,21 @@ pub fn align(profiles: &[Profile], start: Start, monitor: &Monitor) -> Result<Ve
             return Ok(shifts);
         }
     }
+}
+
+/// The shift of each profile from the control alone, as baits may share their partners.
+pub fn align_on_control(
+    profiles: &[Profile],
+    control: usize,
+    monitor: &Monitor,
+) -> Result<Vec<f64>> {
+    let mut reference = vec![None; profiles[control].values.len()];
+    join(&profiles[control], &mut reference, Start::Zero);
+    let shift = |profile| {
+        monitor.check()?;
+        Ok(join(profile, &mut reference.clone(), Start::Lowest))
+    };
+    profiles.iter().map(shift).collect()
 }
 
 /// Finds a profile's shift and adds it to the consensus.
@@ -133,12 +153,15 @@ impl Ratios {
         (self.errors.iter_mut()).for_each(|error| *error = (0.5 * (*error + typical)).sqrt());
 
         let mut mode = 0.0;
-        if start == Start::Anywhere {
+        if start != Start::Zero {
             let candidates = sorted.iter().step_by(sorted.len().div_ceil(N_CANDIDATES));
             let heights = candidates.map(|&at| (self.sums(at, 1.0)[0], at));
             mode = heights
                 .max_by(|a, b| a.0.total_cmp(&b.0))
                 .map_or(0.0, |best| best.1);
+        }
+        if start == Start::Lowest {
+            mode = self.lowest_peak(sorted[sorted.len() / N_CANDIDATES], mode);
         }
         let mut widening = 1.0;
         for _ in 0..MOST_STEPS {
@@ -157,6 +180,22 @@ impl Ratios {
             }
         }
         (mode, widening)
+    }
+
+    /// Walks down from the highest peak at `top` as far as `bottom`.
+    fn lowest_peak(&self, bottom: f64, top: f64) -> f64 {
+        let highest = self.sums(top, 1.0)[0];
+        let (mut peak, mut peak_height, mut valley) = (top, highest, highest);
+        for step in 1..=N_CANDIDATES {
+            let at = top + (bottom - top).min(0.0) * step as f64 / N_CANDIDATES as f64;
+            let height = self.sums(at, 1.0)[0];
+            valley = valley.min(height);
+            let is_distinct = height > DISTINCT_PEAK * highest && valley < DISTINCT_PEAK * height;
+            if is_distinct || height > peak_height {
+                (peak, peak_height, valley) = (at, height, height);
+            }
+        }
+        peak
     }
 
     /// The density, its weighted squared distances, and the two sums of a mean-shift step.

@@ -68,7 +68,7 @@ pub fn align(
     monitor: &Monitor,
 ) -> Result<(Vec<f64>, Moments)> {
     let mut shifts = match start {
-        Start::Anywhere => first_guess(columns, weights, monitor)?,
+        Start::Anywhere | Start::Lowest => first_guess(columns, weights, monitor)?,
         Start::Zero => vec![0.0; columns.len()],
     };
     for _ in 0..MOST_STEPS {

@@ -28,7 +28,14 @@ fn simulate(loads: &[f64], seed: u64) -> Vec<f64> {
 
 fn shifts(values: &[f64], groups: &[usize], method: Method) -> Shifts {
     let y = MatrixView::new(values, values.len() / groups.len(), groups.len());
-    find_shifts(y, groups, method, &Monitor::default()).unwrap()
+    find_shifts(
+        y,
+        groups,
+        &vec![1.0; y.n_rows()],
+        method,
+        &Monitor::default(),
+    )
+    .unwrap()
 }
 
 #[test]

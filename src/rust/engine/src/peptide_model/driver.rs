@@ -27,14 +27,13 @@ pub fn estimate_noise(
     monitor: &Monitor,
 ) -> Result<PeptideParameters> {
     parameters.check(peptides)?;
-    let several = || peptides.proteins.iter().filter(|rows| rows.len() > 1);
-    let stride = several().map(Vec::len).sum::<usize>() / PEPTIDES_TO_LEARN_FROM + 1;
-    let chosen: Vec<&Vec<usize>> = several().step_by(stride).collect();
+    let chosen = peptides.spaced(2, PEPTIDES_TO_LEARN_FROM);
     let samples = Samples::new(&parameters);
     monitor.start(ROUNDS * chosen.len());
     for _ in 0..ROUNDS {
-        let fit = |rows: &&Vec<usize>| {
+        let fit = |&protein: &usize| {
             monitor.advance(1)?;
+            let rows = &peptides.proteins[protein];
             Ok(Protein::fit(peptides.y, rows, &parameters, &samples).peptides)
         };
         let proteins: Vec<Vec<Peptide>> = chosen

@@ -1,5 +1,6 @@
 //! The peptide level of the adaptive model, as docs/peptide-model.md describes it.
 
+mod deviations;
 mod disagreement;
 mod driver;
 mod protein;
@@ -7,7 +8,8 @@ mod protein;
 mod tests;
 mod weights;
 
-pub use disagreement::{find_disagreement, Disagreement, Fitted, Tested};
+pub use deviations::{Fitted, Tested};
+pub use disagreement::{find_disagreement, Disagreement};
 pub use driver::{estimate_noise, fit_proteins, PeptideFits};
 pub use weights::{typical_errors, weigh_values};
 
@@ -15,12 +17,52 @@ use crate::adaptive::VarianceTrend;
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
 use crate::matrix::MatrixView;
+use crate::tuning::Tuning;
 
 /// Peptides by samples, and the rows of each protein.
 #[derive(Debug, Clone, Copy)]
 pub struct Peptides<'a> {
     pub y: MatrixView<'a>,
     pub proteins: &'a [Vec<usize>],
+}
+
+impl Peptides<'_> {
+    /// Of the proteins that have `fewest` rows or more, a selection with about `n_rows` together. It
+    /// is evenly spaced in their highest value, so the order of the table does not matter.
+    fn spaced(&self, fewest: usize, n_rows: usize) -> Vec<usize> {
+        let rows = |protein: usize| &self.proteins[protein];
+        let mut rich: Vec<usize> = (0..self.proteins.len()).collect();
+        rich.retain(|&protein| rows(protein).len() >= fewest);
+        let stride = rich
+            .iter()
+            .map(|&protein| rows(protein).len())
+            .sum::<usize>()
+            / n_rows
+            + 1;
+        if stride == 1 {
+            return rich;
+        }
+        let mut tops = vec![f64::MIN; self.y.n_rows()];
+        for sample in 0..self.y.n_columns() {
+            for (top, &value) in tops.iter_mut().zip(self.y.column(sample)) {
+                *top = if value > *top { value } else { *top };
+            }
+        }
+        let key = |&protein: &usize| {
+            let tops = rows(protein).iter().map(|&row| tops[row]);
+            [
+                tops.clone().fold(f64::MIN, f64::max),
+                tops.fold(f64::MAX, f64::min),
+            ]
+        };
+        let mut keyed: Vec<_> = rich.iter().map(key).zip(rich.iter().copied()).collect();
+        keyed.sort_by(|a, b| a.partial_cmp(b).expect("no key is NaN"));
+        keyed
+            .iter()
+            .step_by(stride)
+            .map(|&(_, protein)| protein)
+            .collect()
+    }
 }
 
 /// What all peptides share.
@@ -35,6 +77,7 @@ pub struct PeptideParameters {
     pub noise: Vec<f64>,
     /// The standard deviation of the levels of a protein's peptides.
     pub offset_sd: f64,
+    pub tuning: Tuning,
 }
 
 impl PeptideParameters {

@@ -8,10 +8,6 @@ use crate::lanes::{vectorized, Lanes, Mask, WIDTH};
 use crate::matrix::MatrixView;
 use crate::special::NormalCdf;
 
-/// The degrees of freedom of the noise: a value that was interfered with gets little weight.
-const NOISE_DF: f64 = 4.0;
-/// A value's Fisher information under that law, as a share of its weight.
-const INFORMATION: f64 = (NOISE_DF + 1.0) / (NOISE_DF + 3.0);
 const MOST_ROUNDS: usize = 30;
 const TOLERANCE: f64 = 2e-3;
 /// Until the offsets are roughly right, residuals say nothing of a peptide's variance.
@@ -67,6 +63,7 @@ struct Cells {
 
 pub struct Protein {
     pub peptides: Vec<Peptide>,
+    noise_df: f64,
     /// By peptide, then by eight samples.
     cells: Vec<Cells>,
     /// The samples that have any peptide. The others are left to the model of the proteins.
@@ -112,7 +109,10 @@ impl Protein {
         let value = self.values[chunk].0[sample % WIDTH];
         [
             if precision.is_nan() { f64::NAN } else { value },
-            (precision * INFORMATION).sqrt().recip(),
+            // Under Student's t, a value's Fisher information is this share of its weight.
+            (precision * (self.noise_df + 1.0) / (self.noise_df + 3.0))
+                .sqrt()
+                .recip(),
         ]
     }
 
@@ -162,6 +162,7 @@ impl Protein {
         let mut protein = Self {
             sums: vec![[Lanes::ZERO; 2]; peptides.len()],
             peptides,
+            noise_df: parameters.tuning.peptide_df,
             cells,
             seen: counts.iter().map(|count| count.above(0.0)).collect(),
             values: (totals.iter().zip(&counts))
@@ -199,8 +200,10 @@ impl Protein {
                     let variance = samples.noise[chunk] * peptide.variance;
                     let residual = observed.select(cell.values - expected, 0.0);
                     let leverage = leverage(cell.weights, self.precisions[chunk], peptide.weight);
-                    cell.weights =
-                        observed.select(robust_precision(residual, variance, leverage), 0.0);
+                    cell.weights = observed.select(
+                        robust_precision(residual, variance, leverage, self.noise_df),
+                        0.0,
+                    );
                     cell.pulls = cell.weights * residual;
                     lost = lost | (self.seen[chunk] & !observed);
                 }
@@ -286,7 +289,7 @@ impl Protein {
                     let residual = cell.values - self.values[chunk] - peptide.offset;
                     let leverage = leverage(cell.weights, self.precisions[chunk], peptide.weight);
                     let variance = samples.noise[chunk] * peptide.variance;
-                    let precision = robust_precision(residual, variance, leverage);
+                    let precision = robust_precision(residual, variance, leverage, self.noise_df);
                     squares += observed.select(precision * residual.square(), 0.0);
                     df += observed.select(Lanes::ONE - leverage, 0.0);
                 }
@@ -313,6 +316,6 @@ fn leverage(weights: Lanes, sample_weights: Lanes, peptide_weight: f64) -> Lanes
 /// The precision of a residual under Student's t. The leverage stands for the part of the error
 /// that the fit has absorbed.
 #[inline(always)]
-fn robust_precision(residual: Lanes, variance: Lanes, leverage: Lanes) -> Lanes {
-    Lanes::splat(NOISE_DF + 1.0) / (residual.square() + (leverage + NOISE_DF) * variance)
+fn robust_precision(residual: Lanes, variance: Lanes, leverage: Lanes, df: f64) -> Lanes {
+    Lanes::splat(df + 1.0) / (residual.square() + (leverage + df) * variance)
 }

@@ -13,6 +13,7 @@ fn parameters(variance: f64) -> PeptideParameters {
     PeptideParameters {
         curves: vec![CURVE; N_SAMPLES],
         threshold_sd: 0.3,
+        tuning: Tuning::default(),
         variance: VarianceTrend {
             by_level: Spline {
                 knots: vec![20.0],
@@ -122,7 +123,10 @@ fn the_variance_of_disagreement_is_recovered() {
         let (values, proteins, _) = simulate(600, stray_sd);
         let (peptides, monitor) = (peptides(&values, &proteins), Monitor::default());
         let ([values, _], fits) = fit(peptides, &parameters(0.04));
+        let sequences: Vec<f64> = (0..fits.shares.len()).map(|row| row as f64).collect();
         let fitted = Fitted {
+            sequences: &sequences,
+            tuning: Tuning::default(),
             peptides,
             values: MatrixView::new(&values, 600, N_SAMPLES),
             offsets: &fits.offsets,

@@ -1,9 +1,7 @@
 //! What the errors of the proteins' values tell the model of the proteins.
 
 use crate::matrix::MatrixView;
-
-/// The errors are estimates too, so each gains this share of its protein's mean one.
-const MODERATION: f64 = 0.25;
+use crate::tuning::Tuning;
 
 /// For each protein, the mean of `term(protein, squared error)` over its values.
 fn row_means(errors: MatrixView, term: impl Fn(usize, f64) -> f64) -> Vec<f64> {
@@ -28,10 +26,15 @@ pub fn typical_errors(errors: MatrixView) -> Vec<f64> {
 
 /// Fills `weights` with each value's precision relative to its protein's others, given the `shared`
 /// variance of a sample's peptides. Returns each protein's log error variance.
-pub fn weigh_values(errors: MatrixView, shared: f64, weights: &mut [f64]) -> Vec<f64> {
+pub fn weigh_values(
+    errors: MatrixView,
+    shared: f64,
+    tuning: &Tuning,
+    weights: &mut [f64],
+) -> Vec<f64> {
     let typical = typical_errors(errors);
     let precision = |protein: usize, square: f64, shared: f64| {
-        (square + MODERATION * typical[protein] + shared).recip()
+        (square + tuning.error_moderation * typical[protein] + shared).recip()
     };
     let means = row_means(errors, |protein, square| precision(protein, square, shared));
     let proteins = (0..errors.n_rows()).cycle();
@@ -54,7 +57,7 @@ mod tests {
     fn weights_average_one_and_follow_the_errors() {
         let errors = [1.0, f64::NAN, 2.0, f64::NAN, f64::NAN, f64::NAN];
         let (errors, mut weights) = (MatrixView::new(&errors, 2, 3), [0.0; 6]);
-        let covariate = weigh_values(errors, 0.375, &mut weights);
+        let covariate = weigh_values(errors, 0.375, &Tuning::default(), &mut weights);
         // With a quarter of 2.5 and the shared part, the variances are 2 and 5.
         for (actual, expected) in weights
             .iter()
@@ -64,7 +67,7 @@ mod tests {
         }
         assert_close((-covariate[0]).exp(), 0.5 / 1.625 + 0.5 / 4.625, 1e-14);
         assert_eq!(covariate[1], covariate[0]);
-        weigh_values(errors, f64::INFINITY, &mut weights);
+        weigh_values(errors, f64::INFINITY, &Tuning::default(), &mut weights);
         assert_eq!(weights, [1.0; 6]);
     }
 }
