@@ -47,7 +47,9 @@ adaptive_noise <- function(fit) {
 #' @noRd
 adaptive_estimate <- function(y, design, settings, threads, covariate = NULL,
                               value_weights = NULL) {
-  used <- observed_rows(y, rows_to_learn_from(ncol(y), 1.2e5), threads)
+  # In a large study each row says much of the priors, and a thousand still place every curve.
+  most <- min(rows_to_learn_from(ncol(y), 1.2e5), max(1000, 3e5 %/% ncol(y)))
+  used <- observed_rows(y, most, threads)
   y <- used$values
   covariate <- covariate[used$rows]
   input <- engine_input(y, covariate, value_weights[used$rows, , drop = FALSE])

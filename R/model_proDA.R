@@ -72,7 +72,8 @@
 #' @param n_subsample `integer(1)`. The hyper-parameters come from the first `n_subsample` rows,
 #'   which must then not be sorted by intensity. All rows are fitted. Of a large table, rows that
 #'   are evenly spaced in intensity are enough: at least 2,500, and as many as hold 800,000 cells in
-#'   the published model and 120,000 in the adaptive one. The published model uses all rows if you
+#'   the published model and 120,000 in the adaptive one. From 120 samples on, the adaptive model
+#'   takes fewer, down to 1,000. The published model uses all rows if you
 #'   give `n_subsample`, for example as `Inf`.
 #' @param max_iter `integer(1)`, the most rounds of estimation. Reaching it gives a warning.
 #' @param epsilon `numeric(1)`. Estimation stops once the summed squared change of the

@@ -20,6 +20,11 @@ use crate::tuning::Tuning;
 use crate::variance_prior::Variances;
 
 const DROPOUT_UPDATES_PER_ROUND: usize = 3;
+/// Most tables have settled after this many rounds. In sparse ones the weights swing back and forth,
+/// and flat curves creep along a ridge. So from then on the first take shorter steps, and the second more.
+const BRISK_ROUNDS: usize = 6;
+const LATE_NOISE_STEP: f64 = 0.3;
+const LATE_DROPOUT_UPDATES: usize = 15;
 const FIRST_ABSENT_SHARE: f64 = 0.02;
 /// A protein with fewer residual degrees of freedom says nothing about the variance prior.
 const SMALLEST_USABLE_DF: f64 = 0.3;
@@ -105,7 +110,7 @@ pub fn estimate_hyper_parameters(
 
     monitor.start(plan.most_rounds.saturating_mul(batches.len()));
     while !converged && errors.len() < plan.most_rounds {
-        let before = hyper.clone();
+        let (before, is_late) = (hyper.clone(), errors.len() >= BRISK_ROUNDS);
         let (mut residuals, tallies) =
             refit_all(&mut batches, &mut modes, layout, &hyper, plan, monitor)?;
         if plan.is_robust {
@@ -124,8 +129,13 @@ pub fn estimate_hyper_parameters(
                     &plan.tuning,
                 );
             }
+            if is_late {
+                for (factor, old) in hyper.noise.iter_mut().zip(&before.noise) {
+                    *factor = old * (*factor / old).powf(LATE_NOISE_STEP);
+                }
+            }
         }
-        for _ in 0..DROPOUT_UPDATES_PER_ROUND {
+        for _ in 0..if is_late { LATE_DROPOUT_UPDATES } else { DROPOUT_UPDATES_PER_ROUND } {
             monitor.check()?;
             absence::update(&mut batches, &plan.sets, &mut hyper, &mut absent_shares);
             dropout::update(&mut batches, &mut hyper, &mut strides);
