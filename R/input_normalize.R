@@ -44,9 +44,8 @@
 #'   What was done is kept as `normalization` in the `metadata()` of an experiment, in the
 #'   `Biobase::notes()` of an `ExpressionSet`, and otherwise as an attribute. It is a list of
 #'   `method`, `groups`, `n_given_rows`, the subtracted `shifts`, any `control` or `bait`, and an
-#'   experiment's `assay`. For
-#'   `"intensity"`, `curves` has each sample's further shift at the intensities in `knots`.
-#'   [describe_methods()] reports it.
+#'   experiment's `assay`. For `"intensity"`, `curves` has each sample's further shift at the
+#'   intensities in `knots`. [describe_methods()] reports it.
 #' @seealso [diagnose_fit()], which tells if a fit's data still differ in loading.
 #' @examples
 #' data(example_proteins)

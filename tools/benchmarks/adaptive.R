@@ -24,6 +24,11 @@ raw_tables <- function(arguments) {
 }
 
 #' @param arguments `list` from `benchmark_arguments()`.
+cohorts <- function(arguments) {
+  if (has_shared()) system2("Rscript", shQuote(shared_file("tools", "cohorts.R")))
+}
+
+#' @param arguments `list` from `benchmark_arguments()`.
 pull_downs <- function(arguments) {
   grid <- expand.grid(share = c(0.1, 0.4, 0.7), per_group = 3:4)
   figures <- t(mapply(grid$share, grid$per_group, FUN = function(share, per_group) {
@@ -139,7 +144,7 @@ mouse_blocks <- function() {
 }
 
 sections <- list(
-  scoreboard = scoreboard, raw_tables = raw_tables, pull_downs = pull_downs,
+  scoreboard = scoreboard, raw_tables = raw_tables, cohorts = cohorts, pull_downs = pull_downs,
   calibration = calibration, splits = splits, blocks = blocks
 )
 arguments <- benchmark_arguments(names(sections))
