@@ -11,7 +11,7 @@
 #' | `omitted_factor` | a pairing, batch or other column that the design lacks has an effect |
 #' | `swapped` | the groups are clearly apart, and a sample lies with another group than its own |
 #' | `failed_run` | a sample has under half as many values as its replicates |
-#' | `outlier` | a sample's noise is over twice its replicates', or its learnt weight under a third |
+#' | `outlier` | a sample has twice its replicates' noise, or a third of their learnt weight |
 #' | `not_normalized` | the unchanged proteins differ between the groups, or in single samples |
 #' | `imputed` | nothing is missing, and many values are equal, or low whatever their protein |
 #' | `unequal_noise` | a group is over 1.4 times as noisy as another, and the fit ignores that |

@@ -51,7 +51,8 @@ has_unrelated_low_values <- function(y, groups) {
     replicates <- y[, utils::head(samples, 4), drop = FALSE]
     base::cbind(lowest = row_extremes(replicates, pmin), highest = row_extremes(replicates, pmax))
   }))
-  fallen <- ends[which(ends[, "highest"] - ends[, "lowest"] > finding_limits$imputed_fall), "lowest"]
+  falls <- ends[, "highest"] - ends[, "lowest"]
+  fallen <- ends[which(falls > finding_limits$imputed_fall), "lowest"]
   length(fallen) >= max(30, 0.02 * nrow(ends)) &&
     stats::mad(fallen) < finding_limits$imputed_scatter * stats::mad(y, na.rm = TRUE)
 }

@@ -96,10 +96,9 @@ outlier_findings <- function(noise, weights, groupings, samples, suspects) {
   shares <- rep_len(shares, length(noise))
   stands_out <- is_noisy | shares < finding_limits$outlier_weight
   do.call(c, lapply(which(stands_out & noise > 1e-8 & suspects), function(k) {
+    times <- if (isTRUE(is_noisy[k])) "at least twice" else c(signif(shares[k]^-0.5, 2), " times")
     finding("outlier", samples[k], c(
-      "The sample ", list_names(samples[k]), " is ", if (isTRUE(is_noisy[k])) "at least twice" else {
-        c(signif(shares[k]^-0.5, 2), " times")
-      }, " as noisy as its replicates."
+      "The sample ", list_names(samples[k]), " is ", times, " as noisy as its replicates."
     ), c(
       "Look at plot_ordination(), and fit again without it if it is faulty or mislabelled. ",
       if (is.na(shares[k])) {

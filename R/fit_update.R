@@ -83,7 +83,7 @@ to_format_4 <- function(fit) {
   fit
 }
 
-#' Earlier adaptive fits had a t prior on thresholds, trusted every value and pooled no charge states
+#' Earlier adaptive fits had a t prior on thresholds, no gross values and no charge states
 #'
 #' @inheritParams to_format_2
 #' @noRd

@@ -51,8 +51,8 @@ bait_rows <- function(bait, input, threads) {
   n_missing <- scan_values(load_matrix(input$values[rows, , drop = FALSE]), threads)$n_missing
   if (any(n_missing == length(rows))) {
     abort(
-      "The samples ", list_names(sample_labels(input)[n_missing == length(rows)]), " have no value ",
-      "of the `bait`. Leave out the controls and failed runs, or normalise without `bait`."
+      "The samples ", list_names(sample_labels(input)[n_missing == length(rows)]), " have no ",
+      "value of the `bait`. Leave out the controls and failed runs, or normalise without `bait`."
     )
   }
   rows

@@ -3,8 +3,8 @@
 #' The variance that unchanged proteins show in comparisons beyond that of their replicates
 #'
 #' @param fit,hypotheses,threads As in `adaptive_f_tests()`.
-#' @return For each, a `list` of a `constant` variance, a `share` of each protein's prior one, and the
-#'   factor by which they are `widening` a typical standard error.
+#' @return For each, a `list` of a `constant` variance, a `share` of each protein's prior one, and
+#'   the factor by which they are `widening` a typical standard error.
 #' @noRd
 background_variances <- function(fit, hypotheses, threads) {
   rows <- fit@background$estimates

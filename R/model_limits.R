@@ -23,7 +23,7 @@ finding_limits <- list(
   # scatter by less than this share of what all values do.
   imputed_missing = 0.01, imputed_fall = 1.5, imputed_scatter = 0.45,
   # A swap needs groups whose squared distance is this share of their variance. On the line from its
-  # own group (0) to the other (1), the suspect has come this far, and the others scatter this little.
+  # own group (0) to the other (1), the suspect has come this far, and the rest scatter so little.
   swap_distance = 0.5, swap_travel = 0.75, swap_scatter = 0.15
 )
 

@@ -136,7 +136,7 @@ normalization_sentence <- function(record) {
     } else {
       "the unchanged background of features"
     },
-    if (!is.null(record[["control"]])) paste(", as the control", list_names(record$control), "has it"),
+    if (!is.null(record[["control"]])) paste(", against the control", list_names(record$control)),
     " (shifts of ", describe_values(round(record$shifts, 2)), " log2 units",
     if (record$method == "intensity") ", and a curve by intensity", ")."
   )

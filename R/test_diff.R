@@ -57,9 +57,9 @@
 #' @param mark_absent `logical(1)`, whether to add the column `absent_from`.
 #' @param background `logical(1)`, whether the tests of an adaptive fit allow for the drift that
 #'   unchanged proteins show between the groups. `FALSE` finds smaller changes, and calls that drift
-#'   too. The result's attribute `background` has a row for each `test`: the `constant` that was added
-#'   to each protein's variance, the `share` of its prior variance that was added too, and the factor
-#'   by which these were `widening` a typical standard error. From 1.05 on there is a message.
+#'   too. The result's attribute `background` has a row for each `test`: the `constant` that was
+#'   added to each protein's variance, the `share` of its prior variance that was added too, and the
+#'   factor by which these were `widening` a typical standard error. From 1.05 on, it says so.
 #' @return A data frame with a row per protein. A protein without an estimate has `NA`.
 #'
 #' | column | test | meaning |

@@ -41,8 +41,11 @@ the file's peptides out.}
 
 \item{reference_level}{\code{character(1)} or \code{NULL}, the group that the others are compared with.}
 
-\item{pull_down}{\code{logical(1)}. If \code{TRUE}, only replicates are normalised to each other, as suits
-an enrichment in which most proteins differ from the control.}
+\item{pull_down}{\code{logical(1)}. \code{TRUE} for an enrichment. It reads precursors as the search engine
+measured them, not as it normalised them, levels the background knowing that proteins only rise
+above the control, and reports the shift. The control is \code{reference_level}, or the one group
+that is named like one. To compare baits or times instead, add \code{bait}, as in
+\code{\link[=normalize_abundances]{normalize_abundances()}}.}
 
 \item{normalize}{\code{logical(1)}; \code{FALSE} takes the values as they are.}
 
@@ -50,8 +53,8 @@ an enrichment in which most proteins differ from the control.}
 
 \item{report}{\code{logical(1)}, whether \code{output} gets a report.}
 
-\item{overwrite}{\code{logical(1)}, whether to replace an earlier analysis in \code{output}. If \code{FALSE},
-any of the files below stops the call before it starts.}
+\item{overwrite}{\code{logical(1)}, whether to replace an earlier analysis in \code{output}. A file that
+no analysis wrote, or that was changed since, is never replaced, and stops the call at once.}
 
 \item{interest}{\code{character}, the terms to test, such as \code{"treatment"} or \code{"genotype:drug"}.
 \code{NULL}, see below.}
@@ -103,15 +106,16 @@ yourself as \code{(1 | mouse)} in the design or as \code{block = "mouse"}, or tu
    \code{terms.csv} \tab the tests of the terms, likewise \cr
    \code{findings.csv} \tab the findings \cr
    \code{abundances.csv} \tab the normalised log2 values; missing ones stay empty \cr
-   \code{results.xlsx} \tab a summary, a sheet per test, the findings, values, samples and roles \cr
+   \code{results.xlsx} \tab a summary, a sheet per contrast, and one with all tests and values per row \cr
    \code{fit.rds} \tab the fit, for \code{readRDS()} \cr
    \code{analysis.R} \tab the separate calls, which give exactly this result \cr
    \code{inputs.rds} \tab what that script needs and cannot spell out, such as an experiment \cr
 }
 
 
-The workbook needs the package openxlsx, and the report rmarkdown and pandoc. For the same from a
-shell, run \code{Rscript} on \code{system.file("exec", "prodars", package = "proDArs")} with \code{--help}.
+The folder changes only once all files are written, and so never holds parts of two analyses. For
+the same from a shell, run
+\code{Rscript} on \code{system.file("exec", "prodars", package = "proDArs")} with \code{--help}.
 }
 
 \examples{

@@ -21,8 +21,8 @@ A list of plain text: \code{paragraph}, and \code{references} with an element pe
 }
 \description{
 States the data's size, the model and its settings, the test, the software's version and the
-papers to cite. It reports what \code{\link[=normalize_abundances]{normalize_abundances()}} did. Add how the data were searched and
-filtered, which a fit cannot know.
+papers to cite. It reports what \code{\link[=read_abundances]{read_abundances()}} and \code{\link[=normalize_abundances]{normalize_abundances()}} did. Add how
+the data were searched, which a fit cannot know.
 }
 \examples{
 data(example_proteins)

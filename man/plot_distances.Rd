@@ -37,12 +37,12 @@ Both plots show the Euclidean distances between the samples' \code{\link[=comple
 proteins that have a value. Replicates should lie together. A sample among another group may be
 swapped, and one far from all others may have failed. \code{\link[=dist_approx]{dist_approx()}} also adds the uncertainty
 of the missing values, which makes all distances alike where many are missing. Of a table with
-over 5 million cells, evenly spaced rows are used.
+over 2 million cells, evenly spaced rows are used.
 }
 \details{
 \code{plot_distances()} is a heatmap, ordered by average-linkage clustering. \code{plot_ordination()} maps
-the samples by classical multidimensional scaling, which for complete data is a principal
-component analysis. Each axis states its share of the variation.
+the samples by their first two principal components, which keep as much of these distances
+as a plane can. Each axis states its share of the variation.
 }
 \examples{
 data(example_proteins)

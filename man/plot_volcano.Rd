@@ -6,9 +6,25 @@
 \alias{plot_pvalues}
 \title{Plot the results of a test}
 \usage{
-plot_volcano(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL)
+plot_volcano(
+  fit,
+  contrast,
+  ...,
+  fdr = 0.05,
+  n_labels = 10,
+  label = NULL,
+  highlight = NULL
+)
 
-plot_ma(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL)
+plot_ma(
+  fit,
+  contrast,
+  ...,
+  fdr = 0.05,
+  n_labels = 10,
+  label = NULL,
+  highlight = NULL
+)
 
 plot_pvalues(object, contrast, ...)
 }
@@ -26,6 +42,10 @@ plot_pvalues(object, contrast, ...)
 
 \item{label}{The proteins' names in the plot: the name of a column of \code{rowData()}, or a vector
 with a value per protein. By default the column \code{gene} if there is one, else the row names.}
+
+\item{highlight}{\code{character}, genes or proteins to name in place of the best, significant or not.
+They match labels, row names and the members of protein groups, in any letter case. A message
+lists those that are not found.}
 
 \item{object}{A \linkS4class{proDAFit}, or a table of results with a column \code{pval}.}
 }

@@ -27,7 +27,8 @@ proDA(
   weights = NULL,
   proteins = NULL,
   interest = NULL,
-  level_order = NULL
+  level_order = NULL,
+  robust = TRUE
 )
 }
 \arguments{
@@ -64,7 +65,8 @@ distribution. Above 30 it is nearly normal, and pulls harder on extreme proteins
 \item{n_subsample}{\code{integer(1)}. The hyper-parameters come from the first \code{n_subsample} rows,
 which must then not be sorted by intensity. All rows are fitted. Of a large table, rows that
 are evenly spaced in intensity are enough: at least 2,500, and as many as hold 800,000 cells in
-the published model and 120,000 in the adaptive one. The published model uses all rows if you
+the published model and 120,000 in the adaptive one. From 120 samples on, the adaptive model
+takes fewer, down to 1,000. The published model uses all rows if you
 give \code{n_subsample}, for example as \code{Inf}.}
 
 \item{max_iter}{\code{integer(1)}, the most rounds of estimation. Reaching it gives a warning.}
@@ -109,6 +111,10 @@ them from batches and subjects as \code{\link[=analyze_abundances]{analyze_abund
 
 \item{level_order}{A named \code{list} with the levels of some factors, in the order that pairs and
 plots should have. Unlike \code{factor()}, it leaves the coefficients as they are.}
+
+\item{robust}{\code{logical(1)}, whether the adaptive model may discount a protein's one gross value,
+and let a protein vary more in one group than in another. It does either only as far as the
+whole table shows it, and a printed fit says so. The published model does neither.}
 }
 \value{
 A \linkS4class{proDAFit}; see \link{accessors} for its parts.

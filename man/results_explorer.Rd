@@ -27,21 +27,21 @@ A block of Markdown, as from \code{\link[=searchable_table]{searchable_table()}}
 }
 \description{
 The interactive part of \code{\link[=write_report]{write_report()}}, for any R Markdown document with HTML output. Readers
-choose a contrast, hover over its volcano plot, search and download its table, and click a point
+choose a contrast, set thresholds, search for their genes, download the table, and click a point
 or a row to see that protein's values by group, with its missing values and its peptides.
 }
 \details{
 On/off proteins have a list of their own, whether significant or not. They have no value on one
 side of the contrast, and one in at least two and at least half of the samples on the other.
 
-It needs nothing from the network, and a browser of 2023 or later. It holds up to 10 million
-values and results. Beyond that it leaves out the peptides, and then gives only a note and a
-warning.
+It needs nothing from the network, and a browser of 2023 or later. It stays under 15 MB. What
+does not fit is left out, with a note: first the peptides, then contrasts beyond the tenth, then
+the values.
 }
 \examples{
 data(example_proteins)
 fit <- proDA(example_proteins, ~ condition)
-if (requireNamespace("rmarkdown", quietly = TRUE)) {
+if (requireNamespace("knitr", quietly = TRUE)) {
   block <- results_explorer(fit, group_contrasts(fit))
   cat(substr(block, 1, 60))
 }

@@ -24,7 +24,7 @@ escape_markdown(text)
 everything but ASCII letters, digits and spaces is an HTML character reference.
 }
 \description{
-The parts of \code{\link[=write_report]{write_report()}} that serve in any R Markdown document with HTML output.
+These serve in any R Markdown document with HTML output.
 }
 \details{
 \code{searchable_table()} shows a data frame page by page. Readers search its text columns, and sort

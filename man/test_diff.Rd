@@ -18,7 +18,8 @@ test_diff(
   conf_level = NULL,
   threads = NULL,
   BPPARAM = NULL,
-  mark_absent = FALSE
+  mark_absent = FALSE,
+  background = TRUE
 )
 }
 \arguments{
@@ -56,6 +57,12 @@ that the change is larger than \code{lfc}.}
 any test of an adaptive fit.}
 
 \item{mark_absent}{\code{logical(1)}, whether to add the column \code{absent_from}.}
+
+\item{background}{\code{logical(1)}, whether the tests of an adaptive fit allow for the drift that
+unchanged proteins show between the groups. \code{FALSE} finds smaller changes, and calls that drift
+too. The result's attribute \code{background} has a row for each \code{test}: the \code{constant} that was added
+to each protein's variance, the \code{share} of its prior variance that was added too, and the factor
+by which these were \code{widening} a typical standard error. From 1.05 on there is a message.}
 }
 \value{
 A data frame with a row per protein. A protein without an estimate has \code{NA}.\tabular{lll}{

@@ -10,7 +10,8 @@ test_terms(
   pval_adjust_method = "BH",
   sort_by = NULL,
   threads = NULL,
-  BPPARAM = NULL
+  BPPARAM = NULL,
+  background = TRUE
 )
 }
 \arguments{
@@ -27,6 +28,12 @@ share that does not; with fewer than 100 p-values that estimate is a conservativ
 
 \item{threads, BPPARAM}{As in \code{\link[=proDA]{proDA()}}, for the tests that refit every protein: the F test, and
 any test of an adaptive fit.}
+
+\item{background}{\code{logical(1)}, whether the tests of an adaptive fit allow for the drift that
+unchanged proteins show between the groups. \code{FALSE} finds smaller changes, and calls that drift
+too. The result's attribute \code{background} has a row for each \code{test}: the \code{constant} that was added
+to each protein's variance, the \code{share} of its prior variance that was added too, and the factor
+by which these were \code{widening} a typical standard error. From 1.05 on there is a message.}
 }
 \value{
 A data frame with a row for each term and protein: \code{term}, \code{name}, \code{pval}, \code{adj_pval}

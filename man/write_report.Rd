@@ -30,7 +30,7 @@ the report and in \code{.Rmd} for the template.}
 
 \item{...}{Further arguments of \code{\link[=test_diff]{test_diff()}}, such as \code{lfc} or \code{pval_adjust_method}.}
 
-\item{title}{\code{character(1)}, as plain text.}
+\item{title}{\code{character(1)}, as plain text. If left out, the title names what is compared.}
 
 \item{fdr}{\code{numeric(1)}, the largest adjusted p-value that counts as significant.}
 
@@ -40,7 +40,7 @@ per sample. By default, the groups in a fit's design. More than 20 groups get no
 \item{label}{The proteins' names in the plot: the name of a column of \code{rowData()}, or a vector
 with a value per protein. By default the column \code{gene} if there is one, else the row names.}
 
-\item{template}{\code{character(1)}, an R Markdown file, or \code{NULL} for the package's own.}
+\item{template}{\code{character(1)}, an R Markdown file, or \code{NULL} for the full report.}
 
 \item{overwrite}{\code{logical(1)}, whether to replace an existing copy, with any edits in it.}
 }
@@ -48,18 +48,19 @@ with a value per protein. By default the column \code{gene} if there is one, els
 The path of the file, invisibly.
 }
 \description{
-The report opens with the findings of \code{\link[=diagnose_fit]{diagnose_fit()}} and the hits per contrast. Then come a
-\code{\link[=results_explorer]{results_explorer()}}, figures to print for the first ten contrasts, the diagnostics with a note
-on how to read each, and a methods paragraph. It is one file that loads nothing from the network,
-so it can be mailed or archived. An existing file is replaced only once the new report is
-complete.
+The report opens with the findings of \code{\link[=diagnose_fit]{diagnose_fit()}}, the hits of each test and the design.
+Then come a \code{\link[=results_explorer]{results_explorer()}}, the samples, the diagnostics with a note on how to read each,
+and a methods paragraph. Every chart can be saved as SVG or PNG.
 }
 \details{
-It needs the package rmarkdown and the program pandoc, which RStudio includes.
+It is one file of under 15 MB that loads nothing from the network, so it can be mailed or
+archived. Its Summary and Methods are plain text, and the rest needs a browser of 2023 or later.
+An existing file is replaced only once the new report is complete.
 }
 \section{Your own report}{
 
-\code{copy_report_template()} copies the R Markdown source. Edit the copy and pass it as \code{template}.
+\code{copy_report_template()} copies a short R Markdown report to start from. Edit the copy and pass
+it as \code{template}. That needs the package rmarkdown and the program pandoc, which RStudio has.
 It is run as R code, in its own folder, and receives those of these \code{params} that its header
 declares:\tabular{ll}{
    name \tab value \cr
@@ -77,13 +78,8 @@ Pass names from your data through \code{\link[=escape_markdown]{escape_markdown(
 \examples{
 data(example_proteins)
 fit <- proDA(example_proteins, ~ condition)
+write_report(fit, "treated vs control", file = tempfile(fileext = ".html"))
 template <- copy_report_template(tempfile(fileext = ".Rmd"))
-\donttest{
-if (requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available("2.0")) {
-  contrast <- list("Treated against control" = "conditiontreated")
-  write_report(fit, contrast, file = tempfile(fileext = ".html"), template = template)
-}
-}
 }
 \seealso{
 \code{\link[=analyze_abundances]{analyze_abundances()}}, \code{\link[=describe_methods]{describe_methods()}}, \code{\link[=searchable_table]{searchable_table()}}, \code{\link[=plot.proDAFit]{plot.proDAFit()}}

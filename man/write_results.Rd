@@ -22,13 +22,13 @@ written after that column. \code{NULL} to write \code{results} alone.}
 \description{
 Writes a csv or tsv file in UTF-8 that is safe to open in a spreadsheet: text that starts with
 \code{=}, \code{+}, \code{-} or \code{@} gets an apostrophe before it, so that a name such as \verb{=SUM(1)} stays text
-and is not run as a formula. Numbers are written with 15 significant digits, and missing values
-as empty cells. If writing fails, an existing file stays as it was.
+and is not run as a formula. Numbers are written with all their digits, and missing values as
+empty cells. If writing fails, an existing file stays as it was; else it keeps its permissions.
 }
 \details{
 Excel turns some gene names, such as SEPT2, into dates when a text file is opened by a double
-click. An xlsx file prevents that, and needs the package openxlsx. Its text is stored as text,
-without an apostrophe. Excel has no infinity, so an open limit is an empty cell there.
+click. An xlsx file prevents that. Its text is stored as text, without an apostrophe. Excel has
+no infinity, so an open limit is an empty cell there.
 }
 \examples{
 proteins <- read_abundances(

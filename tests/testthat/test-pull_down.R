@@ -68,5 +68,6 @@ test_that("a run that is far off in a part of its proteins is named, with its we
   expect_identical(found$samples, "s2")
   expect_match(found$advice, "gives it \\d+% of their weight")
   y <- simulate_runs(baits$group, sd = c(0.2, 0.9, rep(0.2, 6)))
-  expect_no_match(diagnose_fit(fit_adaptive(y, baits$group, weights = rep(1, 8)))$advice, "gives it")
+  found <- diagnose_fit(fit_adaptive(y, baits$group, weights = rep(1, 8)))
+  expect_match(found$advice, "can get less weight", all = FALSE)
 })

@@ -21,13 +21,15 @@ test_that("gross values cost little power, are counted, and can be kept", {
   kept <- -fit@estimates$doubted[row]
   plain <- stats::lm.wfit(design(fit)[kept, ], y[row, kept], sample_weights(fit)[kept])
   expect_equal(coefficients(fit)[row, ], plain$coefficients, tolerance = 1e-6)
-  expect_equal(fit@estimates$df[row], 17 + hyper_parameters(fit)$variance_prior_df, tolerance = 1e-5)
+  prior_df <- hyper_parameters(fit)$variance_prior_df
+  expect_equal(fit@estimates$df[row], 17 + prior_df, tolerance = 1e-5)
 })
 
 test_that("normal errors of equal variance get the plain fit, and triplicates keep every value", {
   withr::local_seed(2)
-  y <- simulate_runs(two_groups_of(4, 8), effect = some_effects())
-  expect_equal(compare_ab(y, two_groups_of(4, 8)), compare_ab(y, two_groups_of(4, 8), robust = FALSE))
+  groups <- two_groups_of(4, 8)
+  y <- simulate_runs(groups, effect = some_effects())
+  expect_equal(compare_ab(y, groups), compare_ab(y, groups, robust = FALSE))
   y <- simulate_runs(two_groups_of(3))
   y[1:300, 1] <- y[1:300, 1] + 4
   y[301:600, 5] <- y[301:600, 5] - 4
@@ -44,7 +46,7 @@ test_that("a small group that varies more in some proteins holds the level", {
   expect_gt(n_small(robust = FALSE), 20)
 })
 
-test_that("the scatter of the groups' variances is recovered, and a large one gives Welch's error", {
+test_that("the scatter of the groups' variances is recovered, and gives nearly Welch's error", {
   withr::local_seed(4)
   groups <- two_groups_of(15, 45)
   sd <- 0.3 * sqrt(matrix(6 / stats::rchisq(2000, 6), 1000))
@@ -65,7 +67,7 @@ test_that("presence counts under flat curves as in Fisher's test, also within ba
   test <- function(design, ...) {
     fit <- suppressWarnings(fit_adaptive(y, design, sheet, ...))
     # Equal depths make the test Fisher's.
-    fit@hyper_parameters$dropout_curve_position[] <- mean(fit@hyper_parameters$dropout_curve_position)
+    fit@hyper_parameters$dropout_curve_position[] <- mean(dropout_curves(fit)$position)
     test_diff(fit, "groupB")$pval
   }
   seen <- factor(!is.na(y[1, ]))

@@ -30,9 +30,8 @@ shared_functions <- function(file) {
   scope <- new.env()
   sys.source(shared_file("tools", "study.R"), scope)
   for (line in parse(shared_file("tools", file))) {
-    if (identical(line[[1]], quote(`<-`)) && identical(as.list(line[[3]])[[1]], quote(`function`))) {
-      eval(line, scope)
-    }
+    value <- if (identical(line[[1]], quote(`<-`))) as.list(line[[3]])
+    if (identical(value[[1]], quote(`function`))) eval(line, scope)
   }
   scope
 }

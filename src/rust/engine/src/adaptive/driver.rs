@@ -135,7 +135,11 @@ pub fn estimate_hyper_parameters(
                 }
             }
         }
-        for _ in 0..if is_late { LATE_DROPOUT_UPDATES } else { DROPOUT_UPDATES_PER_ROUND } {
+        for _ in 0..if is_late {
+            LATE_DROPOUT_UPDATES
+        } else {
+            DROPOUT_UPDATES_PER_ROUND
+        } {
             monitor.check()?;
             absence::update(&mut batches, &plan.sets, &mut hyper, &mut absent_shares);
             dropout::update(&mut batches, &mut hyper, &mut strides);
