@@ -36,9 +36,12 @@ sample_findings <- function(fit, y, units, threads) {
   sigma <- sqrt(stats::median(noise, na.rm = TRUE))
   likely <- lapply(groupings, likely_groups, y = well_seen, x = x)
   in_place <- Reduce(`&`, Map(`==`, likely, groupings))
+  # Beside repeats of one subject, a sample that was run once gets less weight for no fault.
+  by_weight <- is.null(units)
+  weights <- learnt_weights(fit)[!failed]
   c(
     found, do.call(c, Map(swap_findings, likely, groupings, list(samples))),
-    outlier_findings(noise, learnt_weights(fit)[!failed], groupings, samples, in_place),
+    outlier_findings(noise, weights, groupings, samples, in_place, by_weight),
     shift_finding(fit, shifts, x, samples, sigma, nrow(well_seen)),
     if (all(in_place)) do.call(c, lapply(groupings, noise_finding, fit, noise, !failed, samples))
   )
@@ -80,8 +83,9 @@ sample_noise <- function(y, x, units) {
 #' @param groupings `list` of factors.
 #' @param samples `character`, their labels.
 #' @param suspects `logical`, the samples that nothing else explains.
+#' @param by_weight `logical(1)`, whether a low weight is enough.
 #' @noRd
-outlier_findings <- function(noise, weights, groupings, samples, suspects) {
+outlier_findings <- function(noise, weights, groupings, samples, suspects, by_weight) {
   is_noisy <- Reduce(`&`, lapply(groupings, function(groups) {
     others <- tabulate(groups)[groups] - 1
     # A noisy sample also raises its replicates' residuals, and so shows only this.
@@ -94,20 +98,15 @@ outlier_findings <- function(noise, weights, groupings, samples, suspects) {
     weights / of_replicates(weights, groups)
   }))
   shares <- rep_len(shares, length(noise))
-  stands_out <- is_noisy | shares < finding_limits$outlier_weight
+  stands_out <- is_noisy | (by_weight & shares < finding_limits$outlier_weight)
   do.call(c, lapply(which(stands_out & noise > 1e-8 & suspects), function(k) {
     times <- if (isTRUE(is_noisy[k])) "at least twice" else c(signif(shares[k]^-0.5, 2), " times")
     finding("outlier", samples[k], c(
-      "The sample ", list_names(samples[k]), " is ", times, " as noisy as its replicates."
+      "The sample ", list_names(samples[k]), " is ", times, " as noisy as its replicates.",
+      if (!is.na(shares[k])) c(" The fit gives it ", as_percent(shares[k]), " of their weight.")
     ), c(
-      "Look at plot_ordination(), and fit again without it if it is faulty or mislabelled. ",
-      if (is.na(shares[k])) {
-        "With `model = \"adaptive\"` and no `weights`, a noisy sample can get less weight."
-      } else if (shares[k] < 0.9) {
-        c("The fit gives it ", as_percent(shares[k]), " of their weight.")
-      } else {
-        "The fit gives it as much weight as them; `weights` can lower that."
-      }
+      "Look at plot_ordination(), and fit again without it if it is faulty or mislabelled.",
+      if (is.null(weights)) " Without `weights`, the adaptive model can give it less weight."
     ))
   }))
 }

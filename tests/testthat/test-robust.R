@@ -60,6 +60,8 @@ test_that("the scatter of the groups' variances is recovered, and gives nearly W
 
 test_that("presence counts under flat curves as in Fisher's test, also within batches", {
   withr::local_seed(5)
+  # Without its wider anchor, the model itself makes little of these rows.
+  withr::local_options(proDArs.tuning = list(usual_width = Inf))
   sheet <- data.frame(group = two_groups_of(6), batch = c("b1", "b2"))
   y <- simulate_runs(sheet$group, sd = 1.5, limit = 0)
   y[stats::runif(length(y)) < stats::runif(1500, 0, 0.5)] <- NA

@@ -32,6 +32,9 @@ tuning! {
     /// Beyond the knee, the distance that costs a wholly missing group one unit of log posterior. It
     /// sets the error rate in rows with few values: at 3, that rate nears 6% in small experiments.
     anchor_reach = 2.0,
+    /// The factor on the anchor of a cell that mostly decides its own fitted value, while the curves are
+    /// learnt. Such a cell would sink, and so explain its own loss.
+    anchor_stiffening = 6.0,
     /// The width of the dropout curves up to which those two hold as they are.
     usual_width = 1.2,
     /// The inverse degrees of freedom of the thresholds' prior. It is learnt as a normal one, which is 0;

@@ -6,6 +6,7 @@ use super::cells::Cells;
 use super::fitter::{Fitter, ROUGH_TOLERANCE};
 use super::gross::Suspects;
 use super::group_variances::{find_parts, scatter_terms};
+use super::likelihood::Likelihood;
 use super::noise::{self, Tally};
 use super::strata::Stratum;
 use super::{HyperParameters, Layout, Plan};
@@ -37,6 +38,8 @@ pub fn refit_all(
     monitor: &Monitor,
 ) -> Result<(Vec<Residuals>, Vec<Tally>)> {
     let weights = layout.leverages();
+    let mut decisive: Vec<usize> = (0..weights.len()).collect();
+    decisive.retain(|&sample| weights[sample].above(0.5 + 1e-9).all());
     let tasks = (batches.par_chunks_mut(BATCHES_PER_TASK))
         .zip(modes.par_chunks_mut(BATCHES_PER_TASK))
         .with_max_len(1)
@@ -45,9 +48,17 @@ pub fn refit_all(
             |fitter, (batches, modes)| {
                 let mut tallies = vec![[Lanes::ZERO; 3]; hyper.noise.len()];
                 let mut residuals = Vec::with_capacity(batches.len());
+                let mut anchors = weights.clone();
                 for (batch, mode) in batches.iter_mut().zip(modes) {
                     monitor.advance(1)?;
-                    let (found, spent) = refit(fitter, batch, mode.take(), plan.is_robust)?;
+                    for &sample in &decisive {
+                        let factor = batch
+                            .in_gap(sample)
+                            .select(1.0, hyper.tuning.anchor_stiffening);
+                        anchors[sample] = factor * weights[sample];
+                    }
+                    let (found, spent) =
+                        refit(fitter, batch, mode.take(), &anchors, plan.is_robust)?;
                     residuals.push(found);
                     if plan.noise.is_none() {
                         noise::add_tallies(fitter, batch, &mut tallies);
@@ -105,11 +116,15 @@ fn refit(
     fitter: &mut Fitter,
     batch: &mut Cells,
     last: Mode,
+    anchor_weights: &[Lanes],
     with_suspects: bool,
 ) -> Result<(Residuals, Lanes)> {
     let Cells { rows, cells, .. } = batch;
     let spent = last.as_ref().map_or(fitter.rank().into(), |last| last.1);
-    let likelihood = fitter.likelihood(rows, spent);
+    let likelihood = Likelihood {
+        anchor_weights,
+        ..fitter.likelihood(rows, spent)
+    };
     match last {
         Some((point, _)) => fitter.search.point = point,
         None => fitter.start(&likelihood),
