@@ -100,10 +100,11 @@ outlier_findings <- function(noise, weights, groupings, samples, suspects, by_we
   shares <- rep_len(shares, length(noise))
   stands_out <- is_noisy | (by_weight & shares < finding_limits$outlier_weight)
   do.call(c, lapply(which(stands_out & noise > 1e-8 & suspects), function(k) {
+    share <- signif(shares[k], 2)
     times <- if (isTRUE(is_noisy[k])) "at least twice" else c(signif(shares[k]^-0.5, 2), " times")
     finding("outlier", samples[k], c(
       "The sample ", list_names(samples[k]), " is ", times, " as noisy as its replicates.",
-      if (!is.na(shares[k])) c(" The fit gives it ", as_percent(shares[k]), " of their weight.")
+      if (!is.na(share)) c(" The fit gives it ", as_percent(share), " of their weight.")
     ), c(
       "Look at plot_ordination(), and fit again without it if it is faulty or mislabelled.",
       if (is.null(weights)) " Without `weights`, the adaptive model can give it less weight."

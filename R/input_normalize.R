@@ -83,6 +83,7 @@ normalize_abundances <- function(data, groups = NULL,
     nuisance_variables(nuisance, input)
   )
   check_shifts(found$shifts, input, by_group = !is.null(groups), by_rows = !is.null(rows))
+  if (!is.null(bait)) check_bait_shifts(found$shifts, input)
   names(found$shifts) <- rownames(found$curves) <- input$sample_names
   record <- c(list(method = method, groups = groups, n_given_rows = length(rows)), found)
   record$control <- control

@@ -58,6 +58,22 @@ bait_rows <- function(bait, input, threads) {
   rows
 }
 
+#' Warn of samples that have only a trace of the bait, as controls often do
+#'
+#' @param shifts `numeric`, one per sample.
+#' @param input `list` from `unpack_data()`.
+#' @noRd
+check_bait_shifts <- function(shifts, input) {
+  faint <- shifts < max(shifts) - 5
+  if (any(faint)) {
+    warn(
+      "The samples ", list_names(sample_labels(input)[faint]), " have under 1/32 of the `bait` ",
+      "that others have, so all their proteins are raised by as much. If they are controls or ",
+      "failed runs, leave them out, or normalise without `bait`."
+    )
+  }
+}
+
 #' Each row's protein, or `NULL`
 #'
 #' @param proteins The argument.

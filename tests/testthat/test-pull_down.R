@@ -57,6 +57,7 @@ test_that("samples can be levelled on a bait, named by its row, gene or protein"
   expect_match(describe_methods(analysis$fit)$paragraph, "on the bait \"Chd4\"")
   expect_error(shifts(data, bait = "Chd"), "No row is the `bait` \"Chd\"")
   expect_error(shifts(replace(y, cbind(2, 7), NA), bait = "p2"), "\"s7\" have no value of the")
+  expect_warning(shifts(replace(y, cbind(2, 7), 18), bait = "p2"), "\"s7\" have under 1/32")
   expect_error(shifts(data, bait = "Chd4", rows = 1:3), "only one")
 })
 
