@@ -34,19 +34,19 @@ or \code{logical}; \code{NULL} for all rows.}
 \item{data_is_log_transformed, assay, threads}{As in \code{\link[=proDA]{proDA()}}.}
 
 \item{control}{\code{character(1)} or \code{NULL}, the group of a pull-down that lacks the bait. Proteins
-can only rise above it, so the lowest clear peak of the ratios is taken for the background, even
-if the bait's partners are more.}
+can only rise above it, so the lowest clear peak of the ratios is taken for the background,
+even if the bait's partners are more.}
 
-\item{bait}{\code{character} or \code{NULL}, a protein to normalise on, by its row name, or as the row data
-have it in \code{gene}, \code{proteins} or \code{protein_group}. Use it to compare what one bait binds at
+\item{bait}{\code{character} or \code{NULL}, a protein to normalise on, by its row name, or as the row
+data have it in \code{gene}, \code{proteins} or \code{protein_group}. Use it to compare what one bait binds at
 several times or in several variants. Every sample must have it, so leave the controls out.}
 
 \item{proteins}{For peptides or sites, each row's protein, so that each protein counts once: a
 vector, or the name of a column of the row data. By default the column \code{proteins}, if any.}
 
-\item{nuisance}{Batches, subjects or covariates that the fit will adjust for: a data frame, or the
-names of columns of the column data. Their effect on each row is set aside while the shifts are
-found, and stays in the result.}
+\item{nuisance}{Batches, subjects or covariates that the fit will adjust for: a data frame, or
+the names of columns of the column data. Their effect on each row is set aside while the shifts
+are found, and stays in the result.}
 }
 \value{
 \code{data} with normalised log2 values, in the class it had. Of a fit, only the experiment is
@@ -71,7 +71,7 @@ the most common ratio between them. It assumes that no change is as common as no
 Give \code{groups} if you can: without them, all samples are aligned like replicates, which is less
 accurate where many proteins change a little. For a pull-down, name its \code{control} too.
 \item \code{"within_groups"} aligns replicates only, and each group keeps its mean level. Use it where the
-groups have no background in common. Any difference in loading between them stays, and is called.
+groups have no background in common. Any difference in loading between them gets called.
 \item \code{"intensity"} is \code{"background"} with a shift that follows the row's mean intensity. Use it if
 \code{\link[=plot_ma]{plot_ma()}} shows a bent or tilted cloud. It needs about 100 well-observed rows, and an
 unchanged background at every intensity.

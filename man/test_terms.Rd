@@ -31,9 +31,9 @@ any test of an adaptive fit.}
 
 \item{background}{\code{logical(1)}, whether the tests of an adaptive fit allow for the drift that
 unchanged proteins show between the groups. \code{FALSE} finds smaller changes, and calls that drift
-too. The result's attribute \code{background} has a row for each \code{test}: the \code{constant} that was added
-to each protein's variance, the \code{share} of its prior variance that was added too, and the factor
-by which these were \code{widening} a typical standard error. From 1.05 on there is a message.}
+too. The result's attribute \code{background} has a row for each \code{test}: the \code{constant} that was
+added to each protein's variance, the \code{share} of its prior variance that was added too, and the
+factor by which these were \code{widening} a typical standard error. From 1.05 on, it says so.}
 }
 \value{
 A data frame with a row for each term and protein: \code{term}, \code{name}, \code{pval}, \code{adj_pval}
