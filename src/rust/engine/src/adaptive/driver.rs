@@ -20,8 +20,9 @@ use crate::tuning::Tuning;
 use crate::variance_prior::Variances;
 
 const DROPOUT_UPDATES_PER_ROUND: usize = 3;
-/// Most tables have settled after this many rounds. In sparse ones the weights swing back and forth,
-/// and flat curves creep along a ridge. So from then on the first take shorter steps, and the second more.
+/// Most tables have settled after this many rounds. In sparse ones the weights swing back and
+/// forth, and flat curves creep along a ridge. So from then on the first take shorter steps, and
+/// the second more.
 const BRISK_ROUNDS: usize = 6;
 const LATE_NOISE_STEP: f64 = 0.3;
 const LATE_DROPOUT_UPDATES: usize = 15;

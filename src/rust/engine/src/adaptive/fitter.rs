@@ -139,7 +139,8 @@ impl<'a> Fitter<'a> {
         self.found = self.search.resume(likelihood, rules, self.monitor)?;
         let (pattern, layout) = (&self.layout.pattern, self.layout);
         Ok(vectorized!({
-            // The covariance takes the threshold's safe curvature, which changes the last pivot only.
+            // The covariance takes the threshold's safe curvature, which changes the last pivot
+            // only.
             let (details, factor) = (&self.search.at.details, &mut self.search.factor);
             let rise = details.safe_threshold_curvature - details.threshold_curvature;
             let pivot = &mut factor[pattern.diagonal(layout.threshold())];

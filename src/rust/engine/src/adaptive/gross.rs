@@ -30,8 +30,8 @@ pub struct Suspects {
 }
 
 impl Suspects {
-    /// At the fitter's last mode. The variance is integrated out, so this is a moderated test of each
-    /// value's deleted residual.
+    /// At the fitter's last mode. The variance is integrated out, so this is a moderated test of
+    /// each value's deleted residual.
     pub fn find(fitter: &Fitter, likelihood: &Likelihood, spent: Lanes) -> Self {
         let (hyper, rows, details) = (fitter.hyper, likelihood.rows, &fitter.search.at.details);
         let excess = hyper.tuning.gross_inflation - 1.0;

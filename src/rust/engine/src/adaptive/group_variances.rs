@@ -50,7 +50,8 @@ pub fn find_parts(fitter: &Fitter, rows: &Rows) -> Vec<Part> {
     parts
 }
 
-/// The factor on the variance of a test, and what that adds to the inverse of its degrees of freedom.
+/// The factor on the variance of a test, and what that adds to the inverse of its degrees of
+/// freedom.
 #[inline(always)]
 pub fn adjustment(full: &[Part], reduced: &[Part], s2: Lanes, prior_df: f64) -> [Lanes; 2] {
     let tested = |group: usize| (full[group].spent - reduced[group].spent).max(0.0) + 1e-9;
@@ -72,8 +73,9 @@ pub fn adjustment(full: &[Part], reduced: &[Part], s2: Lanes, prior_df: f64) -> 
     [wanted / pooled, uncertainty]
 }
 
-/// What eight proteins say of the scatter: the weighted squares of their groups' log variances beyond
-/// chance, and what each unit of the scatter's variance would add (DerSimonian and Laird 1986).
+/// What eight proteins say of the scatter: the weighted squares of their groups' log variances
+/// beyond chance, and what each unit of the scatter's variance would add (DerSimonian and Laird
+/// 1986).
 pub fn scatter_terms(parts: &[Part], counted: Mask) -> [Lanes; 2] {
     vectorized!({
         let [mut n, mut total, mut squared, mut sum, mut squares] = [Lanes::ZERO; 5];

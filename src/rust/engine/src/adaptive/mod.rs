@@ -55,7 +55,8 @@ pub struct HyperParameters {
     pub gross_share: f64,
     /// Each sample's group, for a variance of its own in each protein.
     pub variance_groups: Vec<usize>,
-    /// The degrees of freedom that tie those variances to the protein's; infinite if they are equal.
+    /// The degrees of freedom that tie those variances to the protein's; infinite if they are
+    /// equal.
     pub group_prior_df: f64,
     pub tuning: Tuning,
 }

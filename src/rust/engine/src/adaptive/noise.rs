@@ -54,8 +54,8 @@ pub fn add_tallies(fitter: &Fitter, batch: &Cells, tallies: &mut [Tally<Lanes>])
     })
 }
 
-/// The non-negative garrote (Breiman 1995): a difference within the margin vanishes, and a large one
-/// stays nearly whole.
+/// The non-negative garrote (Breiman 1995): a difference within the margin vanishes, and a large
+/// one stays nearly whole.
 fn beyond_chance(difference: f64, squared_margin: f64) -> f64 {
     difference * (1.0 - squared_margin / difference.powi(2)).max(0.0)
 }

@@ -82,8 +82,8 @@ impl Presence {
         }
     }
 
-    /// The discounted two-sided mid-p-value. It is 1 unless the side that the fit puts lower lacks at
-    /// least half of its values.
+    /// The discounted two-sided mid-p-value. It is 1 unless the side that the fit puts lower lacks
+    /// at least half of its values.
     pub fn test(&self, fitter: &Fitter, rows: &Rows) -> Lanes {
         let Some(first) = self.strata.first().filter(|_| rows.incomplete().any()) else {
             return Lanes::ONE;
@@ -118,7 +118,8 @@ impl Presence {
         })
     }
 
-    /// Twice the chance of more values on `side` than each stratum's `counts`, plus that of as many.
+    /// Twice the chance of more values on `side` than each stratum's `counts`, plus that of as
+    /// many.
     fn mid_p(&self, counts: impl Iterator<Item = [usize; 2]>, side: usize) -> f64 {
         // The law of their number, counted down from the most possible.
         let (mut chances, mut shortfall) = (vec![1.0], 0);

@@ -10,8 +10,8 @@ use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::special::{exp, ln, LogSum};
 use crate::tuning::Tuning;
 
-/// The candidates for the constant, and for the part that grows with a protein's noise, as fractions
-/// of the largest.
+/// The candidates for the constant, and for the part that grows with a protein's noise, as
+/// fractions of the largest.
 const CONSTANTS: [f64; 9] = [
     0.0,
     1.0 / 30.0,

@@ -12,8 +12,8 @@ const TOLERANCE: f64 = 1e-5;
 /// The kernel follows the width of the peak within these multiples of a ratio's error. Any wider,
 /// and it could take in the changed proteins.
 const WIDENINGS: [f64; 2] = [0.7, 3.0];
-/// A lower peak is the background if it has this share of the highest one's density, and the density
-/// between them falls to that share of its own.
+/// A lower peak is the background if it has this share of the highest one's density, and the
+/// density between them falls to that share of its own.
 const DISTINCT_PEAK: f64 = 1.0 / 3.0;
 
 /// Where the mode may be.

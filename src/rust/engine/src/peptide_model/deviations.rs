@@ -154,7 +154,8 @@ impl Profile {
         Self { residuals, weights }
     }
 
-    /// For a peptide that has this `share` of a protein of that `dilution`, if it spans the comparison.
+    /// For a peptide that has this `share` of a protein of that `dilution`, if it spans the
+    /// comparison.
     fn deviation(
         &self,
         basis: MatrixView,

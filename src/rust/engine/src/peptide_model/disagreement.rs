@@ -140,8 +140,9 @@ struct Model {
     candidates: Lanes,
     noise: VariancePrior,
     typical_variance: f64,
-    /// The power of a peptide's own variance that its straying follows. Among people, a peptide that
-    /// varies within the groups, as a modified or miscleaved one does, also differs between them.
+    /// The power of a peptide's own variance that its straying follows. Among people, a peptide
+    /// that varies within the groups, as a modified or miscleaved one does, also differs between
+    /// them.
     power: f64,
 }
 
@@ -174,8 +175,8 @@ impl Model {
             * -0.5
     }
 
-    /// The candidates' shares and their log likelihood, by expectation-maximisation from a start that
-    /// favours agreement.
+    /// The candidates' shares and their log likelihood, by expectation-maximisation from a start
+    /// that favours agreement.
     fn fit_shares(&self, examples: &[Deviation]) -> (Lanes, f64) {
         vectorized!({
             let (mut densities, mut value) = (Vec::with_capacity(examples.len()), 0.0);
@@ -202,7 +203,8 @@ impl Model {
         })
     }
 
-    /// Heavy tails of `df` degrees of freedom let many peptides that agree outvote one that does not.
+    /// Heavy tails of `df` degrees of freedom let many peptides that agree outvote one that does
+    /// not.
     fn chances(&self, protein: &Protein, log_shares: Lanes, df: f64) -> Lanes {
         // Close to the squared scale at which that t law best fits normal deviations of variance 1.
         let scale = (df + 1.0) / (df + 3.0);

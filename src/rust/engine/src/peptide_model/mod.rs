@@ -27,8 +27,8 @@ pub struct Peptides<'a> {
 }
 
 impl Peptides<'_> {
-    /// Of the proteins that have `fewest` rows or more, a selection with about `n_rows` together. It
-    /// is evenly spaced in their highest value, so the order of the table does not matter.
+    /// Of the proteins that have `fewest` rows or more, a selection with about `n_rows` together.
+    /// It is evenly spaced in their highest value, so the order of the table does not matter.
     fn spaced(&self, fewest: usize, n_rows: usize) -> Vec<usize> {
         let rows = |protein: usize| &self.proteins[protein];
         let mut rich: Vec<usize> = (0..self.proteins.len()).collect();
