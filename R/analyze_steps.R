@@ -209,14 +209,6 @@ holds_peptides <- function(data) {
     !all(is.na(parents))
 }
 
-#' Whether rows are proteins that were made of peptides, and so still carry those peptides' level
-#'
-#' @param data A `SummarizedExperiment`.
-#' @noRd
-is_summary <- function(data) {
-  identical(unname(rowData(data)[["proteins"]]), rownames(data))
-}
-
 #' @param script From `new_script()`.
 #' @param contrasts `list` from `plan_contrasts()`, or `NULL`.
 #' @param options `list` of arguments of `test_diff()`.

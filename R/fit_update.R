@@ -22,7 +22,7 @@ update_fit <- function(fit) {
   }
   # The version comes first, as Bioconductor's accessors may call updateObject() themselves.
   if (version < fit_format_version) fit@format_version <- fit_format_version
-  steps <- list(to_format_2, to_format_3, to_format_4)
+  steps <- list(to_format_2, to_format_3, to_format_4, to_format_5)
   for (step in steps[seq_along(steps) >= version]) fit <- step(fit)
   fit
 }
@@ -55,14 +55,13 @@ to_format_3 <- function(fit) {
   fit
 }
 
-#' Format 4 has the design object, slots for the peptides and the background, and robust fits
+#' Format 4 has the design object, and slots for the peptides and the background
 #'
 #' @inheritParams to_format_2
 #' @noRd
 to_format_4 <- function(fit) {
   old <- fit@design
   fit@peptides <- old[["peptides"]] %||% list()
-  if (fit@model == "adaptive") fit <- with_plain_errors(fit)
   fit@background <- list()
   if (!is.null(old[["background"]][["coefficients"]])) {
     values <- SummarizedExperiment::assay(fit, withDimnames = FALSE)
@@ -83,20 +82,26 @@ to_format_4 <- function(fit) {
   fit
 }
 
-#' Earlier adaptive fits had a t prior on thresholds, no gross values and no charge states
+#' Format 5 has the tuning, gross values and charge states. Before, thresholds had a t prior
 #'
 #' @inheritParams to_format_2
 #' @noRd
-with_plain_errors <- function(fit) {
+to_format_5 <- function(fit) {
+  if (fit@model != "adaptive") {
+    return(fit)
+  }
   tuning <- replace(.Call(wrap__default_tuning), "threshold_tail", 0.25)
-  fit@settings$robust <- FALSE
-  fit@hyper_parameters <- c(fit@hyper_parameters, list(
+  complete <- function(own, ...) c(own, list(...)[!names(list(...)) %in% names(own)])
+  fit@settings <- complete(fit@settings, robust = FALSE)
+  fit@hyper_parameters <- complete(
+    fit@hyper_parameters,
     gross_share = 0, variance_groups = rep(1, ncol(fit)), group_prior_df = Inf, tuning = tuning
-  ))
-  fit@estimates[c("doubted", "doubt")] <- list(rep(1, nrow(fit)), numeric(nrow(fit)))
+  )
+  fit@estimates <- complete(fit@estimates, doubted = rep(1, nrow(fit)), doubt = numeric(nrow(fit)))
   if (has_peptides(fit)) {
-    fit@peptides$sequences <- as.double(seq_len(nrow(fit@peptides$values)))
-    fit@peptides$hyper$tuning <- tuning
+    own <- as.double(seq_len(nrow(fit@peptides$values)))
+    fit@peptides <- complete(fit@peptides, sequences = own)
+    fit@peptides$hyper <- complete(fit@peptides$hyper, tuning = tuning)
   }
   fit
 }

@@ -107,7 +107,7 @@
 #'     `position`; and what else the format offers.
 #'   * The column data have the sample sheet's columns, and any annotation in the file.
 #'   * `metadata()$import` has the `format`, the `quantity`, the `level` of the rows and the
-#'     `scale` that the file was on.
+#'     `scale` that the file was on; and in words the format's `title` and what was `dropped`.
 #'
 #' @seealso [filter_features()], [write_results()], `vignette("import", package = "proDArs")`
 #' @examples

@@ -26,7 +26,8 @@ build_experiment <- function(reading, table, layout, sheet, options) {
     list(abundances = values), colData = column_data,
     rowData = S4Vectors::DataFrame(rows$data, row.names = row_names$names, check.names = FALSE),
     metadata = list(import = list(
-      format = layout$format, quantity = reading$quantity, level = reading$level, scale = scale
+      format = layout$format, quantity = reading$quantity, level = reading$level, scale = scale,
+      title = layout$title, dropped = rows$dropped %||% ""
     ))
   )
   message(paste(collapse = "\n", c(
@@ -102,7 +103,7 @@ with_sheet <- function(columns, sheet, spellings, drop_unlisted) {
 #' @param layout `list`.
 #' @param options `list` of the arguments of `read_abundances()`.
 #' @param table `list`, the table that was read.
-#' @return `list(kept, data, notes)`.
+#' @return `list(kept, data, dropped, notes)`.
 #' @noRd
 build_rows <- function(reading, layout, options, table) {
   merged <- merge_repeats(describe_features(reading, layout, options), reading$values)
@@ -124,6 +125,7 @@ build_rows <- function(reading, layout, options, table) {
   }
   list(
     kept = kept[stays], data = data[stays, !names(data) %in% flags, drop = FALSE],
+    dropped = dropped,
     notes = c(
       if (!all(stays)) paste0("Dropped ", dropped, "."), notes,
       if (any(data[["heavy_standard"]]) && is_long(layout)) {

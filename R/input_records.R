@@ -109,3 +109,11 @@ import_record <- function(data) {
   record <- if (is(data, "Annotated")) S4Vectors::metadata(data)[["import"]]
   if (is.list(record)) record else list()
 }
+
+#' Whether rows are proteins that were made of peptides, and so still carry those peptides' level
+#'
+#' @param data A `SummarizedExperiment`.
+#' @noRd
+is_summary <- function(data) {
+  identical(unname(rowData(data)[["proteins"]]), rownames(data))
+}

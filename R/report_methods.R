@@ -89,11 +89,10 @@ data_sentences <- function(fit) {
 #' @param record `list` from `import_record()`.
 #' @noRd
 import_sentence <- function(record) {
-  if (is_string(record[["file"]])) {
+  if (is_string(record[["title"]])) {
     paste0(
-      "The quantity ", list_names(record$quantity), " was read from ", record$file, " (",
-      record$title, ").",
-      if (is_string(record[["dropped"]])) paste0(" This left out ", record$dropped, ".")
+      "The quantity ", list_names(record$quantity), " was read from ", record$title, ".",
+      if (isTRUE(nzchar(record[["dropped"]]))) paste0(" This left out ", record$dropped, ".")
     )
   }
 }
@@ -113,12 +112,13 @@ role_sentence <- function(design) {
   if (nrow(table) > 1) paste0(phrases[used], vapply(parts[used], toString, ""), ".")
 }
 
-#' What a fit's rows are: "site" or "protein"
+#' What a fit's rows are: "protein", "site", "peptide" or the like
 #'
 #' @param fit A `proDAFit`.
 #' @noRd
 row_noun <- function(fit) {
-  if (import_level(fit) == "site" && !has_peptides(fit)) "site" else "protein"
+  level <- import_level(fit)
+  if (has_peptides(fit) || is_summary(fit) || level == "gene") "protein" else level
 }
 
 #' @param record `list` from `normalization_of()`, or `NULL`.

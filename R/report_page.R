@@ -34,7 +34,7 @@ report_lines <- function(fit, shown, findings, methods, title, fdr, group, label
   )
 }
 
-#' A title that says what was compared, and in which file
+#' A title that says what was compared
 #'
 #' @param fit A `proDAFit`.
 #' @param labels `character`, the tests'.
@@ -49,11 +49,7 @@ experiment_title <- function(fit, labels) {
   } else if (length(groups) > 1) {
     toString(groups, 60)
   }
-  file <- import_record(fit)[["file"]]
-  paste0(
-    tools::toTitleCase(row_noun(fit)), " abundance", if (!is.null(subject)) ": ", subject,
-    if (!is.null(file)) paste0(" (", file, ")")
-  )
+  paste0(tools::toTitleCase(row_noun(fit)), " abundance", if (!is.null(subject)) ": ", subject)
 }
 
 #' @param fit A `proDAFit`.

@@ -142,7 +142,23 @@ test_that("what does not fit in a page is left out, with a note", {
   expect_match(lines(whole - 1), "leaves out the peptides\\.", all = FALSE)
   expect_match(lines(whole / 3), "leaves out . tests, .*the samples' values", all = FALSE)
   expect_lte(size(lines(whole / 3)), whole / 3)
-  expect_warning(expect_match(lines(100), "too large"), "write_results")
+  expect_warning(notice <- lines(100), "write_results")
+  expect_match(notice, "too large")
+})
+
+test_that("the methods say what was read and dropped, and what the rows are", {
+  withr::local_seed(1)
+  table <- data.frame(
+    Sequence = paste0("PEPTIDE", strrep("A", 1:40), "K"), Proteins = paste0("P", rep(1:20, 2)),
+    Reverse = "", `Potential contaminant` = rep(c("+", ""), c(3, 37)), check.names = FALSE
+  )
+  table[paste("Intensity", letters[1:6])] <- round(2^rnorm(240, 22))
+  path <- withr::local_tempfile(fileext = ".txt")
+  write.table(table, path, sep = "\t", quote = FALSE, row.names = FALSE)
+  peptides <- proDA(suppressMessages(read_abundances(path)), two_groups_of(6), model = "adaptive")
+  paragraph <- describe_methods(peptides)$paragraph
+  expect_match(paragraph, "read from .*MaxQuant.*left out 3 contaminants")
+  expect_match(paragraph, "of 37 peptides in 6 samples")
 })
 
 test_that("the Summary has the joint tests, and many findings of a kind as a table", {
