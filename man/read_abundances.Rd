@@ -91,7 +91,7 @@ and \code{NA} where a value is missing.
 \code{position}; and what else the format offers.
 \item The column data have the sample sheet's columns, and any annotation in the file.
 \item \code{metadata()$import} has the \code{format}, the \code{quantity}, the \code{level} of the rows and the
-\code{scale} that the file was on.
+\code{scale} that the file was on; and in words the format's \code{title} and what was \code{dropped}.
 }
 }
 \description{
