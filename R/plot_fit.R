@@ -113,7 +113,7 @@ plot_variances <- function(fit) {
   ggplot(points, aes(.data$intensity, pmax(.data$sd, lowest))) +
     point_cloud(nrow(shown)) +
     unname(medians) +
-    list(if (!anyNA(shown$prior)) trend_line(shown$intensity, shown$prior, stats::median, "Prior")) +
+    (if (!anyNA(shown$prior)) trend_line(shown$intensity, shown$prior, stats::median, "Prior")) +
     facet_wrap(vars(.data$stage)) +
     scale_trends() +
     scale_y_log10(labels = function(breaks) formatC(breaks, format = "fg", width = 1)) +

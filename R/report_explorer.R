@@ -78,10 +78,15 @@ explorer_lines <- function(fit, shown, fdr, group, labels, room = 13.5e6) {
     if (wants_peptides && is.null(peptides)) "the peptides"
   )
   c(
-    "<div class=\"prodars-explorer\">", asset_lines("explorer.html"),
-    if (length(left_out) > 0) {
-      element("p", "To keep this page under 15 MB, it leaves out ", toString(left_out), ".")
-    },
+    "<div class=\"prodars-explorer\">", asset_lines("explorer.html"), size_note(left_out),
     proteins, tests, values, peptides, "</div>"
   )
+}
+
+#' @param left_out `character`, the parts that a page has no room for.
+#' @noRd
+size_note <- function(left_out) {
+  if (length(left_out) > 0) {
+    element("p", "To keep this page under 15 MB, it leaves out ", toString(left_out), ".")
+  }
 }

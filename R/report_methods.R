@@ -91,7 +91,8 @@ data_sentences <- function(fit) {
 import_sentence <- function(record) {
   if (is_string(record[["title"]])) {
     paste0(
-      "The quantity ", list_names(record$quantity), " was read from ", record$title, ".",
+      "The quantity ", list_names(record$quantity), " was read from the export (", record$title,
+      ").",
       if (isTRUE(nzchar(record[["dropped"]]))) paste0(" This left out ", record$dropped, ".")
     )
   }

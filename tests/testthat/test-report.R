@@ -155,9 +155,9 @@ test_that("the methods say what was read and dropped, and what the rows are", {
   table[paste("Intensity", letters[1:6])] <- round(2^rnorm(240, 22))
   path <- withr::local_tempfile(fileext = ".txt")
   write.table(table, path, sep = "\t", quote = FALSE, row.names = FALSE)
-  peptides <- proDA(suppressMessages(read_abundances(path)), two_groups_of(6), model = "adaptive")
+  peptides <- proDA(suppressMessages(read_abundances(path)), two_groups_of(3), model = "adaptive")
   paragraph <- describe_methods(peptides)$paragraph
-  expect_match(paragraph, "read from .*MaxQuant.*left out 3 contaminants")
+  expect_match(paragraph, "Intensity.* read from the export \\(plain table.*left out 3 contaminants")
   expect_match(paragraph, "of 37 peptides in 6 samples")
 })
 
