@@ -10,7 +10,12 @@ platforms <- c(
 # Files that no build reads, as patterns on "crate-version/path".
 unused_files <- c(
   "^[^/]+/(tests?|benches|examples|data|fuzz|ci)/", "/test[-_]?data/", "^[^/]+/\\.",
-  "/(Cargo\\.lock|Cargo\\.toml\\.orig|CHANGELOG\\.md|RELEASES\\.md)$"
+  "/(Cargo\\.lock|Cargo\\.toml\\.orig|CHANGELOG\\.md|RELEASES\\.md)$",
+  # libc declares every system's calls, each in a folder that only that system compiles.
+  paste0(
+    "^libc-[^/]+/src/(.*/)?(aix|android|b32|cygwin|emscripten|freebsdlike|fuchsia|haiku|hurd|",
+    "netbsdlike|newlib|nto|nuttx|qurt|redox|solarish|solid|uclibc|vxworks|wasi)/"
+  )
 )
 
 #' Run cargo on the workspace
@@ -86,7 +91,7 @@ compiled <- compiled_crates()
 for (name in names(crates)) prune_crate(file.path(vendor, name), name %in% compiled)
 packed <- system2("tar", shQuote(c(
   "--create", "--sort=name", "--owner=0", "--group=0", "--mtime=@0",
-  "--use-compress-program=xz --lzma2=preset=6,lc=4,pb=0",
+  "--use-compress-program=xz --lzma2=preset=9e,lc=4,pb=0",
   "--file", archive, "--directory", tempdir(), "vendor"
 )))
 if (packed != 0) stop("The crates could not be packed.", call. = FALSE)
