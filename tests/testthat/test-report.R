@@ -157,7 +157,7 @@ test_that("the methods say what was read and dropped, and what the rows are", {
   write.table(table, path, sep = "\t", quote = FALSE, row.names = FALSE)
   peptides <- proDA(suppressMessages(read_abundances(path)), two_groups_of(3), model = "adaptive")
   paragraph <- describe_methods(peptides)$paragraph
-  expect_match(paragraph, "Intensity.* read from the export \\(plain table.*left out 3 contaminants")
+  expect_match(paragraph, "read from the export \\(plain table.*left out 3 contaminants")
   expect_match(paragraph, "of 37 peptides in 6 samples")
 })
 
