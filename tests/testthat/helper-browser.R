@@ -33,7 +33,14 @@ drive_page <- function(page, browser) {
     command, c(browser_arguments[[browser]](scratch), paste0("file://", driven)),
     stdout = log, stderr = "2>&1", cleanup_tree = TRUE
   )
-  withr::defer(process$kill_tree())
+  withr::defer({
+    process$kill_tree()
+    # Killed, Chromium leaves its socket's folder behind. TMPDIR could make that path too long.
+    link <- file.path(list.dirs(scratch), "SingletonSocket")
+    sockets <- grep("/SingletonSocket$", Sys.readlink(link), value = TRUE)
+    file.remove(sockets[file.exists(sockets)]) # unlink() takes a socket for a folder
+    unlink(dirname(sockets), recursive = TRUE)
+  })
   for (round in seq_len(1200)) {
     process$wait(100)
     said <- grep("SEEN:.*:END", readLines(log, warn = FALSE), value = TRUE)
