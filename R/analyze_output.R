@@ -44,10 +44,9 @@ analysis_tables <- function(analysis) {
   fit <- analysis$fit
   rows <- plain_columns(rowData(without_estimates(fit)))
   # Rows that share a name cannot be told apart, and go without their annotation.
-  if (!anyDuplicated(rownames(fit))) rownames(rows) <- rownames(fit)
-  annotate <- function(table) {
-    if (anyDuplicated(rownames(fit))) table else annotate_results(table, rows)
-  }
+  are_distinct <- !anyDuplicated(rownames(fit))
+  if (are_distinct) rownames(rows) <- rownames(fit)
+  annotate <- function(table) if (are_distinct) annotate_results(table, rows) else table
   values <- stored_abundances(fit)
   values <- lapply(seq_len(ncol(fit)), function(sample) as.vector(values[, sample]))
   names(values) <- make.unique(c("name", sample_labels(sample_input(fit))))[-1]

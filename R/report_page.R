@@ -63,7 +63,10 @@ finding_lines <- function(fit, findings) {
         "of unequal loading, or of imputed values. They cannot see every fault."
       )
     } else {
-      paste0("Fewer than 100 ", row_noun(fit), "s have a value, too few to check the samples.")
+      paste0(
+        "Fewer than ", fewest_rows_to_diagnose, " ", row_noun(fit),
+        "s have a value, too few to check the samples."
+      )
     }))
   }
   kinds <- split(findings, factor(findings$advice, unique(findings$advice)))

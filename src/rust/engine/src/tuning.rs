@@ -40,7 +40,7 @@ tuning! {
     /// The width of the dropout curves up to which those two hold as they are.
     usual_width = 1.2,
     /// The inverse degrees of freedom of the thresholds' prior. It is learnt as a normal one, which
-    /// is 0; fits of the first three formats have a t distribution.
+    /// is 0; fits of the first four formats have a t distribution.
     threshold_tail = 0.0,
     /// Dropout is discrete, and chi-squared overstates such evidence. This much, at most, comes off
     /// the statistic's root; without it, 6% of unchanged proteins reach p < 0.05 in small
