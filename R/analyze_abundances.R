@@ -81,7 +81,8 @@
 #' @export
 analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, output = NULL, ...,
                                reference_level = NULL, pull_down = FALSE, normalize = TRUE,
-                               fdr = 0.05, report = TRUE, overwrite = FALSE, interest = NULL) {
+                               fdr = 0.05, report = TRUE, overwrite = FALSE, interest = NULL,
+                               reference_channel = NULL) {
   formula <- analysis_formula(if (!missing(design)) design)
   options <- step_options(list(...), check_flag(pull_down, "pull_down"), normalize)
   check_number(fdr, "fdr", min = 0, max = 1)
@@ -96,13 +97,17 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
   if (is_multi_assay(file)) options <- lapply(options, function(own) own[names(own) != "assay"])
   check_label(options$write_report[["label"]], data)
   sheet <- read_sheet(samples, options$read_abundances)$data
-  plan <- plan_design(data, formula, reference_level, interest, options$proDA, sheet)
+  asked <- list(
+    formula = formula, reference_level = reference_level, interest = interest,
+    reference_channel = reference_channel
+  )
+  plan <- design_step(script, data, asked, options$proDA, sheet)
   caller <- parent.frame()
   given <- capture_contrast(substitute(contrasts), function() contrasts, plan$design, caller)
-  input <- unpack_data(data, options$proDA[["assay"]])
-  tested <- plan_contrasts(plan$design, given, options$test_diff, input, is.null(interest))
+  options$test_diff$reduced_model <- reduced_with_links(options$test_diff$reduced_model, plan, formula)
+  tested <- plan_contrasts(plan, given, options$test_diff, is.null(interest))
 
-  data <- pin_step(script, data, plan$design, tested)
+  data <- pin_step(script, plan$data, plan$design, tested)
   if (normalize) {
     data <- normalize_step(script, data, plan$design, options$normalize_abundances, pull_down)
   }

@@ -1,5 +1,7 @@
 # The shell command exec/prodars.
 
+repeated_options <- c("--contrast", "--interest", "--reference-channel", "--set")
+
 #' Run the command
 #'
 #' @param arguments `character`, those of the shell.
@@ -54,6 +56,7 @@ command_options <- function() {
     text("--reference-level", "GROUP", "Compare each group with this one, not all pairs."),
     text("--contrast", "TEXT", "A comparison such as 'treated vs control'. May be repeated."),
     text("--interest", "TERM", "A term to test, such as 'genotype:drug'. May be repeated."),
+    text("--reference-channel", "NAME", "The pooled samples' group or name. May be repeated."),
     text("--block", "COLUMN", "The sheet's column that marks runs of one subject, or FALSE."),
     text("--fdr", "NUMBER", "The largest adjusted p-value of a hit. Default: 0.05."),
     text("--threads", "NUMBER", "How many cores to use. Default: all."),
@@ -80,7 +83,7 @@ parse_command <- function(arguments) {
       "standard error stream. The exit status is 0 on success, and 1 on failure.", sep = "\n"
     )
   )
-  repeated <- take_repeated(arguments, c("--contrast", "--interest", "--set"))
+  repeated <- take_repeated(arguments, repeated_options)
   parsed <- optparse::parse_args(
     parser, repeated$rest,
     print_help_and_exit = FALSE, positional_arguments = TRUE, convert_hyphens_to_underscores = TRUE
@@ -91,9 +94,14 @@ parse_command <- function(arguments) {
   } else if (isTRUE(options$version)) {
     cat("proDArs", format(utils::packageVersion("proDArs")), fill = TRUE)
   } else {
-    c(command_arguments(parsed$args, options), list(contrasts = repeated$values[["--contrast"]]),
-      Filter(length, list(interest = repeated$values[["--interest"]])),
-      parse_settings(repeated$values[["--set"]]))
+    values <- repeated$values
+    c(
+      command_arguments(parsed$args, options), list(contrasts = values[["--contrast"]]),
+      Filter(length, list(
+        interest = values[["--interest"]], reference_channel = values[["--reference-channel"]]
+      )),
+      parse_settings(values[["--set"]])
+    )
   }
 }
 
@@ -125,8 +133,8 @@ take_repeated <- function(arguments, names) {
 #' @param options `list` from optparse.
 #' @noRd
 command_arguments <- function(files, options) {
-  if (any(c("contrast", "interest", "set") %in% names(options))) {
-    abort("Write --contrast, --interest and --set in full.")
+  if (any(repeated_options %in% paste0("--", chartr("_", "-", names(options))))) {
+    abort("Write ", toString(repeated_options), " in full.")
   }
   if (length(files) != 1 || !all(c("design", "output") %in% names(options))) {
     abort(
@@ -153,8 +161,8 @@ parse_design <- function(text) {
     return(text)
   }
   allowed <- c(
-    "~", "+", "-", "*", "/", ":", "^", "(", "|", "I", "factor", "log", "log2", "log10", "sqrt",
-    "poly", "splines::ns", "splines::bs"
+    "~", "+", "-", "*", "/", ":", "^", "(", "|", "||", "I", "factor", "log", "log2", "log10",
+    "sqrt", "poly", "splines::ns", "splines::bs"
   )
   is_allowed <- function(part) {
     !is.call(part) ||

@@ -35,45 +35,73 @@ called_functions <- function(expression) {
   }
 }
 
-#' Build the design before any work, and say what is made of each variable
+#' Make the sheet and the design ready for the fit
 #'
-#' @param data A `SummarizedExperiment`.
-#' @param formula,reference_level,interest As in `proDA()`.
-#' @param options `list` of its further arguments.
+#' @param script From `new_script()`.
+#' @param data The experiment.
+#' @param asked `list` of the `formula`, `reference_level`, `interest` and `reference_channel`.
+#' @param options `list` of further arguments of `proDA()`.
 #' @param sheet The sample sheet's columns in its own order, or `NULL`.
-#' @return A `list`: the `design`, and the `arguments` by which `proDA()` gets the same.
+#' @return The `list` of `plan_design()`, with the `data`.
 #' @noRd
-plan_design <- function(data, formula, reference_level, interest, options, sheet) {
-  input <- unpack_data(data, options[["assay"]])
-  lacking <- setdiff(all.vars(formula), names(input$col_data))
+design_step <- function(script, data, asked, options, sheet) {
+  lacking <- setdiff(all.vars(asked$formula), names(colData(data)))
   if (length(lacking) > 0) {
     abort(
-      "`design` names ", list_names(lacking), ", but ", if (length(input$col_data) == 0) {
+      "`design` names ", list_names(lacking), ", but ", if (length(colData(data)) == 0) {
         "the samples have no annotation. Give a sample sheet as `samples`."
       } else {
-        paste0("the sample sheet has the columns ", list_names(names(input$col_data), 20), ".")
+        paste0("the sample sheet has the columns ", list_names(names(colData(data)), 20), ".")
       }
     )
   }
+  # The data of an earlier analysis have their references marked.
+  references <- asked$reference_channel %||% colnames(data)[reference_samples(data)]
+  has_references <- !is.null(asked$reference_channel) || length(references) > 0
+  if (has_references || is_multiplexed(data)) {
+    data <- empty_channel_step(script, data, asked$formula, options)
+  }
+  study <- c(asked, list(data = data))
+  block <- Filter(is_string, options["block"])
+  if (has_references) study <- reference_step(script, study, references, unlist(block))
+  study$formula <- with_plex(study, options)
+  plan <- plan_design(study, options, sheet)
+  report_roles(plan$design, is.null(asked$interest))
+  c(plan, study["data"])
+}
+
+#' Build the design before any work
+#'
+#' @param study `list` of the `data`, the `formula`, `reference_level` and `interest`.
+#' @param options,sheet As in `design_step()`.
+#' @return A `list`: the `design`, and the `arguments` by which `proDA()` gets the same.
+#' @noRd
+plan_design <- function(study, options, sheet) {
+  input <- unpack_data(study$data, options[["assay"]])
+  formula <- study$formula
+  reference_level <- study$reference_level
   block <- if (!isFALSE(options[["block"]])) options[["block"]]
   design <- read_design(formula, input, reference_level, block = block)
   factors <- variable_values(design, vapply(design$variables, `[[`, "", "kind") == "factor")
   if (!is.null(reference_level) && is.null(design$reference_names)) {
     abort_unknown_level(reference_level, unique(unlist(lapply(factors, levels))))
   }
+  is_reference <- reference_samples(study$data)
+  pools <- Filter(function(values) has_reference_group(values, is_reference), factors)
+  pools <- lapply(pools, function(values) as.character(values[is_reference][1]))
   orders <- Map(function(values, name) {
     given <- if (is.character(input$col_data[[name]])) {
       intersect(c(as.character(sheet[[name]]), input$col_data[[name]]), levels(values))
     }
-    given <- given %||% levels(values)
+    given <- setdiff(given %||% levels(values), pools[[name]])
     if (is.ordered(values)) given else sensible_order(given, reference_level)
   }, factors, names(factors))
   orders <- with_defaults_of(options[["level_order"]], orders)
-  design <- describe_design(design, NULL, interest, orders)
+  orders[names(pools)] <- Map(union, orders[names(pools)], pools)
+  design <- describe_design(design, NULL, study$interest, orders)
   if (length(design$terms) == 0) {
     abort("`design` has nothing to compare. Give one such as ~ condition.")
   }
-  report_roles(design, is.null(interest))
   list(design = design, arguments = Filter(length, list(
     design = formula, reference_level = reference_level, block = block,
     interest = terms_of_interest(design),
@@ -125,9 +153,10 @@ report_roles <- function(design, is_guess) {
 #'
 #' @param design `list` from `build_design()`.
 #' @param columns `character`, the sample sheet's.
+#' @param is_reference `logical`, one per sample.
 #' @noRd
-normalization_groups <- function(design, columns) {
-  cells <- design$cells
+normalization_groups <- function(design, columns, is_reference) {
+  cells <- references_apart(design$cells, is_reference)
   is_same <- function(name) {
     values <- as_settings(design$variables[[name]]$values)
     refines(cells, values) && refines(values, cells)
@@ -166,7 +195,7 @@ with_units <- function(plan, data, options) {
   arguments$design <- fixed_part(arguments$design)
   arguments$block <- if (!all(units$sources %in% names(input$col_data))) as.integer(units$groups)
   if (is.null(arguments$block)) {
-    arguments$design[[2]] <- call("+", arguments$design[[2]], str2lang(unit_term(units)))
+    arguments$design <- with_term(arguments$design, str2lang(unit_term(units)))
   }
   arguments
 }

@@ -1,11 +1,13 @@
 # Runs the steps of an analysis from the very lines that its script will hold, so that the two
 # cannot differ.
 
-#' @return An `environment` of the `lines` so far, the `inputs` that they read, and the `values`
-#'   that they have made.
+#' @return An `environment` of the `lines` so far, the `inputs` that they read, the `values` that
+#'   they have made, and the name of the `data` that the next steps work on.
 #' @noRd
 new_script <- function() {
-  list2env(list(lines = character(), inputs = list(), values = new.env(parent = topenv())))
+  list2env(list(
+    lines = character(), inputs = list(), values = new.env(parent = topenv()), data = "data"
+  ))
 }
 
 #' Add a line to a script, and run it
@@ -31,6 +33,34 @@ run_line <- function(script, target, code) {
 #' @noRd
 run_step <- function(script, target, name, first, arguments = list()) {
   run_line(script, target, call_code(script, name, first, arguments))
+}
+
+#' Add a call that changes the data, and run it
+#'
+#' @param script,name,arguments As in `run_step()`.
+#' @noRd
+data_step <- function(script, name, arguments) {
+  run_step(script, script$data, name, as.name(script$data), arguments)
+}
+
+#' Add a line that sets a column of the sample sheet, unless it has these values already
+#'
+#' @param script From `new_script()`.
+#' @param name `character(1)`.
+#' @param values A vector.
+#' @return The experiment.
+#' @noRd
+set_column <- function(script, name, values) {
+  if (!identical(script$values[[script$data]][[name]], values)) {
+    run_line(script, column_code(script, name), value_code(script, values, "column"))
+  }
+  script$values[[script$data]]
+}
+
+#' @param script,name As in `set_column()`.
+#' @noRd
+column_code <- function(script, name) {
+  paste0(script$data, "[[", value_code(script, name, "column"), "]]")
 }
 
 #' @param script,name,first,arguments As in `run_step()`.

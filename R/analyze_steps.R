@@ -20,7 +20,7 @@ load_step <- function(script, file, samples, options, pull_down) {
   reading <- options$read_abundances
   if (!is.character(file) || is.matrix(file)) {
     data <- annotated_experiment(file, samples, reading, options$proDA[["assay"]])
-    return(run_line(script, "data", value_code(script, data, "data")))
+    return(run_line(script, script$data, value_code(script, data, script$data)))
   }
   for_experiments <- intersect(names(options$proDA), c("data_is_log_transformed", "assay"))
   if (length(for_experiments) > 0) {
@@ -36,7 +36,7 @@ load_step <- function(script, file, samples, options, pull_down) {
     reading$quantity <- find_peptide_quantity(file, reading, pull_down)
   }
   reading <- c(if (!is.null(samples)) list(samples = absolute(samples)), reading)
-  run_step(script, "data", "read_abundances", absolute(file), reading)
+  run_step(script, script$data, "read_abundances", absolute(file), reading)
 }
 
 #' The name of a file's quantity of peptides, or `NULL` to leave the choice to the reader
@@ -114,16 +114,15 @@ normalize_step <- function(script, data, design, options, pull_down) {
     return(data)
   }
   message("Normalising.")
-  columns <- names(colData(data))
   defaults <- list(
-    groups = normalization_groups(design, columns),
+    groups = normalization_groups(design, names(colData(data)), reference_samples(data)),
     control = if (pull_down && !any(c("groups", "bait") %in% names(options))) control_cell(design),
     nuisance = nuisance_columns(design, colData(data))
   )
   options <- with_defaults_of(options, Filter(length, defaults))
-  data <- run_step(script, "data", "normalize_abundances", quote(data), options)
+  data <- data_step(script, "normalize_abundances", options)
   if (pull_down) message(describe_levelling(normalization_of(data, options[["assay"]])))
-  script$is_logged <- TRUE
+  script$logged <- script$data
   data
 }
 
@@ -144,7 +143,8 @@ control_cell <- function(design) {
 #' @param sheet The column data.
 #' @noRd
 nuisance_columns <- function(design, sheet) {
-  intersect(variables_with(design, role = c("nuisance", "unit")), names(sheet))
+  columns <- setdiff(names(sheet), "reference_channel")
+  intersect(variables_with(design, role = c("nuisance", "unit")), columns)
 }
 
 #' How far the normalisation of a pull-down moved its groups
@@ -171,9 +171,10 @@ describe_levelling <- function(record) {
 #' @param script,data As in `normalize_step()`.
 #' @param plan `list` from `plan_design()`.
 #' @param options `list` of further arguments of `proDA()`.
+#' @param target `character(1)`, the fit's name in the script.
 #' @noRd
-fit_step <- function(script, data, plan, options) {
-  if (isTRUE(script$is_logged)) options$data_is_log_transformed <- NULL
+fit_step <- function(script, data, plan, options, target = "fit") {
+  if (identical(script$logged, script$data)) options$data_is_log_transformed <- NULL
   options <- with_defaults_of(options, list(model = "adaptive"))
   model <- find_model(match_choice(options$model, "model", c("published", "adaptive")))
   finds_units <- model$takes_units && !isFALSE(options[["block"]])
@@ -190,11 +191,11 @@ fit_step <- function(script, data, plan, options) {
     )
     if (!model$takes_peptides) {
       own <- names(options) %in% c("proteins", "assay", "data_is_log_transformed")
-      run_step(script, "data", "summarize_peptides", quote(data), options[own])
+      data_step(script, "summarize_peptides", options[own])
       options <- options[!own]
     }
   }
-  run_step(script, "fit", "proDA", quote(data), c(planned, options))
+  run_step(script, target, "proDA", as.name(script$data), c(planned, options))
 }
 
 #' Whether an experiment's rows are parts of proteins, to be fitted together

@@ -2,11 +2,12 @@
 
 #' The terms of interest that ask more than one of some tests does
 #'
-#' @param design `list` from `build_design()`.
+#' @param fit A `proDAFit`.
 #' @param hypotheses `list` of those tests.
 #' @return `character`, the terms, named by their questions.
 #' @noRd
-further_terms <- function(design, hypotheses) {
+further_terms <- function(fit, hypotheses) {
+  design <- fit@design
   x <- design$matrix
   is_same <- function(test, term) {
     if (!is.null(test$weights) && !is.null(term$weights)) {
@@ -15,7 +16,7 @@ further_terms <- function(design, hypotheses) {
     ncol(test$effects) == ncol(term$effects) &&
       all(in_span(reduced_design(test, x), qr(reduced_design(term, x))))
   }
-  terms <- term_hypotheses(design, terms_of_interest(design))
+  terms <- compared_terms(fit, terms_of_interest(design))
   is_new <- vapply(terms, function(term) !any(vapply(hypotheses, is_same, NA, term)), NA)
   terms <- as.character(names(terms)[is_new])
   stats::setNames(terms, term_questions(terms, design))
@@ -75,8 +76,8 @@ shown_results <- function(fit, tests, tables = NULL, terms = NULL) {
     stats::setNames(found, names(hypotheses))
   }
   tables <- tables %||% run(tests$hypotheses, options)
-  further <- further_terms(fit@design, tests$hypotheses)
-  joint <- term_hypotheses(fit@design, unname(further))
+  further <- further_terms(fit, tests$hypotheses)
+  joint <- compared_terms(fit, unname(further))
   terms <- terms %||% run(joint, test_options(pval_adjust_method = options$pval_adjust_method))
   list(
     tables = tables, terms = stats::setNames(terms[further], names(further)),

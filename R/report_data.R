@@ -73,6 +73,7 @@ sample_columns <- function(fit, group) {
   if (is.null(group) && length(design$groupings) == 0) {
     columns <- c(list(none = all_samples(ncol(fit))), columns)
   }
+  columns <- lapply(columns, references_apart, reference_samples(fit))
   kinds <- vapply(columns, is.numeric, NA)
   structure(columns[!duplicated(paste(names(columns), kinds))], is_chosen = !is.null(group))
 }

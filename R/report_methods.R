@@ -26,7 +26,8 @@ describe_methods <- function(fit, contrast, ..., fdr = 0.05) {
 methods_text <- function(fit, tests, fdr) {
   wording <- model_of(fit)$wording(fit)
   paragraph <- paste(collapse = " ", c(
-    data_sentences(fit), role_sentence(fit@design), wording$sentences, estimation_sentence(fit),
+    data_sentences(fit), role_sentence(fit@design), plex_sentences(fit), wording$sentences,
+    estimation_sentence(fit),
     if (length(tests$hypotheses) > 0) test_sentences(fit, tests, fdr, wording)
   ))
   cited <- vapply(names(method_references), grepl, TRUE, paragraph, fixed = TRUE)
@@ -111,6 +112,26 @@ role_sentence <- function(design) {
   )
   used <- intersect(names(phrases), names(parts))
   if (nrow(table) > 1) paste0(phrases[used], vapply(parts[used], toString, ""), ".")
+}
+
+compression_sentence <- paste(
+  "With isobaric labels, peptides that are isolated together compress the ratios, so true changes",
+  "may be larger than those reported; this was not corrected."
+)
+
+#' @param fit A `proDAFit`.
+#' @noRd
+plex_sentences <- function(fit) {
+  n_references <- sum(reference_samples(fit))
+  c(
+    if (n_references > 0) {
+      paste0(
+        "Reference channels (", n_references, ") were fitted with a mean of their own to link the ",
+        "plexes. Values were not divided by them, and they entered no contrast."
+      )
+    },
+    if (is_multiplexed(fit)) compression_sentence
+  )
 }
 
 #' What a fit's rows are: "protein", "site", "peptide" or the like

@@ -41,7 +41,7 @@ report_lines <- function(fit, shown, findings, methods, title, fdr, group, label
 #' @noRd
 experiment_title <- function(fit, labels) {
   variables <- setdiff(variables_with(fit@design, "interest"), "groups")
-  groups <- levels(fit@design$cells)
+  groups <- levels(droplevels(fit@design$cells[!reference_samples(fit)]))
   subject <- if (length(labels) == 1 && grepl(" vs ", labels, fixed = TRUE)) {
     labels
   } else if (length(variables) > 0) {
@@ -113,6 +113,7 @@ hit_lines <- function(fit, shown, fdr) {
       ),
       if (any(grepl(" vs ", pairs$Contrast))) "In a contrast B vs A, up means higher in B.",
       paste0("On/off ", noun, "s are seen on one side only, whether significant or not."),
+      if (is_multiplexed(fit)) compression_sentence,
       if (noun == "site") "A site may change merely because its protein does; test_sites() tells."
     ))), "</p>",
     if (length(shown$terms) > 0) plain_table(counts(shown$terms, "term"), "terms"),
@@ -140,6 +141,7 @@ design_lines <- function(design) {
 #' @noRd
 sample_lines <- function(fit, group, boxes) {
   n_obs <- fit@estimates$n_obs
+  groups <- references_apart(sample_groups(fit, group), reference_samples(fit))
   c(
     element(
       "p", "The data hold ", count_of(nrow(fit), row_noun(fit)), " in ",
@@ -148,7 +150,7 @@ sample_lines <- function(fit, group, boxes) {
       " have a value in every sample, and ", format_count(sum(n_obs == 0)), " in none."
     ),
     paged_table(page_size = 30, data.frame(
-      "Sample" = sample_labels(sample_input(fit)), "Group" = sample_groups(fit, group),
+      "Sample" = sample_labels(sample_input(fit)), "Group" = groups,
       "Values" = boxes$n_obs, "Missing, %" = 100 * (1 - boxes$n_obs / nrow(fit)),
       "Median, log2" = boxes$median, "Half are lost at" = dropout_curves(fit)$position,
       "Weight" = sample_weights(fit), check.names = FALSE

@@ -39,5 +39,6 @@ group_contrasts <- function(fit, group = NULL, type = c("pairwise", "reference",
   if (!any(reference %in% levels) && (type == "reference" || !is.null(reference_level))) {
     abort("`reference_level` must be one of the levels ", list_names(levels, 20), ".")
   }
-  group_weights(fit@design, groups, pair_weights(factors, type, reference))
+  pairs <- compared_pairs(factors, type, reference, reference_samples(fit))
+  group_weights(fit@design, groups, pairs)
 }

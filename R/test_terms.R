@@ -33,7 +33,7 @@ test_terms <- function(fit, terms = NULL, pval_adjust_method = "BH", sort_by = N
   if (length(chosen) == 0) {
     abort("The design has no term to test. Fit one such as ~ condition.")
   }
-  hypotheses <- term_hypotheses(design, chosen)
+  hypotheses <- compared_terms(fit, chosen)
   tables <- Map(function(table, term) {
     c(
       list(term = rep(term, nrow(fit))), table[c("name", "pval", "adj_pval")],
