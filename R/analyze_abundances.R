@@ -28,16 +28,36 @@
 #' yourself as `(1 | mouse)` in the design or as `block = "mouse"`, or turn the search off with
 #' `block = FALSE`.
 #'
+#' @section TMT:
+#' A column `plex` of the sheet that the design lacks is added to it; `~ condition - plex` keeps it
+#' out. `reference_channel` names the pooled samples, which are taken to be one material. They get a
+#' mean of their own and so link the plexes. No value is divided by them, they enter no test, and
+#' their cells in the sheet may be empty, but for the plex. A comparison that no plex and no
+#' reference links gets a warning, and the plex as a random term if there are enough. Channels without
+#' any value are left out, and so are faint ones whose group is missing or "empty".
+#'
+#' @section Sites:
+#' With a `proteome`, `file` holds modification sites, and `results` is the table of [test_sites()]:
+#' each site's change relative to its protein. The proteome gets the same design and model, and is
+#' read and normalised by the defaults; for other settings, give its fit. The report also has the
+#' tests of the sites alone. `terms` and `sets` are always those of the sites alone.
+#'
+#' @section Time and dose:
+#' For a number, an ordered factor, or a factor of times or doses, [group_profiles()] sorts the hits
+#' of the joint test by their shape. `terms` and `results` name each protein's group in `profile`;
+#' of several such terms, `results` has the first.
+#'
 #' @section Output:
 #' | file | holds |
 #' |---|---|
 #' | `report.html` | the report of [write_report()] |
 #' | `results.csv` | the results, with the rows' annotation |
 #' | `terms.csv` | the tests of the terms, likewise |
+#' | `sets.csv` | the tests of the `sets`, if there are any |
 #' | `findings.csv` | the findings |
 #' | `abundances.csv` | the normalised log2 values; missing ones stay empty |
 #' | `results.xlsx` | a summary, a sheet per contrast, and one with all tests and values per row |
-#' | `fit.rds` | the fit, for `readRDS()` |
+#' | `fit.rds`, `protein_fit.rds` | the fit, and that of any `proteome`, for `readRDS()` |
 #' | `analysis.R` | the separate calls, which give exactly this result |
 #' | `inputs.rds` | what that script needs and cannot spell out, such as an experiment |
 #'
@@ -70,9 +90,17 @@
 #'   no analysis wrote, or that was changed since, is never replaced, and stops the call at once.
 #' @param interest `character`, the terms to test, such as `"treatment"` or `"genotype:drug"`.
 #'   `NULL`, see below.
+#' @param reference_channel `character`, the pooled samples of a TMT study: their names, their
+#'   group, or their value in a column `channel`. `NULL` for none.
+#' @param proteome The proteins beside the sites of `file`: anything that `file` may be, or a
+#'   [proDAFit-class]. `NULL` for none.
+#' @param proteome_samples The proteome's sample sheet, like `samples`. `NULL` for the same.
+#' @param sets Pathways or other sets to test in each contrast, in any form that [test_sets()]
+#'   takes. `NULL` for none.
 #' @return Invisibly, a list of the `fit`, the `results` of [test_diff()] with intervals, the
-#'   `findings` of [diagnose_fit()], and the `terms` of [test_terms()]. Each test's rows are sorted
-#'   by p-value. Messages tell the progress, the roles and the hits.
+#'   `findings` of [diagnose_fit()], and the `terms` of [test_terms()]. If asked for, it also has the
+#'   `protein_fit` and the `sets` of [test_sets()]. Each test's rows are sorted by p-value. Messages
+#'   tell the progress, the roles and the hits.
 #' @examples
 #' example <- system.file("extdata", c("proteinGroups.txt", "samples.csv"), package = "proDArs")
 #' analysis <- analyze_abundances(example[1], example[2], ~ condition, reference_level = "control")
@@ -82,43 +110,70 @@
 analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, output = NULL, ...,
                                reference_level = NULL, pull_down = FALSE, normalize = TRUE,
                                fdr = 0.05, report = TRUE, overwrite = FALSE, interest = NULL,
-                               reference_channel = NULL) {
+                               reference_channel = NULL, proteome = NULL, proteome_samples = NULL,
+                               sets = NULL) {
   formula <- analysis_formula(if (!missing(design)) design)
   options <- step_options(list(...), check_flag(pull_down, "pull_down"), normalize)
   check_number(fdr, "fdr", min = 0, max = 1)
   page <- c(options$write_report, list(fdr = fdr, report = check_flag(report, "report")))
+  check_proteome(proteome, proteome_samples, options)
+  has_proteome <- !is.null(proteome)
   if (!is.null(output)) {
-    check_output(output, check_flag(overwrite, "overwrite"), report, list(file, samples))
+    unwritten <- c("report.html", "protein_fit.rds", "sets.csv")
+    unwritten <- unwritten[c(!report, !has_proteome, is.null(sets))]
+    inputs <- list(file, samples, proteome, proteome_samples, sets)
+    check_output(output, check_flag(overwrite, "overwrite"), unwritten, inputs)
     if (report && !is.null(page$template)) check_template(page$template)
   }
   script <- new_script()
 
   data <- load_step(script, file, samples, options, pull_down)
+  if (has_proteome) data <- site_protein_step(script, data)
   if (is_multi_assay(file)) options <- lapply(options, function(own) own[names(own) != "assay"])
   check_label(options$write_report[["label"]], data)
-  sheet <- read_sheet(samples, options$read_abundances)$data
   asked <- list(
     formula = formula, reference_level = reference_level, interest = interest,
     reference_channel = reference_channel
   )
+  sheet <- read_sheet(samples, options$read_abundances)$data
   plan <- design_step(script, data, asked, options$proDA, sheet)
   caller <- parent.frame()
   given <- capture_contrast(substitute(contrasts), function() contrasts, plan$design, caller)
-  options$test_diff$reduced_model <- reduced_with_links(options$test_diff$reduced_model, plan, formula)
-  tested <- plan_contrasts(plan, given, options$test_diff, is.null(interest))
+  testing <- options$test_diff
+  testing$reduced_model <- reduced_with_links(testing[["reduced_model"]], plan, formula)
+  tested <- plan_contrasts(plan, given, testing, is.null(interest))
 
   data <- pin_step(script, plan$data, plan$design, tested)
   if (normalize) {
     data <- normalize_step(script, data, plan$design, options$normalize_abundances, pull_down)
   }
   fit <- fit_step(script, data, plan, options$proDA)
+  if (has_proteome) {
+    proteome_step(script, proteome, proteome_samples %||% samples, asked, options, normalize)
+  }
   run_step(script, "findings", "diagnose_fit", quote(fit), options$diagnose_fit)
-  test_step(script, tested, options$test_diff)
+  test_step(script, tested, testing, has_proteome)
+  profile_step(script, fit, fdr)
+  finish_analysis(script, tested, testing, output, overwrite, page)
+}
 
-  analysis <- mget(c("fit", "results", "findings", "terms"), script$values)
-  tests <- suppressMessages(without_level_checks(make_tests(fit, tested, options$test_diff)))
+#' Collect what the script has made, say it, and write it
+#'
+#' @param script From `new_script()`.
+#' @param tested `list` from `plan_contrasts()`.
+#' @param options `list` of arguments of `test_diff()`.
+#' @param output,overwrite,page As in `write_analysis()`.
+#' @noRd
+finish_analysis <- function(script, tested, options, output, overwrite, page) {
+  parts <- c("fit", "results", "findings", "terms", "protein_fit", "sets")
+  analysis <- mget(intersect(parts, names(script$values)), script$values)
+  tests <- if (is.null(analysis[["protein_fit"]])) {
+    suppressMessages(without_level_checks(make_tests(analysis$fit, tested, options)))
+  } else {
+    make_tests(analysis$fit, analysis$results, options[names(options) == "threads"])
+  }
   shown <- analysis_results(analysis, tests)
-  message(describe_analysis(analysis, shown, fdr, attr(tested, "n_leading") %||% 1))
+  message(describe_analysis(analysis, shown, page$fdr, attr(tested, "n_leading") %||% 1))
   if (!is.null(output)) write_analysis(analysis, tests, shown, script, output, overwrite, page)
   invisible(analysis)
 }

@@ -3,25 +3,27 @@
 
 analysis_files <- c(
   "fit.rds", "inputs.rds", "analysis.R", "results.csv", "terms.csv", "findings.csv",
-  "abundances.csv", "results.xlsx", "report.html"
+  "abundances.csv", "results.xlsx", "report.html", "protein_fit.rds", "sets.csv"
 )
 checksum_mark <- "# Written with MD5 "
 
 #' Check before any work that the output can be written, and replaces nothing unasked
 #'
-#' @param output,overwrite,report As in `analyze_abundances()`.
+#' @param output,overwrite As in `analyze_abundances()`.
+#' @param unwritten `character`, those of `analysis_files` that this analysis does without.
 #' @param inputs `list` of its arguments that may be paths.
 #' @noRd
-check_output <- function(output, overwrite, report, inputs) {
+check_output <- function(output, overwrite, unwritten, inputs) {
   if (!is_string(output) || utils::file_test("-f", output)) {
     abort("`output` must be the path of a folder.")
   }
   paths <- normalizePath(as.character(Filter(is_string, inputs)), "/", FALSE)
-  is_input <- normalizePath(file.path(output, analysis_files), "/", FALSE) %in% paths
+  files <- setdiff(analysis_files, unwritten)
+  is_input <- normalizePath(file.path(output, files), "/", FALSE) %in% paths
   if (any(is_input)) {
-    abort("The input ", list_names(analysis_files[is_input]), " lies in `output`. Choose another.")
+    abort("The input ", list_names(files[is_input]), " lies in `output`. Choose another.")
   }
-  replaced_files(output, setdiff(analysis_files, if (!report) "report.html"), overwrite)
+  replaced_files(output, files, overwrite)
   parent <- output
   while (!file.exists(parent) && dirname(parent) != parent) parent <- dirname(parent)
   if (!can_write_in(parent)) {

@@ -21,6 +21,7 @@ write_analysis <- function(analysis, tests, shown, script, output, overwrite, op
   writers <- c(
     stats::setNames(lapply(tables, text_writer, threads = threads), paste0(names(tables), ".csv")),
     list(fit.rds = saver(fit)),
+    if (!is.null(shown$protein_fit)) list(protein_fit.rds = saver(shown$protein_fit)),
     if (length(script$inputs) > 0) list(inputs.rds = saver(script$inputs))
   )
   # A template that fails should not cost the tables.
@@ -87,7 +88,7 @@ analysis_workbook <- function(fit, tables, shown, fdr, threads) {
     warn("The tables are too large for a workbook of 10 million cells. The csv files hold them.")
     return(NULL)
   }
-  wide <- wide_table(tables$abundances, ncol(fit), c(shown$tables, shown$terms))
+  wide <- wide_table(tables$abundances, ncol(fit), c(shown$tables, shown$terms, shown$profiles))
   # Beyond this, the values stand in their own sheet only.
   if (prod(dim(fit)) > most_workbook_cells / 5) wide <- wide[seq_len(ncol(wide) - ncol(fit))]
   sheets <- c(sheets, stats::setNames(list(wide), paste0("All ", row_noun(fit), "s")))
@@ -103,8 +104,10 @@ analysis_workbook <- function(fit, tables, shown, fdr, threads) {
 #' @noRd
 wide_table <- function(abundances, n_samples, tests) {
   results <- do.call(c, unname(Map(function(own, name) {
-    columns <- list(diff = if (!all(is.na(own[["diff"]]))) own$diff, adj_pval = own$adj_pval)
-    columns <- Filter(length, columns)
+    columns <- Filter(length, list(
+      diff = if (!all(is.na(own[["diff"]]))) own$diff, adj_pval = own$adj_pval,
+      profile = own[["groups"]]
+    ))
     stats::setNames(columns, paste0(name, ": ", names(columns)))
   }, tests, names(tests))))
   list2DF(append(as.list(abundances), results, ncol(abundances) - n_samples))

@@ -18,8 +18,8 @@ empty_channel_step <- function(script, data, formula, options) {
   is_named_so <- Reduce(`|`, init = FALSE, lapply(colData(data)[all.vars(formula)], function(own) {
     is_blank(own) | tolower(trimws(valid_utf8(own))) %in% c("empty", "unused", "blank")
   }))
-  plexes <- addNA(factor(if (is.null(plex_column(data))) 1 else data[[plex_column(data)]]))
-  beyond_plex <- function(own) own - stats::ave(own, rep_len(plexes, length(own)), FUN = max)
+  plexes <- if (is.null(plex_column(data))) numeric(ncol(data)) else data[[plex_column(data)]]
+  beyond_plex <- function(own) own - stats::ave(own, match(plexes, plexes), FUN = max)
   totals <- log2(colSums(2^values, na.rm = TRUE) + .Machine$double.xmin)
   # Impurities of the neighbouring labels give an empty channel a few percent of their signal.
   is_empty <- colSums(!is.na(values)) == 0 | (is_named_so & beyond_plex(totals) < log2(0.1))

@@ -213,15 +213,39 @@ holds_peptides <- function(data) {
 #' @param script From `new_script()`.
 #' @param contrasts `list` from `plan_contrasts()`, or `NULL`.
 #' @param options `list` of arguments of `test_diff()`.
+#' @param has_proteome `logical(1)`, whether the script has a `protein_fit`.
 #' @noRd
-test_step <- function(script, contrasts, options) {
+test_step <- function(script, contrasts, options, has_proteome) {
   defaults <- list(sort_by = "pval", mark_absent = TRUE)
   if (!is.null(contrasts)) {
     run_line(script, "contrasts", value_code(script, c(contrasts), "contrasts"))
     message("Testing ", count_of(length(contrasts), "contrast"), ".")
     defaults <- c(list(contrast = quote(contrasts), conf_level = 0.95), defaults)
   }
-  joint <- c(list(sort_by = "pval"), options[names(options) %in% names(formals(test_terms))])
-  run_step(script, "results", "test_diff", quote(fit), with_defaults_of(options, defaults))
+  if (has_proteome) defaults <- c(list(protein_fit = quote(protein_fit)), defaults)
+  test <- if (has_proteome) "test_sites" else "test_diff"
+  taken_by <- function(name, arguments) arguments[names(arguments) %in% names(formals(name))]
+  run_step(script, "results", test, quote(fit), taken_by(test, with_defaults_of(options, defaults)))
+  joint <- c(list(sort_by = "pval"), taken_by("test_terms", options))
   run_step(script, "terms", "test_terms", quote(fit), joint)
+}
+
+#' Group the hits of the terms that have an order; the results get the groups of the first
+#'
+#' @param script From `new_script()`.
+#' @param fit A `proDAFit`.
+#' @param fdr `numeric(1)`.
+#' @noRd
+profile_step <- function(script, fit, fdr) {
+  ordered <- names(profile_grids(fit))
+  if (length(ordered) == 0) {
+    return(invisible())
+  }
+  run_step(script, "terms", "group_profiles", quote(fit), list(terms = quote(terms), fdr = fdr))
+  if (!anyDuplicated(rownames(fit))) {
+    run_line(script, "results$profile", paste0(
+      "with(\n  terms[terms$term == ", value_code(script, ordered[1], "term"),
+      ", ], profile[match(results$name, name)]\n)"
+    ))
+  }
 }

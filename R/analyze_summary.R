@@ -14,7 +14,11 @@ describe_analysis <- function(analysis, shown, fdr, n_leading) {
   advice <- analysis$findings$advice
   problems <- split(analysis$findings$problem, factor(advice, unique(advice)))
   paste(collapse = "\n", c(
-    paste0("Significant ", row_noun(analysis$fit), "s, at an adjusted p-value of ", fdr, ":"),
+    paste0(
+      "Significant ", row_noun(analysis$fit), "s",
+      if (!is.null(shown$protein_fit)) " relative to their protein",
+      ", at an adjusted p-value of ", fdr, ":"
+    ),
     sprintf(
       "  %s: %s of %s%s", shorten(hits$contrast, 70), format_count(hits$significant),
       format_count(hits$tested), ifelse(is.na(hits$up) | hits$significant == 0, "", paste0(
@@ -22,6 +26,13 @@ describe_analysis <- function(analysis, shown, fdr, n_leading) {
       ))
     ),
     if (n_more > 0) paste("  and", n_more, "more in the results"),
+    unlist(Map(function(own, term) {
+      sizes <- tabulate(own$groups)
+      paste0(
+        "The hits of ", term, " form ", count_of(length(sizes), "group"), " by their profiles, of ",
+        toString(sizes), "; see the column `profile`."
+      )
+    }, shown$profiles, names(shown$profiles))),
     unlist(Map(function(own, advice) {
       more <- if (length(own) > 3) paste("  and", length(own) - 3, "more of this kind.")
       c(paste("Check this:", utils::head(own, 3)), more, paste0("  ", advice))
@@ -52,5 +63,6 @@ analysis_results <- function(analysis, tests) {
     split_results(list2DF(take_rows(results, order(attr(results, "row.names")))), by)
   }
   tables <- unsorted(analysis$results, "contrast")
-  shown_results(analysis$fit, tests, tables, unsorted(analysis$terms, "term"))
+  shown <- shown_results(analysis$fit, tests, tables, unsorted(analysis$terms, "term"))
+  c(shown, list(protein_fit = analysis[["protein_fit"]]))
 }

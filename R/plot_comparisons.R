@@ -7,10 +7,18 @@
 #' @return `character`; the row name stands in where a label is empty.
 #' @noRd
 protein_labels <- function(fit, label) {
-  names <- rownames(fit) %||% as.character(seq_len(nrow(fit)))
-  annotation <- rowData(fit)
-  label <- label %||% if (is.character(annotation[["gene"]])) "gene" else factor(names)
-  labels <- as.character(vector_or_column(label, "label", annotation, names, nrow(fit), "proteins"))
+  row_labels(rownames(fit) %||% as.character(seq_len(nrow(fit))), rowData(fit), label)
+}
+
+#' @param names `character`, the rows'.
+#' @param annotation A table with a row for each.
+#' @param label As in `protein_labels()`.
+#' @noRd
+row_labels <- function(names, annotation, label) {
+  label <- label %||% site_labels(annotation) %||%
+    if (is.character(annotation[["gene"]])) "gene" else factor(names)
+  labels <- vector_or_column(label, "label", annotation, names, length(names), "proteins")
+  labels <- as.character(labels)
   unname(ifelse(is.na(labels) | !nzchar(labels), names, labels))
 }
 
@@ -35,20 +43,34 @@ contrast_panels <- function(contrast) {
   facet_wrap(vars(.data$contrast), labeller = as_labeller(function(names) shorten(names, 36)))
 }
 
+#' Labels such as "MAPK1 T185", or `NULL` for rows that are no sites of known genes
+#'
+#' @param annotation The row data.
+#' @noRd
+site_labels <- function(annotation) {
+  if (all(c("gene", "residue", "position") %in% names(annotation))) {
+    gene <- sub(";.*", "", annotation$gene)
+    place <- paste0(" ", annotation$residue, annotation$position)
+    place[is.na(annotation$residue) | is.na(annotation$position)] <- ""
+    factor(ifelse(is.na(gene) | !nzchar(gene), NA, paste0(gene, place)))
+  }
+}
+
 #' The rows that a user's list of genes or proteins names
 #'
-#' @param fit A `proDAFit`.
+#' @param known `character`, the rows' names, or `NULL`.
 #' @param names The argument `highlight`.
 #' @param labels `character` from `protein_labels()`.
 #' @noRd
-named_rows <- function(fit, names, labels) {
+named_rows <- function(known, names, labels) {
   if (!is.character(names) && !is.factor(names)) {
     abort("`highlight` must be the names of genes or proteins.")
   }
-  whole <- tolower(valid_utf8(paste(rownames(fit), labels, sep = ";")))
+  genes <- sub(" [A-Z][0-9]+$", "", valid_utf8(labels))
+  whole <- tolower(valid_utf8(paste(known, labels, genes, sep = ";")))
   members <- accession_table(whole)
   members <- list(
-    name = c(members$accession, tolower(valid_utf8(c(labels, rownames(fit))))),
+    name = c(members$accession, tolower(valid_utf8(c(labels, known)))),
     row = c(members$row, rep(seq_along(labels), 2))
   )
   wanted <- tolower(trimws(valid_utf8(names)))

@@ -5,6 +5,7 @@
 #' in one group only is high there. They saturate at the 98th percentile of the differences' sizes.
 #' Rows are clustered by their [complete_abundances()].
 #'
+#' @param fit A [proDAFit-class].
 #' @param contrast One contrast or several, in any form that [test_diff()] takes. With several, a
 #'   protein counts with its best result. Without it, the hits are those of the F test.
 #' @param n_max `integer(1)`, the most proteins to show. Beyond 50, they are not named.

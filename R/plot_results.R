@@ -14,9 +14,14 @@
 #' which does no harm. A table does not tell the groups, so there grey is for proteins with no value
 #' at all.
 #'
-#' @param fit A [proDAFit-class].
-#' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it,
-#'   `plot_pvalues()` makes the F test.
+#' @section Tables of results:
+#' The results of proteins, sites and sets have one shape: `name`, `diff`, `pval`, `adj_pval`, and
+#' `contrast` if there are several. Such a table is drawn as it is, as in `plot_volcano(table)`. In
+#' `plot_volcano(fit, table)`, the labels come from the fit.
+#'
+#' @param fit A [proDAFit-class]. `plot_volcano()` and `plot_ma()` also take a table of results.
+#' @param contrast One contrast or several, in any form that [test_diff()] takes, or a table of the
+#'   fit's results. Without it, `plot_pvalues()` makes the F test.
 #' @param ... Further arguments of [test_diff()], such as `lfc` or `pval_adjust_method`.
 #' @param fdr `numeric(1)`, the largest adjusted p-value that counts as significant.
 #' @param n_labels `integer(1)`, how many of the significant proteins to name, per contrast.
@@ -38,9 +43,10 @@
 #' @export
 plot_volcano <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL,
                          highlight = NULL) {
-  fit <- check_proteins(fit)
-  tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
-  points <- result_points(fit, tests, fdr, n_labels, label, highlight)
+  results <- drawn_results(
+    fit, substitute(contrast), function() contrast, parent.frame(), list(...), label
+  )
+  points <- result_points(results, fdr, n_labels, highlight)
   widest <- max(abs(points$diff), 0, na.rm = TRUE)
   result_scatter(points, aes(.data$diff, -log10(.data$pval)), fdr) +
     expand_limits(x = c(-widest, widest), y = 0) +
@@ -52,28 +58,70 @@ plot_volcano <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = 
 #' @export
 plot_ma <- function(fit, contrast, ..., fdr = 0.05, n_labels = 10, label = NULL,
                     highlight = NULL) {
-  fit <- check_proteins(fit)
-  tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
-  points <- result_points(fit, tests, fdr, n_labels, label, highlight)
+  results <- drawn_results(
+    fit, substitute(contrast), function() contrast, parent.frame(), list(...), label
+  )
+  points <- result_points(results, fdr, n_labels, highlight)
+  if (is.null(points[["avg_abundance"]])) {
+    abort("An MA plot needs the column `avg_abundance`. Give the fit before the table.")
+  }
   zero <- geom_hline(yintercept = 0, colour = "grey30", linewidth = 0.3)
   result_scatter(points, aes(.data$avg_abundance, .data$diff), fdr, zero) +
     labs(title = "MA plot", x = "Mean fitted log2 intensity", y = "log2 fold change")
 }
 
-#' Test results, with how each protein is drawn
+#' The results to draw, from a fit or from a table alone
 #'
-#' @param fit,tests As in `run_tests()`.
-#' @param fdr,n_labels,label,highlight As in `plot_volcano()`.
-#' @return The results with `call` and `label`, which is `NA` or empty unless shown.
+#' @param fit,label As in `plot_volcano()`.
+#' @param expression,evaluate,caller,options As in `read_tests()`.
+#' @return The table of `run_tests()`, with each row's `label`.
 #' @noRd
-result_points <- function(fit, tests, fdr, n_labels, label, highlight) {
+drawn_results <- function(fit, expression, evaluate, caller, options, label) {
+  if (is.data.frame(fit)) {
+    if (nzchar(deparse1(expression)) || length(options) > 0) {
+      abort("A table of results is plotted as it is. To choose the test here, pass the fit.")
+    }
+    return(table_points(fit, label))
+  }
+  fit <- check_proteins(fit)
+  tests <- read_tests(fit, expression, evaluate, caller, options)
   if (!tests$are_contrasts) {
     abort("A plot of fold changes needs a `contrast`. ", known_coefficients(fit@design))
   }
+  labels <- protein_labels(fit, label)
+  results <- run_tests(fit, tests)
+  results$label <- labels[results$row]
+  results
+}
+
+#' @param table The user's `data.frame`.
+#' @param label As in `plot_volcano()`.
+#' @noRd
+table_points <- function(table, label) {
+  if (!is_result_table(table) || !is.numeric(table[["diff"]]) || nrow(table) == 0) {
+    abort(
+      "A table needs rows with `name`, `diff`, `pval` and `adj_pval`, as test_diff(), ",
+      "test_sites() and test_sets() give them for a contrast."
+    )
+  }
+  table$name <- as.character(table$name)
+  table$label <- row_labels(table$name, table, label)
+  table$contrast <- result_labels(table)
+  lacks <- function(name, is_so) if (name %in% names(table)) is_so(table[[name]]) else FALSE
+  table$absent <- lacks("n_obs", function(n) n %in% 0) | lacks("absent_from", Negate(is.na))
+  table
+}
+
+#' Test results, with how each protein is drawn
+#'
+#' @param points `data.frame` from `drawn_results()`.
+#' @param fdr,n_labels,highlight As in `plot_volcano()`.
+#' @return The results with `call` and `label`, which is `NA` or empty unless shown.
+#' @noRd
+result_points <- function(points, fdr, n_labels, highlight) {
   check_number(fdr, "fdr", min = 0, max = 1)
   check_number(n_labels, "n_labels", min = 0, whole = TRUE)
-  labels <- protein_labels(fit, label)
-  points <- run_tests(fit, tests)
+  labels <- points$label
   hits <- ranked_hits(points, fdr)
   points$call <- factor("Not significant", c("Down", "Not significant", "Up"))
   points$call[hits] <- ifelse(points$diff[hits] > 0, "Up", "Down")
@@ -82,8 +130,8 @@ result_points <- function(fit, tests, fdr, n_labels, label, highlight) {
   # Labels keep clear of the next best points, but avoiding all would take long.
   points$label[best(min(5 * n_labels, 100))] <- ""
   named <- best(n_labels)
-  if (!is.null(highlight)) named <- points$row %in% named_rows(fit, highlight, labels)
-  points$label[named] <- shorten_proteins(labels[points$row[named]])
+  if (!is.null(highlight)) named <- sort(unique(named_rows(points$name, highlight, labels)))
+  points$label[named] <- shorten_proteins(labels[named])
   points
 }
 
@@ -95,7 +143,7 @@ result_points <- function(fit, tests, fdr, n_labels, label, highlight) {
 #' @param guide_line A layer to draw over the points, or `NULL`.
 #' @noRd
 result_scatter <- function(points, mapping, fdr, guide_line = NULL) {
-  drawn <- is.finite(points$diff + points$pval + points$avg_abundance)
+  drawn <- is.finite(points$diff + points$pval + (points[["avg_abundance"]] %||% 0))
   calls <- levels(points$call)
   counts <- if (nlevels(points$contrast) == 1) {
     paste0(" (", format_count(c(table(points$call[drawn]))), ")")

@@ -17,7 +17,7 @@
 #' | name | value |
 #' |---|---|
 #' | `fit`, `title`, `fdr` | the arguments |
-#' | `contrasts` | a named list of weight vectors, or `NULL` |
+#' | `contrasts` | a named list of weight vectors, the table that was given, or `NULL` |
 #' | `test_options` | a list of the further arguments for [test_diff()] |
 #' | `group` | a factor with each sample's group |
 #' | `label` | a factor with each protein's label |
@@ -25,7 +25,9 @@
 #' Pass names from your data through [escape_markdown()] before you put them in the text.
 #'
 #' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it the
-#'   report holds the F test, or no test if the design has one coefficient only.
+#'   report holds the F test, or no test if the design has one coefficient only. A table of the
+#'   fit's results, such as that of [test_sites()], is shown as it is.
+#' @param fit A [proDAFit-class].
 #' @param file `character(1)`, the file to write, in a folder that exists. It ends in `.html` for
 #'   the report and in `.Rmd` for the template.
 #' @param title `character(1)`, as plain text. If left out, the title names what is compared.
@@ -44,6 +46,9 @@
 write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
                          title = "Differential abundance report", fdr = 0.05, group = NULL,
                          label = NULL, template = NULL) {
+  if (is.data.frame(fit)) {
+    abort("A report shows the values too. Give the fit first, as in write_report(fit, results).")
+  }
   fit <- check_proteins(fit)
   tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(...))
   file <- check_target(file, c("html", "htm"))
@@ -62,18 +67,23 @@ write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
 #' @param options `list` of `title`, `fdr`, `group`, `label` and `template`, which may be `NULL`.
 #' @param shown,findings From `shown_results()` and `diagnose_fit()`, if they are at hand.
 #' @noRd
-report_writer <- function(fit, tests, options, shown = shown_results(fit, tests),
+report_writer <- function(fit, tests, options,
+                          shown = shown_results(fit, tests, fdr = options$fdr),
                           findings = suppressMessages(diagnose_fit(fit, tests$options$threads))) {
   groups <- sample_groups(fit, options$group, tests$hypotheses)
   labels <- protein_labels(fit, options$label)
   title <- options$title %||% experiment_title(fit, names(tests$hypotheses))
   if (is.null(options$template)) {
-    methods <- methods_text(fit, tests, options$fdr)
+    methods <- methods_text(fit, tests, options$fdr, shown)
     lines <- report_lines(fit, shown, findings, methods, title, options$fdr, options$group, labels)
     return(lines_writer(lines))
   }
   params <- list(
-    fit = fit, contrasts = if (tests$are_contrasts) lapply(tests$hypotheses, `[[`, "weights"),
+    fit = fit, contrasts = if (!is.null(tests$tables)) {
+      tests$given
+    } else if (tests$are_contrasts) {
+      lapply(tests$hypotheses, `[[`, "weights")
+    },
     test_options = tests$arguments, title = title, fdr = options$fdr, group = groups,
     label = factor(labels)
   )

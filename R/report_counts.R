@@ -61,28 +61,42 @@ count_hits <- function(tables, fdr, by = "contrast") {
 
 #' The results that a report shows
 #'
+#' Tests of sites relative to their proteins are followed by those of the sites alone.
+#'
 #' @param fit A `proDAFit`.
 #' @param tests `list` from `read_tests()`.
 #' @param tables,terms Named `list`s of the columns of its hypotheses and of the terms, in the order
 #'   of the fit's rows; `NULL` to compute them.
+#' @param fdr `numeric(1)`, for the groups of profiles.
 #' @return A `list`: the `tables`, those of the further `terms`, the `hypotheses` of both, the
-#'   `options`, and `seen`, the `on_off_counts()` of the first.
+#'   `options`, `seen`, the `on_off_counts()` of the first, and the `profiles`. The one call adds
+#'   the `sets` and the `protein_fit`.
 #' @noRd
-shown_results <- function(fit, tests, tables = NULL, terms = NULL) {
+shown_results <- function(fit, tests, tables = tests$tables, terms = NULL, fdr = 0.05) {
   options <- replace(tests$options, "mark_absent", TRUE)
   if (tests$are_contrasts) options$conf_level <- options$conf_level %||% 0.95
   run <- function(hypotheses, options) {
     found <- test_hypotheses(fit, hypotheses, options, tests$options$threads, tests$options$workers)
     stats::setNames(found, names(hypotheses))
   }
-  tables <- tables %||% run(tests$hypotheses, options)
-  further <- further_terms(fit, tests$hypotheses)
-  joint <- compared_terms(fit, unname(further))
+  hypotheses <- tests$hypotheses
+  tables <- tables %||% run(hypotheses, options)
+  is_described <- are_described(hypotheses)
+  further <- if (is_described) further_terms(fit, hypotheses) else character()
+  grids <- if (is_described) profile_grids(fit)
+  joint <- compared_terms(fit, union(unname(further), names(grids)))
   terms <- terms %||% run(joint, test_options(pval_adjust_method = options$pval_adjust_method))
+  if (is_described && !is.null(tests$proteome)) {
+    alone <- function(named) stats::setNames(named, sprintf("%s, site alone", names(named)))
+    tables <- c(tables, alone(run(hypotheses, options)))
+    hypotheses <- c(hypotheses, alone(hypotheses))
+    further <- alone(further)
+  }
   list(
     tables = tables, terms = stats::setNames(terms[further], names(further)),
-    hypotheses = c(tests$hypotheses, joint), options = options,
-    seen = lapply(tests$hypotheses, on_off_counts, fit = fit)
+    hypotheses = c(hypotheses, joint[further]), options = options,
+    seen = lapply(hypotheses, on_off_counts, fit = fit),
+    profiles = shown_profiles(fit, grids, terms, fdr)
   )
 }
 
@@ -93,12 +107,15 @@ shown_results <- function(fit, tests, tables = NULL, terms = NULL) {
 #' @return `character` such as "3 of 4", and `NA` for other proteins.
 #' @noRd
 on_off_counts <- function(hypothesis, fit) {
+  text <- rep(NA_character_, nrow(fit))
+  if (!are_described(list(hypothesis))) {
+    return(text)
+  }
   sides <- hypothesis$cells
   if (!is.null(hypothesis$weights)) {
     sides <- lapply(split(sides, factor(sign(hypothesis$effects), c(-1, 1)), drop = TRUE), unlist)
   }
   found <- presence(fit, sides)
-  text <- rep(NA_character_, nrow(fit))
   rows <- which(found$n_sides < length(sides) & !is.na(found$side))
   replace(text, rows, paste(found$count[rows], "of", lengths(sides)[found$side[rows]]))
 }

@@ -131,6 +131,7 @@ test_script <- function(k, tables, shown, columns, design) {
   table <- tables[[k]]
   hypothesis <- shown$hypotheses[[k]]
   texts <- list(absent = table[["absent_from"]], seen = shown$seen[k][[1]])
+  if (!is.null(table[["protein_diff"]])) texts$status <- table$status
   texts <- lapply(texts, function(text) factor(valid_utf8(text %||% rep(NA, length(table$pval)))))
   position <- function(names, is_kind) {
     match(TRUE, names(columns) %in% names & vapply(columns, is_kind, NA)) - 1L
@@ -143,11 +144,13 @@ test_script <- function(k, tables, shown, columns, design) {
   )
   packed_script("test", c(lapply(settings, jsonlite::unbox), list(
     absentNames = levels(texts$absent), seenNames = levels(texts$seen),
+    statusNames = as.character(levels(texts$status)),
     histogram = pvalue_counts(table$pval, !is.na(texts$absent))$count
   )), c(lapply(texts, function(text) as.double(text) - 1), list(
     logP = log10(table$pval), logAdjusted = log10(table$adj_pval),
     diff = if (!all(is.na(table[["diff"]]))) table$diff, low = table[["conf_low"]],
-    high = table[["conf_high"]]
+    high = table[["conf_high"]], siteDiff = table[["site_diff"]],
+    proteinDiff = table[["protein_diff"]]
   )))
 }
 
@@ -158,7 +161,7 @@ test_script <- function(k, tables, shown, columns, design) {
 #' @noRd
 tested_numbers <- function(hypothesis, design) {
   numbers <- design$variables[variables_with(design, "interest", "number")]
-  if (length(numbers) > 0) {
+  if (length(numbers) > 0 && are_described(list(hypothesis))) {
     reduced <- qr(reduced_design(hypothesis, design$matrix))
     is_tested <- vapply(numbers, function(own) !all(in_span(own$values, reduced)), NA)
     unlist(lapply(numbers[is_tested | nrow(hypothesis$slopes) > 0], `[[`, "sources"))
@@ -170,6 +173,22 @@ tested_numbers <- function(hypothesis, design) {
 value_script <- function(fit) {
   cells <- hundredths(load_matrix(stored_abundances(fit)), page_levels(fit))
   packed_script("values", list(), list(cells = c(cells)))
+}
+
+#' The values of the sites' proteins, which have samples of their own
+#'
+#' @param fit A `proDAFit` of proteins.
+#' @param proteins `character`, each site's, or `NA`.
+#' @noRd
+proteome_script <- function(fit, proteins) {
+  names <- unique(proteins[!is.na(proteins)])
+  fit <- fit[match(names, rownames(fit)), ]
+  levels <- page_levels(fit)
+  content <- c(sample_content(fit, sample_columns(fit, NULL)), list(names = valid_utf8(names)))
+  packed_script("proteome", content, list(
+    ofSite = match(proteins, names) - 1, levels = levels,
+    cells = c(hundredths(load_matrix(stored_abundances(fit)), levels))
+  ))
 }
 
 #' @param fit A `proDAFit` of peptides.

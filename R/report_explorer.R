@@ -11,6 +11,7 @@
 #' does not fit is left out, with a note: first the peptides, then contrasts beyond the tenth, then
 #' the values.
 #'
+#' @param fit A [proDAFit-class].
 #' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it, the F
 #'   test is shown.
 #' @inheritParams plot_volcano
@@ -30,13 +31,14 @@ results_explorer <- function(fit, contrast, ..., fdr = 0.05, group = NULL, label
   check_number(fdr, "fdr", min = 0, max = 1)
   check_installed("knitr", "for results in R Markdown")
   check_has_test(tests)
-  lines <- explorer_lines(fit, shown_results(fit, tests), fdr, group, protein_labels(fit, label))
+  shown <- shown_results(fit, tests, fdr = fdr)
+  lines <- explorer_lines(fit, shown, fdr, group, protein_labels(fit, label))
   html_block(lines, explorer_assets)
 }
 
 explorer_assets <- c(
   "table.css", "explorer.css", "page.js", "table.js", "svg.js", "search.js", "result-charts.js",
-  "protein-chart.js", "explorer.js"
+  "protein-chart.js", "profiles.js", "sets.js", "explorer.js"
 )
 
 #' The explorer's HTML with its data, or a note if not even one test fits
@@ -66,7 +68,11 @@ explorer_lines <- function(fit, shown, fdr, group, labels, room = 13.5e6) {
     warn("These results are too large to explore in a page. Save them with write_results().")
     return(element("p", "These results are too large to explore in a page."))
   }
-  values <- take(0.6 * prod(dim(fit)), value_script(fit))
+  extras <- c(
+    list("the samples' values" = take(0.6 * prod(dim(fit)), value_script(fit))),
+    lapply(further_scripts(fit, shown), take, least = 0)
+  )
+  values <- extras[[1]]
   tests <- c(tests, unlist(lapply(seq_along(tables)[-(1:10)], test_part)))
   wants_peptides <- has_peptides(fit) && !is.null(values)
   peptides <- if (wants_peptides) {
@@ -74,13 +80,26 @@ explorer_lines <- function(fit, shown, fdr, group, labels, room = 13.5e6) {
   }
   left_out <- c(
     if (length(tests) < length(tables)) count_of(length(tables) - length(tests), "test"),
-    if (is.null(values)) "the samples' values",
+    names(Filter(is.null, extras)),
     if (wants_peptides && is.null(peptides)) "the peptides"
   )
   c(
     "<div class=\"prodars-explorer\">", asset_lines("explorer.html"), size_note(left_out),
-    proteins, tests, values, peptides, "</div>"
+    proteins, tests, unlist(extras, use.names = FALSE), peptides, "</div>"
   )
+}
+
+#' The data that only some analyses have, by their names in a note
+#'
+#' @param fit,shown As in `explorer_lines()`.
+#' @noRd
+further_scripts <- function(fit, shown) {
+  Filter(length, list(
+    "the groups of profiles" = profile_scripts(fit, shown$profiles),
+    "the proteins' values" = if (!is.null(shown$protein_fit)) {
+      proteome_script(shown$protein_fit, shown$tables[[1]]$protein)
+    }
+  ))
 }
 
 #' @param left_out `character`, the parts that a page has no room for.

@@ -4,6 +4,7 @@
 #' papers to cite. It reports what [read_abundances()] and [normalize_abundances()] did. Add how
 #' the data were searched, which a fit cannot know.
 #'
+#' @param fit A [proDAFit-class].
 #' @param contrast One contrast or several, in any form that [test_diff()] takes. Without it, the F
 #'   test is described.
 #' @inheritParams plot_volcano
@@ -22,13 +23,19 @@ describe_methods <- function(fit, contrast, ..., fdr = 0.05) {
 
 #' @param fit,tests As in `run_tests()`.
 #' @param fdr `numeric(1)`.
+#' @param shown `list` from `shown_results()`, if there is a report.
 #' @noRd
-methods_text <- function(fit, tests, fdr) {
+methods_text <- function(fit, tests, fdr, shown = NULL) {
   wording <- model_of(fit)$wording(fit)
   paragraph <- paste(collapse = " ", c(
-    data_sentences(fit), role_sentence(fit@design), plex_sentences(fit), wording$sentences,
+    data_sentences(fit, tests), role_sentence(fit@design), plex_sentences(fit), wording$sentences,
     estimation_sentence(fit),
-    if (length(tests$hypotheses) > 0) test_sentences(fit, tests, fdr, wording)
+    if (!are_described(tests$hypotheses)) {
+      "The results were given as a table; add how they were tested."
+    } else if (length(tests$hypotheses) > 0) {
+      test_sentences(fit, tests, fdr, wording)
+    },
+    profile_sentence(shown$profiles, row_noun(fit))
   ))
   cited <- vapply(names(method_references), grepl, TRUE, paragraph, fixed = TRUE)
   list(paragraph = paragraph, references = unname(method_references[cited]))
@@ -44,6 +51,11 @@ method_references <- c(
     "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and",
     "powerful approach to multiple testing. Journal of the Royal Statistical Society B 57, 289-300."
   ),
+  "Kohler et al." = paste(
+    "Kohler D et al. (2023). MSstatsPTM: statistical relative quantification of posttranslational",
+    "modifications in bottom-up mass spectrometry-based proteomics. Molecular & Cellular",
+    "Proteomics 22, 100477."
+  ),
   "McCarthy and Smyth" = paste(
     "McCarthy DJ, Smyth GK (2009). Testing significance relative to a fold-change threshold is a",
     "TREAT. Bioinformatics 25, 765-771."
@@ -51,12 +63,16 @@ method_references <- c(
   "Storey and Tibshirani" = paste(
     "Storey JD, Tibshirani R (2003). Statistical significance for genomewide studies. PNAS 100,",
     "9440-9445."
+  ),
+  "(Ward, 1963)" = paste(
+    "Ward JH (1963). Hierarchical grouping to optimize an objective function. Journal of the",
+    "American Statistical Association 58, 236-244."
   )
 )
 
-#' @param fit A `proDAFit`.
+#' @param fit,tests As in `run_tests()`.
 #' @noRd
-data_sentences <- function(fit) {
+data_sentences <- function(fit, tests) {
   formula <- design(fit, formula = TRUE)
   missing <- glance(fit)$share_missing
   is_filled <- !is.null(imputation_finding(fit))
@@ -68,7 +84,7 @@ data_sentences <- function(fit) {
       "proDArs ", utils::packageVersion("proDArs"), " in R ", getRversion(),
       if (missing > 0 && !is_filled) ", without imputation", "."
     ),
-    if (row_noun(fit) == "site") {
+    if (row_noun(fit) == "site" && is.null(tests$proteome)) {
       "Each site was treated as a protein of its own, without adjusting for its protein's change."
     },
     if (is_filled) "The table's missing values appear to have been imputed beforehand.",
@@ -139,7 +155,9 @@ plex_sentences <- function(fit) {
 #' @param fit A `proDAFit`.
 #' @noRd
 row_noun <- function(fit) {
-  level <- import_level(fit)
+  has_sites <- !is.null(rowData(fit)[["protein"]]) &&
+    all(grepl(site_key, spaced(rownames(fit) %||% "", 100), perl = TRUE))
+  level <- import_level(fit, if (has_sites) "site" else "protein")
   if (has_peptides(fit) || is_summary(fit) || level == "gene") "protein" else level
 }
 
@@ -198,7 +216,16 @@ test_sentences <- function(fit, tests, fdr, wording) {
       )
     } else {
       described <- vapply(tests$hypotheses, contrast_in_words, "", fit@design)
-      contrast_sentence(described, test, wording$contrast_test)
+      name <- if (is.null(tests$proteome)) wording$contrast_test else "t test"
+      contrast_sentence(described, test, name)
+    },
+    if (!is.null(tests$proteome)) {
+      paste0(
+        "A proteome of ", count_of(tests$proteome[1], "protein"), " in ",
+        count_of(tests$proteome[2], "sample"), " was fitted separately. Each site's log2 fold ",
+        "change less its protein's was tested against the sum of both squared standard errors ",
+        "(Kohler et al., 2023); sites without a protein were left out of this test."
+      )
     },
     if (length(fit@background) > 0 && test$background) {
       "Tests allowed for the background variation of unchanged proteins."
@@ -206,7 +233,8 @@ test_sentences <- function(fit, tests, fdr, wording) {
     paste0(
       "P-values were ", adjustment,
       if (length(tests$hypotheses) > 1) ", separately for each contrast",
-      ", and proteins with a resulting value of at most ", fdr, " were called significant."
+      ", and ", row_noun(fit), "s with a resulting value of at most ", fdr,
+      " were called significant."
     ),
     if (model_of(fit)$knows_absence && any(fit@estimates$n_obs == 0)) {
       n_empty <- sum(fit@estimates$n_obs == 0)

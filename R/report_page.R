@@ -114,11 +114,29 @@ hit_lines <- function(fit, shown, fdr) {
       if (any(grepl(" vs ", pairs$Contrast))) "In a contrast B vs A, up means higher in B.",
       paste0("On/off ", noun, "s are seen on one side only, whether significant or not."),
       if (is_multiplexed(fit)) compression_sentence,
-      if (noun == "site") "A site may change merely because its protein does; test_sites() tells."
+      site_sentence(noun, shown$tables[[1]])
     ))), "</p>",
     if (length(shown$terms) > 0) plain_table(counts(shown$terms, "term"), "terms"),
     plain_table(pairs, "contrasts")
   )
+}
+
+#' @param noun `character(1)`, what the rows are.
+#' @param table `list` of the first test's columns.
+#' @noRd
+site_sentence <- function(noun, table) {
+  if (!is.null(table[["protein_diff"]])) {
+    paste0(
+      "A site's change is relative to its protein's, except in the tests of the site alone. Only ",
+      "those cover the ", count_of(sum(table$status %in% "no protein"), "site"), " whose protein ",
+      "was not measured."
+    )
+  } else if (noun == "site") {
+    paste(
+      "A site may change merely because its protein does. To tell, give analyze_abundances() the",
+      "proteome too, or use test_sites()."
+    )
+  }
 }
 
 #' @param design `list` from `build_design()`.

@@ -9,7 +9,7 @@
 #' @param options `list` of further arguments of `test_diff()`.
 #' @return A `list` of the `hypotheses`, named by their labels; whether they `are_contrasts`; the
 #'   checked `options`; and those `arguments` as given. Without a contrast there is the F test, or
-#'   none for a single mean.
+#'   none for a single mean. A table of results in its place gives their `tables` too.
 #' @noRd
 read_tests <- function(fit, expression, evaluate, caller, options = list()) {
   is_given <- !is.null(expression) && !(is.name(expression) && !nzchar(expression))
@@ -23,6 +23,9 @@ read_tests <- function(fit, expression, evaluate, caller, options = list()) {
 #' @param given The value of `capture_contrast()`, or `NULL`.
 #' @noRd
 make_tests <- function(fit, given, options) {
+  if (is_result_table(given)) {
+    return(table_tests(fit, given, options))
+  }
   checked <- check_test_arguments(options)
   hypotheses <- if (!is.null(given)) {
     hypotheses <- read_hypotheses(given, fit@design)
@@ -66,8 +69,9 @@ check_test_arguments <- function(options) {
 run_tests <- function(fit, tests) {
   labels <- names(check_has_test(tests)$hypotheses)
   options <- replace(tests$options, "mark_absent", TRUE)
-  tables <- test_hypotheses(fit, tests$hypotheses, options, options$threads, options$workers)
-  results <- list2DF(stack_rows(tables))
+  tables <- tests$tables %||%
+    test_hypotheses(fit, tests$hypotheses, options, options$threads, options$workers)
+  results <- list2DF(stack_rows(unname(tables)))
   results$contrast <- factor(rep(labels, each = nrow(fit)), labels)
   results$row <- seq_len(nrow(fit))
   results$absent <- results$n_obs == 0 | !is.na(results$absent_from)

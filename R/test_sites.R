@@ -22,6 +22,7 @@
 #' @param proteins Each site's protein: `character(1)`, a column of `rowData(site_fit)`, or a vector
 #'   with a value per site. The default is the column that [read_abundances()] makes.
 #' @param threads `integer(1)` or `NULL`, as in [proDA()].
+#' @param background `logical(1)`, as in [test_diff()], for both fits.
 #' @inheritParams test_diff
 #' @return A data frame with a row for every site and contrast.
 #'
@@ -34,6 +35,10 @@
 #' | `site_diff`, `site_pval`, `protein_diff` | the two changes by themselves |
 #' | `conf_low`, `conf_high` | the interval of `diff`, only with `conf_level` |
 #' | `contrast` | the contrast's name |
+#' | `avg_abundance`, `n_obs`, `absent_from` | those of the site, as in [test_diff()] |
+#'
+#' [plot_volcano()] and [write_results()] take the table as it is, and [write_report()] takes it
+#' after `site_fit`. [analyze_abundances()] with a `proteome` does all of this in one call.
 #' @references Kohler D et al. (2023). MSstatsPTM: statistical relative quantification of
 #'   posttranslational modifications in bottom-up mass spectrometry-based proteomics. Molecular &
 #'   Cellular Proteomics 22, 100477.
@@ -54,27 +59,34 @@
 test_sites <- function(site_fit, protein_fit, contrast, proteins = "protein",
                        alternative = c("two.sided", "greater", "less"), pval_adjust_method = "BH",
                        lfc = 0, conf_level = NULL, sort_by = NULL, decreasing = FALSE, n_max = Inf,
-                       threads = NULL) {
+                       threads = NULL, background = TRUE) {
   site_fit <- check_proteins(site_fit)
   protein_fit <- check_proteins(protein_fit)
   tests <- read_tests(site_fit, substitute(contrast), function() contrast, parent.frame())
-  if (!tests$are_contrasts) {
+  if (!tests$are_contrasts || !is.null(tests$tables)) {
     abort("`contrast` is missing. ", known_coefficients(site_fit@design))
   }
-  options <- test_options(alternative, pval_adjust_method, lfc, conf_level)
+  options <- test_options(alternative, pval_adjust_method, lfc, conf_level, TRUE, background)
   decreasing <- check_flag(decreasing, "decreasing")
   check_number(n_max, "n_max", min = 0)
   rows <- match_site_proteins(site_fit, protein_fit, proteins)
   tables <- lapply(unname(tests$hypotheses), function(hypothesis) {
-    site <- bounded_change(site_fit, hypothesis, threads)
+    site <- bounded_change(site_fit, hypothesis, options, threads)
     same <- same_contrast(hypothesis, site_fit@design, protein_fit@design)
-    protein <- bounded_change(protein_fit, same, threads)
+    protein <- bounded_change(protein_fit, same, options, threads)
     table <- relative_change(site, take_rows(protein, rows), options)
-    table$contrast <- rep(hypothesis$label, length(rows))
-    table
+    c(table, list(contrast = rep(hypothesis$label, length(rows))), site[site_columns])
   })
-  arrange_results(tables, sort_by, decreasing, n_max)
+  structure(arrange_results(tables, sort_by, decreasing, n_max), tests = list(
+    weights = lapply(tests$hypotheses, function(own) {
+      stats::setNames(own$weights, colnames(site_fit@design$matrix))
+    }),
+    options = options, proteome = dim(protein_fit)
+  ))
 }
+
+# The columns of test_diff() that describe the site itself.
+site_columns <- c("avg_abundance", "n_obs", "absent_from")
 
 #' Each site's row in the fit of proteins, or `NA`
 #'
@@ -146,14 +158,16 @@ same_contrast <- function(hypothesis, sites, proteins) {
 #'
 #' @param fit A `proDAFit`.
 #' @param hypothesis `list` from `contrast_hypotheses()`.
+#' @param options `list` from `test_options()`, of which only `background` counts.
 #' @param threads `integer(1)` or `NULL`.
 #' @return A `list` of columns.
 #' @noRd
-bounded_change <- function(fit, hypothesis, threads) {
-  test <- test_hypotheses(fit, list(hypothesis), test_options(), threads)[[1]]
+bounded_change <- function(fit, hypothesis, options, threads) {
+  options <- test_options(mark_absent = TRUE, background = options$background)
+  test <- test_hypotheses(fit, list(hypothesis), options, threads)[[1]]
   test$diff[test$n_obs == 0] <- NA
   sides <- open_sides(lacking_cells(fit, list(hypothesis))[[1]], hypothesis)
-  c(test[c("name", "pval", "diff", "se", "df")], sides)
+  c(test[c("name", "pval", "diff", "se", "df", site_columns)], sides)
 }
 
 #' @param site,protein `list` from `bounded_change()`, with an element per site.

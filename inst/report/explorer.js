@@ -17,8 +17,9 @@
    * The table's columns. The gene and its numbers come first, as a phone shows no more.
    * @param {object} data
    * @param {object} test
+   * @param {object[]} profiles
    */
-  function tableColumns(data, test) {
+  function tableColumns(data, test, profiles) {
     const hasLabels = data.labels.some((label, row) => label !== data.names[row]);
     const noun = data.noun[0].toUpperCase() + data.noun.slice(1);
     const numbers = (heading, number, write) => ({ heading, number, text: (row) => write(number(row)) });
@@ -30,11 +31,15 @@
       size("log2 FC", test.diff),
       numbers("Adjusted p", (row) => 10 ** test.logAdjusted[row], probability),
       numbers("p-value", (row) => 10 ** test.logP[row], probability),
+      size("Site log2 FC", test.siteDiff),
+      size("Protein log2 FC", test.proteinDiff),
+      ...profiles.map(({ name, groupOf }) => numbers(profiles.length > 1 ? `Profile, ${name}` : "Profile", (row) => groupOf.get(row) ?? NaN, String)),
       size(`Lower ${level}`, test.low),
       size(`Upper ${level}`, test.high),
       numbers("Values", (row) => data.counts[row], String),
       coded("No value in", test.absent, test.absentNames),
       coded("On/off, seen in", test.seen, test.seenNames),
+      coded("Status", test.status, test.statusNames),
       hasLabels && { heading: noun, text: (row) => data.names[row] },
       data.descriptions.some(Boolean) && { heading: "Description", text: (row) => data.descriptions[row] ?? "" },
     ].filter(Boolean);
@@ -80,10 +85,11 @@
    */
   async function activate(root, position) {
     const find = (selector) => root.querySelector(selector);
-    const [data, values, ...tests] = await Promise.all([
-      unpack(find("script.proteins")), find("script.values") && unpack(find("script.values")),
-      ...Array.from(root.querySelectorAll("script.test"), unpack),
-    ]);
+    const unpackAll = (kind) => Promise.all(Array.from(root.querySelectorAll(`script.${kind}`), unpack));
+    const [[data], [values], [proteome], tests, profiles] = await Promise.all(
+      ["proteins", "values", "proteome", "test", "profiles"].map(unpackAll),
+    );
+    profiles.forEach(prodars.prepareProfiles);
     const peptideParts = root.querySelectorAll("script.peptides");
     const rows = range(data.names.length);
     const { state, save } = prodars.remembered(`explorer${position}:${document.title}:${rows.length}`, {
@@ -112,6 +118,9 @@
         ["hits", `Significant ${plural}`, isHit],
         ["all", `All ${plural}`, () => true],
         test.seenNames.length && ["onoff", `On/off ${plural}, seen on one side only`, (row) => test.seen[row] >= 0],
+        ...profiles.flatMap((term, t) => term.members.map((_, k) => (
+          [`profile${t}.${k + 1}`, `Profile group ${k + 1} of ${term.name}`, (row) => term.groupOf.get(row) === k + 1]
+        ))),
         ...groups.short.map((name, level) => groups.short.length > 1 && [`alone${level}`, `Seen in ${name} alone`, (row) => data.alone[row] === level]),
         ...tests.map((other, k) => other !== test && ((callOf) => (
           [`shared${k}`, `Also significant in ${other.short}`, (row) => isHit(row) && callOf(row) !== "other"]
@@ -121,8 +130,8 @@
 
     /** @param {number} row */
     function describe(row) {
-      if (Number.isNaN(test.logP[row])) return "Not tested";
-      const change = test.diff ? `log2 fold change ${fixed(test.diff[row])}, ` : "";
+      if (Number.isNaN(test.logP[row])) return `Not tested${test.statusNames[test.status?.[row]] ? `: ${test.statusNames[test.status[row]]}` : ""}`;
+      const change = test.diff ? `log2 fold change ${fixed(test.diff[row])}${test.proteinDiff ? " beyond the protein" : ""}, ` : "";
       return `${change}adjusted p-value ${probability(10 ** test.logAdjusted[row])}`;
     }
 
@@ -150,14 +159,35 @@
       find(".details").textContent = [data.names[row], data.descriptions[row]].filter(Boolean).join(" \u00b7 ");
       const protein = { title: data.labels[row].slice(0, 70), subtitle: describe(row), values: valuesOf(row), peptides };
       prodars.proteinChart(find(".protein"), data, protein, axis.numbers ? data.columns[test.grouping ?? 0] : axis, axis.numbers && axis);
+      showParent(row, axis);
     }
 
+    /**
+     * Draws a site's protein, along the same column if the proteome's sheet has it.
+     * @param {number} row
+     * @param {object} axis
+     */
+    function showParent(row, axis) {
+      const parent = proteome?.ofSite[row];
+      find(".parent").hidden = !(parent >= 0);
+      if (!(parent >= 0)) return;
+      const like = (column) => proteome.columns.find((own) => own.name === column.name && !own.numbers === !column.numbers) ?? proteome.columns[0];
+      const protein = {
+        title: `Its protein: ${proteome.names[parent]}`.slice(0, 70), peptides: [],
+        subtitle: Number.isFinite(test.proteinDiff?.[row]) ? `log2 fold change ${fixed(test.proteinDiff[row])}` : " ",
+        values: prodars.matrixRow(proteome.cells, parent, proteome.samples.length, proteome.levels[parent]),
+      };
+      const along = like(axis);
+      prodars.proteinChart(find(".parent"), { ...proteome, subjects: [] }, protein, along.numbers ? proteome.columns[0] : along, along.numbers && along);
+    }
+
+    const reveal = (row) => choose(row).then(() => find(".protein").scrollIntoView({ block: "nearest" }));
     const table = prodars.table(find(".all"), {
       pageSize: 10,
       order: state.order,
       onSort: (order) => ((state.order = order), save()),
       isChosen: (row) => row === state.chosen,
-      onChoose: (row) => choose(row).then(() => find(".protein").scrollIntoView({ block: "nearest" })),
+      onChoose: reveal,
     });
 
     function showList() {
@@ -219,7 +249,7 @@
       const key = (row) => (Number.isNaN(test.logP[row]) ? 1 : test.logP[row]);
       test.ranked ??= rows.slice().sort((a, b) => key(a) - key(b));
       view = { data, test, callOf: caller(test), criterion: criterion() };
-      columns = tableColumns(data, test);
+      columns = tableColumns(data, test, profiles);
       find(".filter-note").hidden = !(state.lfc > 0);
       find(".ma").hidden = !test.diff;
       if (test.diff) prodars.maPlot(find(".ma"), view);
@@ -247,6 +277,8 @@
     countTable(find(".alone"), ["Group", "Seen there alone"], groups.levels.map((name, level) => (
       [name, [data.alone.filter((own) => own === level).length, opener(`alone${level}`)]]
     )));
+
+    prodars.profileCharts(find("div.profiles"), profiles, data, (key) => opener(key)(), reveal);
 
     const on = (selector, event, act) => find(selector).addEventListener(event, (happened) => act(happened.target, happened));
     on("select.test", "change", (menu) => ((state.test = menu.selectedIndex), showTest()));

@@ -10,6 +10,9 @@ var prodars = prodars || {};
   /** @param {string} label A long group of genes is cut to its first. */
   const brief = (label) => (label.length > 16 ? label.replace(/;.+/, ";...").slice(0, 22) : label);
 
+  /** @param {object} test */
+  const changeName = (test) => `log2 fold change${test.proteinDiff ? ", relative to the protein" : ""}`;
+
   /**
    * @typedef {object} View
    * @property {object} data The proteins, from protein_script() in R.
@@ -81,7 +84,7 @@ var prodars = prodars || {};
   prodars.volcano = (figure, view, named, found) => scatter(figure, view, {
     title: view.test.name, named, found, isCentred: Boolean(view.test.diff),
     across: view.test.diff
-      ? ["log2 fold change", (row) => view.test.diff[row]]
+      ? [changeName(view.test), (row) => view.test.diff[row]]
       : ["Mean fitted log2 intensity", (row) => view.data.levels[row]],
     upwards: ["-log10 p-value", (row) => -view.test.logP[row]],
   });
@@ -93,7 +96,7 @@ var prodars = prodars || {};
   prodars.maPlot = (figure, view) => scatter(figure, view, {
     title: `MA plot: ${view.test.short}`,
     across: ["Mean fitted log2 intensity", (row) => view.data.levels[row]],
-    upwards: ["log2 fold change", (row) => view.test.diff[row]],
+    upwards: [changeName(view.test), (row) => view.test.diff[row]],
   });
 
   /**

@@ -4,10 +4,10 @@ var prodars = prodars || {};
   "use strict";
 
   /**
-   * @param {{labels: string[], names: string[], descriptions: (string | null)[]}} data
+   * @param {{noun: string, labels: string[], names: string[], descriptions: (string | null)[]}} data
    * @returns {(query: string) => {exact: number[], partial: number[], lacking: string[]}}
    */
-  prodars.searcher = function ({ labels, names, descriptions }) {
+  prodars.searcher = function ({ noun, labels, names, descriptions }) {
     /** @type {Map<string, number[]> | undefined} */
     let index;
     let texts;
@@ -19,7 +19,7 @@ var prodars = prodars || {};
       labels.forEach((label, row) => add(label.toLowerCase(), row));
       texts = labels.map(function (label, row) {
         const name = names[row].toLowerCase();
-        const members = `${label.toLowerCase()};${name}`.split(/[;|]/).map((part) => part.trim());
+        const members = `${label.toLowerCase()};${name}`.split(noun === "site" ? /[;| ]/ : /[;|]/).map((part) => part.trim());
         for (const key of new Set([name, ...members])) add(key, row);
         return `${label}\n${name}\n${descriptions[row] ?? ""}`.toLowerCase();
       });

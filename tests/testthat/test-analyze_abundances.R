@@ -1,13 +1,4 @@
 example <- function(name) system.file("extdata", name, package = "proDArs")
-analyze <- function(...) suppressMessages(analyze_abundances(...))
-compared <- function(...) unique(analyze(...)$results$contrast)
-
-expect_repeats <- function(folder, analysis) {
-  force(analysis)
-  repeated <- new.env(parent = globalenv())
-  suppressMessages(source(file.path(folder, "analysis.R"), repeated, chdir = TRUE))
-  testthat::expect_identical(mget(names(analysis), repeated), analysis)
-}
 
 sheet <- data.frame(
   sample = paste0("s", 1:12), group = rep(c("A", "B", "C"), each = 4), sex = c("f", "m"),
