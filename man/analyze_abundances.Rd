@@ -17,7 +17,11 @@ analyze_abundances(
   fdr = 0.05,
   report = TRUE,
   overwrite = FALSE,
-  interest = NULL
+  interest = NULL,
+  reference_channel = NULL,
+  proteome = NULL,
+  proteome_samples = NULL,
+  sets = NULL
 )
 }
 \arguments{

@@ -29,10 +29,10 @@ plot_ma(
 plot_pvalues(object, contrast, ...)
 }
 \arguments{
-\item{fit}{A \linkS4class{proDAFit}.}
+\item{fit}{A \linkS4class{proDAFit}. \code{plot_volcano()} and \code{plot_ma()} also take a table of results.}
 
-\item{contrast}{One contrast or several, in any form that \code{\link[=test_diff]{test_diff()}} takes. Without it,
-\code{plot_pvalues()} makes the F test.}
+\item{contrast}{One contrast or several, in any form that \code{\link[=test_diff]{test_diff()}} takes, or a table of the
+fit's results. Without it, \code{plot_pvalues()} makes the F test.}
 
 \item{...}{Further arguments of \code{\link[=test_diff]{test_diff()}}, such as \code{lfc} or \code{pval_adjust_method}.}
 
@@ -68,6 +68,13 @@ from a group are stacked on top in grey: many have the same data, so they pile u
 which does no harm. A table does not tell the groups, so there grey is for proteins with no value
 at all.
 }
+\section{Tables of results}{
+
+The results of proteins, sites and sets have one shape: \code{name}, \code{diff}, \code{pval}, \code{adj_pval}, and
+\code{contrast} if there are several. Such a table is drawn as it is, as in \code{plot_volcano(table)}. In
+\code{plot_volcano(fit, table)}, the labels come from the fit.
+}
+
 \examples{
 data(example_proteins)
 fit <- proDA(example_proteins, ~ condition, reference_level = "control")

@@ -16,7 +16,8 @@ test_sites(
   sort_by = NULL,
   decreasing = FALSE,
   n_max = Inf,
-  threads = NULL
+  threads = NULL,
+  background = TRUE
 )
 }
 \arguments{
@@ -50,6 +51,8 @@ The row names stay the rows' numbers in the unsorted result.}
 \item{n_max}{\code{numeric(1)}, the most rows to return, after adjusting and sorting.}
 
 \item{threads}{\code{integer(1)} or \code{NULL}, as in \code{\link[=proDA]{proDA()}}.}
+
+\item{background}{\code{logical(1)}, as in \code{\link[=test_diff]{test_diff()}}, for both fits.}
 }
 \value{
 A data frame with a row for every site and contrast.\tabular{ll}{
@@ -61,7 +64,12 @@ A data frame with a row for every site and contrast.\tabular{ll}{
    \code{site_diff}, \code{site_pval}, \code{protein_diff} \tab the two changes by themselves \cr
    \code{conf_low}, \code{conf_high} \tab the interval of \code{diff}, only with \code{conf_level} \cr
    \code{contrast} \tab the contrast's name \cr
+   \code{avg_abundance}, \code{n_obs}, \code{absent_from} \tab those of the site, as in \code{\link[=test_diff]{test_diff()}} \cr
 }
+
+
+\code{\link[=plot_volcano]{plot_volcano()}} and \code{\link[=write_results]{write_results()}} take the table as it is, and \code{\link[=write_report]{write_report()}} takes it
+after \code{site_fit}. \code{\link[=analyze_abundances]{analyze_abundances()}} with a \code{proteome} does all of this in one call.
 }
 \description{
 A site rises when its protein does. This tests whether it changes by more or less than that: the

@@ -23,7 +23,8 @@ copy_report_template(file = "proDArs-report.Rmd", overwrite = FALSE)
 \item{fit}{A \linkS4class{proDAFit}.}
 
 \item{contrast}{One contrast or several, in any form that \code{\link[=test_diff]{test_diff()}} takes. Without it the
-report holds the F test, or no test if the design has one coefficient only.}
+report holds the F test, or no test if the design has one coefficient only. A table of the
+fit's results, such as that of \code{\link[=test_sites]{test_sites()}}, is shown as it is.}
 
 \item{file}{\code{character(1)}, the file to write, in a folder that exists. It ends in \code{.html} for
 the report and in \code{.Rmd} for the template.}
@@ -65,7 +66,7 @@ It is run as R code, in its own folder, and receives those of these \code{params
 declares:\tabular{ll}{
    name \tab value \cr
    \code{fit}, \code{title}, \code{fdr} \tab the arguments \cr
-   \code{contrasts} \tab a named list of weight vectors, or \code{NULL} \cr
+   \code{contrasts} \tab a named list of weight vectors, the table that was given, or \code{NULL} \cr
    \code{test_options} \tab a list of the further arguments for \code{\link[=test_diff]{test_diff()}} \cr
    \code{group} \tab a factor with each sample's group \cr
    \code{label} \tab a factor with each protein's label \cr
