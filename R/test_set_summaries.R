@@ -1,0 +1,56 @@
+# What makes a list of sets readable: each one's leading members, and the groups of overlapping hits.
+
+most_leading_members <- 8
+
+#' The members that add most to each set's change
+#'
+#' @param links `list` of each link's `set`, `row` and `weight`, in the order of the sets.
+#' @param of_rows,of_sets A `matrix` each, of the rows' and the sets' tested coordinates.
+#' @param labels `character`, the rows'.
+#' @return `character`, for each set.
+#' @noRd
+leading_members <- function(links, of_rows, of_sets, labels) {
+  parts <- 0
+  for (k in seq_len(ncol(of_rows))) parts <- parts + of_rows[links$row, k] * of_sets[links$set, k]
+  parts <- parts * links$weight
+  best <- which(parts > 0)
+  best <- best[order(links$set[best], -parts[best], method = "radix")]
+  places <- sequence(tabulate(links$set[best], nrow(of_sets)))
+  columns <- lapply(seq_len(most_leading_members), function(place) {
+    own <- best[places == place]
+    shown <- if (place == 1) labels else paste0(", ", labels)
+    replace(character(nrow(of_sets)), links$set[own], shown[links$row[own]])
+  })
+  do.call(paste0, columns)
+}
+
+#' For each hit, the best hit that tells the same story
+#'
+#' From the best hit down, each that is in no group yet takes those that share half of the smaller
+#' one's members with it, moving the same way.
+#'
+#' @param links,of_sets As in `leading_members()`.
+#' @param hits `integer`, the sets, from the best.
+#' @return `integer`, for each set that of its group, or `NA`.
+#' @noRd
+group_hits <- function(links, of_sets, hits) {
+  links <- take_rows(links, which(links$set %in% hits))
+  hit <- match(links$set, hits)
+  of_hit <- split(seq_along(hit), factor(hit, seq_along(hits)))
+  rows <- match(links$row, unique(links$row))
+  of_row <- split(seq_along(rows), rows)
+  sizes <- lengths(of_hit)
+  directions <- of_sets[hits, , drop = FALSE]
+  leader <- rep(NA_integer_, length(hits))
+  for (k in seq_along(hits)) {
+    if (!is.na(leader[k])) next
+    own <- of_hit[[k]]
+    met <- of_row[rows[own]]
+    other <- unlist(met, use.names = FALSE)
+    agreement <- rep(links$weight[own], lengths(met)) * links$weight[other] *
+      (directions %*% directions[k, ])[hit[other]]
+    shared <- tabulate(hit[other[agreement > 0]], length(hits))
+    leader[c(k, which(is.na(leader) & shared >= pmin(sizes, sizes[k]) / 2))] <- k
+  }
+  replace(rep(NA_integer_, nrow(of_sets)), hits, hits[leader])
+}
