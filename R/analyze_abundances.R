@@ -40,7 +40,8 @@
 #' With a `proteome`, `file` holds modification sites, and `results` is the table of [test_sites()]:
 #' each site's change relative to its protein. The proteome gets the same design and model, and is
 #' read and normalised by the defaults; for other settings, give its fit. The report also has the
-#' tests of the sites alone. `terms` and `sets` are always those of the sites alone.
+#' tests of the sites alone. `terms` are always those of the sites alone, and so are `sets` if the
+#' proteome has other samples.
 #'
 #' @section Time and dose:
 #' For a number, an ordered factor, or a factor of times or doses, [group_profiles()] sorts the hits
@@ -96,7 +97,8 @@
 #'   [proDAFit-class]. `NULL` for none.
 #' @param proteome_samples The proteome's sample sheet, like `samples`. `NULL` for the same.
 #' @param sets Pathways or other sets to test in each contrast, in any form that [test_sets()]
-#'   takes. `NULL` for none.
+#'   takes; `...` takes its `match_by`, `min_size`, `max_size`, `competitive` and `ontology`. `lfc`
+#'   does not apply to them. `NULL` for none.
 #' @return Invisibly, a list of the `fit`, the `results` of [test_diff()] with intervals, the
 #'   `findings` of [diagnose_fit()], and the `terms` of [test_terms()]. If asked for, it also has the
 #'   `protein_fit` and the `sets` of [test_sets()]. Each test's rows are sorted by p-value. Messages
@@ -117,6 +119,7 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
   check_number(fdr, "fdr", min = 0, max = 1)
   page <- c(options$write_report, list(fdr = fdr, report = check_flag(report, "report")))
   check_proteome(proteome, proteome_samples, options)
+  check_sets(sets, options)
   has_proteome <- !is.null(proteome)
   if (!is.null(output)) {
     unwritten <- c("report.html", "protein_fit.rds", "sets.csv")
@@ -139,9 +142,9 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
   plan <- design_step(script, data, asked, options$proDA, sheet)
   caller <- parent.frame()
   given <- capture_contrast(substitute(contrasts), function() contrasts, plan$design, caller)
-  testing <- options$test_diff
-  testing$reduced_model <- reduced_with_links(testing[["reduced_model"]], plan, formula)
-  tested <- plan_contrasts(plan, given, testing, is.null(interest))
+  reduced <- reduced_with_links(options$test_diff[["reduced_model"]], plan, formula)
+  options$test_diff$reduced_model <- options$test_sets$reduced_model <- reduced
+  tested <- plan_contrasts(plan, given, options$test_diff, is.null(interest))
 
   data <- pin_step(script, plan$data, plan$design, tested)
   if (normalize) {
@@ -152,27 +155,30 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
     proteome_step(script, proteome, proteome_samples %||% samples, asked, options, normalize)
   }
   run_step(script, "findings", "diagnose_fit", quote(fit), options$diagnose_fit)
-  test_step(script, tested, testing, has_proteome)
+  test_step(script, tested, options$test_diff, has_proteome)
   profile_step(script, fit, fdr)
-  finish_analysis(script, tested, testing, output, overwrite, page)
+  if (!is.null(sets)) set_step(script, sets, options$test_sets, fdr)
+  finish_analysis(script, tested, sets, options, output, overwrite, page)
 }
 
 #' Collect what the script has made, say it, and write it
 #'
 #' @param script From `new_script()`.
 #' @param tested `list` from `plan_contrasts()`.
-#' @param options `list` of arguments of `test_diff()`.
+#' @param sets As in `analyze_abundances()`.
+#' @param options `list` from `step_options()`.
 #' @param output,overwrite,page As in `write_analysis()`.
 #' @noRd
-finish_analysis <- function(script, tested, options, output, overwrite, page) {
+finish_analysis <- function(script, tested, sets, options, output, overwrite, page) {
   parts <- c("fit", "results", "findings", "terms", "protein_fit", "sets")
   analysis <- mget(intersect(parts, names(script$values)), script$values)
   tests <- if (is.null(analysis[["protein_fit"]])) {
-    suppressMessages(without_level_checks(make_tests(analysis$fit, tested, options)))
+    suppressMessages(without_level_checks(make_tests(analysis$fit, tested, options$test_diff)))
   } else {
-    make_tests(analysis$fit, analysis$results, options[names(options) == "threads"])
+    make_tests(analysis$fit, analysis$results, list(threads = options$test_diff[["threads"]]))
   }
   shown <- analysis_results(analysis, tests)
+  if (!is.null(sets)) shown$set_settings <- set_settings(analysis, sets, options$test_sets)
   message(describe_analysis(analysis, shown, page$fdr, attr(tested, "n_leading") %||% 1))
   if (!is.null(output)) write_analysis(analysis, tests, shown, script, output, overwrite, page)
   invisible(analysis)
@@ -193,13 +199,14 @@ step_options <- function(given, pull_down, normalize) {
   takes <- lapply(stats::setNames(nm = steps), function(step) {
     setdiff(names(formals(step)), set_here)
   })
+  takes$test_sets <- c(set_options, "reduced_model", "alternative", "pval_adjust_method", "threads")
   takes$write_report <- c("title", "label", "template")
   named <- names(given) %||% character(length(given))
   unknown <- c(setdiff(named, unlist(takes)), named[duplicated(named)])
   if (length(unknown) > 0) {
     abort(
       "Unknown, unnamed or repeated arguments: ", list_names(unknown), ". `...` takes those of ",
-      toString(paste0(steps, "()")), " by their full names."
+      toString(paste0(c(steps, "test_sets"), "()")), " by their full names."
     )
   }
   options <- lapply(takes, function(names) given[named %in% names])

@@ -51,11 +51,11 @@ analysis_tables <- function(analysis) {
   values <- stored_abundances(fit)
   values <- lapply(seq_len(ncol(fit)), function(sample) as.vector(values[, sample]))
   names(values) <- make.unique(c("name", sample_labels(sample_input(fit))))[-1]
-  list(
+  Filter(Negate(is.null), list(
     results = annotate(analysis$results), terms = annotate(analysis$terms),
-    findings = analysis$findings,
+    findings = analysis$findings, sets = analysis[["sets"]],
     abundances = annotate(list2DF(c(list(name = rownames(fit)), values)))
-  )
+  ))
 }
 
 #' @param table A `DataFrame`.
@@ -78,6 +78,7 @@ analysis_workbook <- function(fit, tables, shown, fdr, threads) {
   n_cells <- function(sheets) sum(vapply(sheets, function(sheet) prod(dim(sheet)), 1))
   sheets <- c(
     list(Summary = counts(contrasts, "contrast"), Findings = tables$findings), contrasts,
+    if (!is.null(tables$sets)) list(Sets = tables$sets),
     list(
       Abundances = tables$abundances,
       Samples = base::cbind(name = sample_labels(sample_input(fit)), samples),

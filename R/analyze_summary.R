@@ -33,6 +33,7 @@ describe_analysis <- function(analysis, shown, fdr, n_leading) {
         toString(sizes), "; see the column `profile`."
       )
     }, shown$profiles, names(shown$profiles))),
+    describe_sets(shown[["sets"]], fdr, min(n_leading, 15)),
     unlist(Map(function(own, advice) {
       more <- if (length(own) > 3) paste("  and", length(own) - 3, "more of this kind.")
       c(paste("Check this:", utils::head(own, 3)), more, paste0("  ", advice))
@@ -64,5 +65,5 @@ analysis_results <- function(analysis, tests) {
   }
   tables <- unsorted(analysis$results, "contrast")
   shown <- shown_results(analysis$fit, tests, tables, unsorted(analysis$terms, "term"))
-  c(shown, list(protein_fit = analysis[["protein_fit"]]))
+  c(shown, list(protein_fit = analysis[["protein_fit"]], sets = analysis[["sets"]]))
 }

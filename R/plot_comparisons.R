@@ -7,14 +7,14 @@
 #' @return `character`; the row name stands in where a label is empty.
 #' @noRd
 protein_labels <- function(fit, label) {
-  row_labels(rownames(fit) %||% as.character(seq_len(nrow(fit))), rowData(fit), label)
+  chosen_labels(rownames(fit) %||% as.character(seq_len(nrow(fit))), rowData(fit), label)
 }
 
 #' @param names `character`, the rows'.
 #' @param annotation A table with a row for each.
 #' @param label As in `protein_labels()`.
 #' @noRd
-row_labels <- function(names, annotation, label) {
+chosen_labels <- function(names, annotation, label) {
   label <- label %||% site_labels(annotation) %||%
     if (is.character(annotation[["gene"]])) "gene" else factor(names)
   labels <- vector_or_column(label, "label", annotation, names, length(names), "proteins")
@@ -43,14 +43,14 @@ contrast_panels <- function(contrast) {
   facet_wrap(vars(.data$contrast), labeller = as_labeller(function(names) shorten(names, 36)))
 }
 
-#' Labels such as "MAPK1 T185", or `NULL` for rows that are no sites of known genes
+#' Labels such as "MAPK1_T185", or `NULL` for rows that are no sites of known genes
 #'
 #' @param annotation The row data.
 #' @noRd
 site_labels <- function(annotation) {
   if (all(c("gene", "residue", "position") %in% names(annotation))) {
     gene <- sub(";.*", "", annotation$gene)
-    place <- paste0(" ", annotation$residue, annotation$position)
+    place <- paste0("_", annotation$residue, annotation$position)
     place[is.na(annotation$residue) | is.na(annotation$position)] <- ""
     factor(ifelse(is.na(gene) | !nzchar(gene), NA, paste0(gene, place)))
   }
@@ -66,7 +66,7 @@ named_rows <- function(known, names, labels) {
   if (!is.character(names) && !is.factor(names)) {
     abort("`highlight` must be the names of genes or proteins.")
   }
-  genes <- sub(" [A-Z][0-9]+$", "", valid_utf8(labels))
+  genes <- sub("_[A-Z][0-9]+$", "", valid_utf8(labels))
   whole <- tolower(valid_utf8(paste(known, labels, genes, sep = ";")))
   members <- accession_table(whole)
   members <- list(

@@ -105,7 +105,7 @@ table_points <- function(table, label) {
     )
   }
   table$name <- as.character(table$name)
-  table$label <- row_labels(table$name, table, label)
+  table$label <- chosen_labels(table$name, table, label)
   table$contrast <- result_labels(table)
   lacks <- function(name, is_so) if (name %in% names(table)) is_so(table[[name]]) else FALSE
   table$absent <- lacks("n_obs", function(n) n %in% 0) | lacks("absent_from", Negate(is.na))

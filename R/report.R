@@ -32,6 +32,7 @@
 #'   the report and in `.Rmd` for the template.
 #' @param title `character(1)`, as plain text. If left out, the title names what is compared.
 #' @param template `character(1)`, an R Markdown file, or `NULL` for the full report.
+#' @param sets A `data.frame` from [test_sets()] for the same fit and contrasts, or `NULL`.
 #' @param overwrite `logical(1)`, whether to replace an existing copy, with any edits in it.
 #' @inheritParams plot_volcano
 #' @inheritParams plot_missingness
@@ -45,7 +46,7 @@
 #' @export
 write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
                          title = "Differential abundance report", fdr = 0.05, group = NULL,
-                         label = NULL, template = NULL) {
+                         label = NULL, template = NULL, sets = NULL) {
   if (is.data.frame(fit)) {
     abort("A report shows the values too. Give the fit first, as in write_report(fit, results).")
   }
@@ -57,7 +58,13 @@ write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
     fdr = check_number(fdr, "fdr", min = 0, max = 1),
     template = if (!is.null(template)) check_template(template)
   )
-  replace_file(file, report_writer(fit, tests, options))
+  if (!is.null(sets)) {
+    check_set_table(sets, fit, names(tests$hypotheses))
+    if (!is.null(template)) abort("A `template` takes no `sets`. Test them within it.")
+  }
+  replace_file(file, report_writer(
+    fit, tests, options, c(shown_results(fit, tests, fdr = fdr), list(sets = sets))
+  ))
 }
 
 #' What writes a report to a connection
@@ -65,10 +72,10 @@ write_report <- function(fit, contrast, file = "proDArs-report.html", ...,
 #' @param fit A `proDAFit`.
 #' @param tests `list` from `read_tests()`.
 #' @param options `list` of `title`, `fdr`, `group`, `label` and `template`, which may be `NULL`.
-#' @param shown,findings From `shown_results()` and `diagnose_fit()`, if they are at hand.
+#' @param shown `list` from `shown_results()`, which a template does not need.
+#' @param findings From `diagnose_fit()`, if they are at hand.
 #' @noRd
-report_writer <- function(fit, tests, options,
-                          shown = shown_results(fit, tests, fdr = options$fdr),
+report_writer <- function(fit, tests, options, shown,
                           findings = suppressMessages(diagnose_fit(fit, tests$options$threads))) {
   groups <- sample_groups(fit, options$group, tests$hypotheses)
   labels <- protein_labels(fit, options$label)

@@ -69,8 +69,8 @@ count_hits <- function(tables, fdr, by = "contrast") {
 #'   of the fit's rows; `NULL` to compute them.
 #' @param fdr `numeric(1)`, for the groups of profiles.
 #' @return A `list`: the `tables`, those of the further `terms`, the `hypotheses` of both, the
-#'   `options`, `seen`, the `on_off_counts()` of the first, and the `profiles`. The one call adds
-#'   the `sets` and the `protein_fit`.
+#'   `options`, `seen`, the `on_off_counts()` of the first, and the `profiles`. Callers may add
+#'   the `sets`, their `set_settings` and the `protein_fit`.
 #' @noRd
 shown_results <- function(fit, tests, tables = tests$tables, terms = NULL, fdr = 0.05) {
   options <- replace(tests$options, "mark_absent", TRUE)

@@ -95,6 +95,7 @@ explorer_lines <- function(fit, shown, fdr, group, labels, room = 13.5e6) {
 #' @noRd
 further_scripts <- function(fit, shown) {
   Filter(length, list(
+    "the sets" = if (!is.null(shown[["sets"]])) set_scripts(shown$sets, names(shown$tables)),
     "the groups of profiles" = profile_scripts(fit, shown$profiles),
     "the proteins' values" = if (!is.null(shown$protein_fit)) {
       proteome_script(shown$protein_fit, shown$tables[[1]]$protein)

@@ -35,7 +35,8 @@ methods_text <- function(fit, tests, fdr, shown = NULL) {
     } else if (length(tests$hypotheses) > 0) {
       test_sentences(fit, tests, fdr, wording)
     },
-    profile_sentence(shown$profiles, row_noun(fit))
+    profile_sentence(shown$profiles, row_noun(fit)),
+    set_sentences(shown[["sets"]], shown$set_settings, row_noun(fit))
   ))
   cited <- vapply(names(method_references), grepl, TRUE, paragraph, fixed = TRUE)
   list(paragraph = paragraph, references = unname(method_references[cited]))

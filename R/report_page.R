@@ -11,7 +11,10 @@
 report_lines <- function(fit, shown, findings, methods, title, fdr, group, labels) {
   boxes <- intensity_boxes(stored_abundances(fit))
   sections <- Filter(length, list(
-    Summary = c(finding_lines(fit, findings), hit_lines(fit, shown, fdr), design_lines(fit@design)),
+    Summary = c(
+      finding_lines(fit, findings), hit_lines(fit, shown, fdr), set_lines(shown[["sets"]], fdr),
+      design_lines(fit@design)
+    ),
     Explore = if (length(shown$tables) > 0) explorer_lines(fit, shown, fdr, group, labels),
     Samples = c(sample_lines(fit, group, boxes), asset_lines("samples.html")),
     Diagnostics = asset_lines("diagnostics.html"),

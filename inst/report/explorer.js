@@ -2,16 +2,8 @@
 (function () {
   "use strict";
 
-  const { range, unpack } = prodars;
+  const { range, unpack, fixed, probability, csv } = prodars;
   const [mostLabels, mostRings, mostShared] = [200, 500, 15];
-
-  /**
-   * @param {number} value
-   * @param {(value: number) => string} write For a finite one.
-   */
-  const written = (value, write) => (Number.isNaN(value) ? "" : Number.isFinite(value) ? write(value) : value > 0 ? "Inf" : "-Inf");
-  const fixed = (value) => written(value, (own) => (Math.abs(own) < 0.1 && own !== 0 ? own.toPrecision(2) : own.toFixed(2)));
-  const probability = (value) => written(value, (own) => (own < 0.001 ? own.toExponential(2) : own.toPrecision(3)));
 
   /**
    * The table's columns. The gene and its numbers come first, as a phone shows no more.
@@ -46,18 +38,6 @@
   }
 
   /**
-   * Rows as csv in which, as in write_results(), no text can start a formula.
-   * @param {ReturnType<typeof tableColumns>} columns
-   * @param {number[]} rows
-   */
-  function csv(columns, rows) {
-    const quote = (text) => `"${text.replace(/^(?=\s*[-=+@]|[\t\r])/, "'").replaceAll('"', '""')}"`;
-    const cell = ({ number, text }, row) => (number ? written(number(row), (own) => String(Number(own.toPrecision(5)))) : quote(text(row)));
-    const lines = [columns.map(({ heading }) => quote(heading)), ...rows.map((row) => columns.map((column) => cell(column, row)))];
-    return new Blob(["\ufeff", lines.join("\r\n"), "\r\n"], { type: "text/csv" });
-  }
-
-  /**
    * Fills a small table whose numbers are buttons.
    * @param {HTMLElement} root
    * @param {string[]} headings
@@ -86,14 +66,15 @@
   async function activate(root, position) {
     const find = (selector) => root.querySelector(selector);
     const unpackAll = (kind) => Promise.all(Array.from(root.querySelectorAll(`script.${kind}`), unpack));
-    const [[data], [values], [proteome], tests, profiles] = await Promise.all(
-      ["proteins", "values", "proteome", "test", "profiles"].map(unpackAll),
+    const [[data], [values], [proteome], tests, profiles, [setMembers], setTests] = await Promise.all(
+      ["proteins", "values", "proteome", "test", "profiles", "set-members", "set-test"].map(unpackAll),
     );
     profiles.forEach(prodars.prepareProfiles);
     const peptideParts = root.querySelectorAll("script.peptides");
     const rows = range(data.names.length);
     const { state, save } = prodars.remembered(`explorer${position}:${document.title}:${rows.length}`, {
       test: 0, fdr: data.fdr, lfc: 0, view: null, query: "", chosen: null, axis: null, order: null,
+      set: null, setView: null, setQuery: "",
     });
     const search = prodars.searcher(data);
     const [groups, plural] = [data.columns[0], `${data.noun}s`];
@@ -114,10 +95,12 @@
     /** The lists that the table can show: each one's key, name and condition. */
     function views() {
       const isHit = (row) => view.callOf(row) !== "other";
+      const set = sets?.chosen();
       return [
         ["hits", `Significant ${plural}`, isHit],
         ["all", `All ${plural}`, () => true],
         test.seenNames.length && ["onoff", `On/off ${plural}, seen on one side only`, (row) => test.seen[row] >= 0],
+        set && ["set", `Members of ${set.name.slice(0, 60)}`, (row) => set.rows.has(row)],
         ...profiles.flatMap((term, t) => term.members.map((_, k) => (
           [`profile${t}.${k + 1}`, `Profile group ${k + 1} of ${term.name}`, (row) => term.groupOf.get(row) === k + 1]
         ))),
@@ -190,6 +173,10 @@
       onChoose: reveal,
     });
 
+    const sets = setMembers && prodars.setExplorer(find("div.sets"), setMembers, setTests, {
+      state, save, valuesOf: values && valuesOf, onProtein: reveal, onSet: showList,
+    });
+
     function showList() {
       const lists = views();
       const hits = test.ranked.filter(lists[0][2]);
@@ -206,8 +193,10 @@
       find(".lacking").textContent = [["Not found", found?.lacking ?? []], ["Not tested, so not drawn", untested]]
         .map(([words, names]) => (names.length ? `${words}: ${names.join(", ")}. ` : "")).join("");
       find(".lacking").hidden = !find(".lacking").textContent;
-      const named = found ? (found.exact.length ? found.exact : matches.slice(0, 10)) : hits.slice(0, 10);
-      volcano = prodars.volcano(find(".volcano"), view, named.slice(0, mostLabels), matches?.length <= mostRings ? matches : []);
+      const members = !found && /^(set|profile)/.test(key) ? test.ranked.filter(holds) : null;
+      const named = found ? (found.exact.length ? found.exact : matches.slice(0, 10)) : (members ?? hits).slice(0, 10);
+      const ringed = matches ?? members ?? [];
+      volcano = prodars.volcano(find(".volcano"), view, named.slice(0, mostLabels), ringed.length <= mostRings ? ringed : []);
       return choose(rows[state.chosen] ?? test.ranked[0]);
     }
 
@@ -246,8 +235,7 @@
 
     function showTest() {
       test = tests[state.test] ?? tests[0];
-      const key = (row) => (Number.isNaN(test.logP[row]) ? 1 : test.logP[row]);
-      test.ranked ??= rows.slice().sort((a, b) => key(a) - key(b));
+      test.ranked ??= prodars.ranked(test.logP);
       view = { data, test, callOf: caller(test), criterion: criterion() };
       columns = tableColumns(data, test, profiles);
       find(".filter-note").hidden = !(state.lfc > 0);
@@ -255,7 +243,10 @@
       if (test.diff) prodars.maPlot(find(".ma"), view);
       prodars.histogram(find(".pvalues"), view);
       find(".hits").hidden = !values;
-      if (values) prodars.hitHeatmap(find(".hits"), view, valuesOf, data.columns[state.axis ?? test.grouping ?? 0]);
+      const column = data.columns[state.axis ?? test.grouping ?? 0];
+      const hits = test.ranked.filter((row) => view.callOf(row) !== "other");
+      if (values) prodars.heatmap(find(".hits"), view, valuesOf, column, { title: `Best hits: ${test.short}`, rows: hits, most: 40, width: 960 });
+      sets?.show(view, column);
       showCounts();
       return showList();
     }
@@ -298,17 +289,9 @@
       showList();
     });
     on(".download", "click", () => prodars.download(csv(columns, table.rows()), test.name, "csv"));
-    const tip = find(".tip");
-    const pointed = (event) => (event.target.closest("svg") ? volcano.near(event) : undefined);
-    on(".volcano", "mousemove", function (_, event) {
-      const row = pointed(event);
-      tip.hidden = row === undefined;
-      if (tip.hidden) return;
-      tip.textContent = `${data.labels[row].slice(0, 60)}\n${describe(row)}`;
-      [tip.style.left, tip.style.top] = [`${event.clientX + 12}px`, `${event.clientY + 12}px`];
-    });
-    on(".volcano", "mouseleave", () => (tip.hidden = true));
-    on(".volcano", "click", (_, event) => pointed(event) === undefined || choose(pointed(event)));
+    prodars.pointAt(find(".volcano"), () => volcano, (row) => `${data.labels[row].slice(0, 60)}\n${describe(row)}`, choose);
+    find("div.sets").hidden = !sets;
+    on(".set-list", "click", opener("set"));
     await showAll();
     root.classList.add("ready");
   }

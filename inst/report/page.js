@@ -63,6 +63,35 @@ var prodars = prodars || {};
   };
 
   /**
+   * @param {number} value
+   * @param {(value: number) => string} write For a finite one.
+   */
+  const written = (value, write) => (Number.isNaN(value) ? "" : Number.isFinite(value) ? write(value) : value > 0 ? "Inf" : "-Inf");
+  prodars.fixed = (value) => written(value, (own) => (Math.abs(own) < 0.1 && own !== 0 ? own.toPrecision(2) : own.toFixed(2)));
+  prodars.probability = (value) => written(value, (own) => (own < 0.001 ? own.toExponential(2) : own.toPrecision(3)));
+
+  /**
+   * Rows as csv in which, as in write_results(), no text can start a formula.
+   * @param {object[]} columns As prodars.table() takes them.
+   * @param {number[]} rows
+   */
+  prodars.csv = function (columns, rows) {
+    const quote = (text) => `"${text.replace(/^(?=\s*[-=+@]|[\t\r])/, "'").replaceAll('"', '""')}"`;
+    const cell = ({ number, text }, row) => (number ? written(number(row), (own) => String(Number(own.toPrecision(5)))) : quote(text(row)));
+    const lines = [columns.map(({ heading }) => quote(heading)), ...rows.map((row) => columns.map((column) => cell(column, row)))];
+    return new Blob(["\ufeff", lines.join("\r\n"), "\r\n"], { type: "text/csv" });
+  };
+
+  /**
+   * Positions from the smallest p-value, with the untested last.
+   * @param {Float32Array} logP
+   */
+  prodars.ranked = function (logP) {
+    const key = (row) => (Number.isNaN(logP[row]) ? 1 : logP[row]);
+    return prodars.range(logP.length).sort((a, b) => key(a) - key(b));
+  };
+
+  /**
    * @param {Blob} blob
    * @param {string} name
    * @param {string} extension

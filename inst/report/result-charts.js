@@ -1,11 +1,10 @@
-// The charts of one test: volcano and MA plots, p-values, and a heatmap of the best hits.
+// The charts of one test: volcano and MA plots, p-values, and a heatmap of some proteins.
 var prodars = prodars || {};
 (function () {
   "use strict";
 
   const triangle = "m0 -3l3 5h-6z";
   const circle = "m-6 0a6 6 0 1 0 12 0a6 6 0 1 0 -12 0";
-  const mostHits = 40;
 
   /** @param {string} label A long group of genes is cut to its first. */
   const brief = (label) => (label.length > 16 ? label.replace(/;.+/, ";...").slice(0, 22) : label);
@@ -27,16 +26,18 @@ var prodars = prodars || {};
    * @param {View} view
    * @param {object} options
    * @param {string} options.title
+   * @param {string} [options.subtitle]
    * @param {[string, (row: number) => number]} options.across An axis' name and values.
    * @param {[string, (row: number) => number]} options.upwards
    * @param {boolean} [options.isCentred]
    * @param {number[]} [options.named] Rows to label.
    * @param {number[]} [options.found] Rows to ring.
+   * @param {string} [options.foundName] What the legend calls them.
    */
-  function scatter(figure, { data, test, callOf, criterion }, { title, across, upwards, isCentred, named = [], found = [] }) {
+  function scatter(figure, { data, test, callOf, criterion }, { title, subtitle, across, upwards, isCentred, named = [], found = [], foundName }) {
     const isDrawn = (row) => Number.isFinite(test.logP[row] + across[1](row) + upwards[1](row));
     const rows = test.ranked.filter(isDrawn);
-    const chart = prodars.chart(figure, title, { subtitle: `Significant: ${criterion}`, height: 320 });
+    const chart = prodars.chart(figure, title, { subtitle: subtitle ?? `Significant: ${criterion}`, height: 320 });
     const xs = rows.map(across[1]);
     const ys = rows.map(upwards[1]).concat(0);
     const [x, y] = chart.axes(isCentred ? xs.concat(xs.map((value) => -value)) : xs, ys, across[0], upwards[0]);
@@ -52,6 +53,7 @@ var prodars = prodars || {};
     });
     if (test.absentNames.length) entries.push({ text: "No value in a group", mark: triangle, stroke: "black" });
     chart.dots(found.filter(isDrawn).map(place), { class: "found", stroke: prodars.colours.found, "stroke-width": 1.5 }, circle);
+    if (foundName) entries.push({ text: foundName, mark: circle, stroke: prodars.colours.found });
     chart.labels(named.filter(isDrawn).map((row) => [...place(row), brief(data.labels[row])]));
     const ring = chart.path("", { class: "chosen", stroke: "black", "stroke-width": 1.5 });
     chart.finish(entries);
@@ -80,14 +82,36 @@ var prodars = prodars || {};
    * @param {View} view
    * @param {number[]} named
    * @param {number[]} found
+   * @param {{title: string, subtitle: string, foundName: string}} [words] In place of the test's.
    */
-  prodars.volcano = (figure, view, named, found) => scatter(figure, view, {
-    title: view.test.name, named, found, isCentred: Boolean(view.test.diff),
+  prodars.volcano = (figure, view, named, found, words) => scatter(figure, view, {
+    title: view.test.name, named, found, isCentred: Boolean(view.test.diff), ...words,
     across: view.test.diff
       ? [changeName(view.test), (row) => view.test.diff[row]]
       : ["Mean fitted log2 intensity", (row) => view.data.levels[row]],
     upwards: ["-log10 p-value", (row) => -view.test.logP[row]],
   });
+
+  /**
+   * Lets the pointer name and choose the points of a volcano plot.
+   * @param {HTMLElement} figure
+   * @param {() => ReturnType<typeof scatter>} current Its chart, which is drawn anew at times.
+   * @param {(row: number) => string} describe
+   * @param {(row: number) => void} onChoose
+   */
+  prodars.pointAt = function (figure, current, describe, onChoose) {
+    const tip = figure.closest(".prodars-explorer").querySelector(".tip");
+    const pointed = (event) => (event.target.closest("svg") ? current().near(event) : undefined);
+    figure.addEventListener("mousemove", function (event) {
+      const row = pointed(event);
+      tip.hidden = row === undefined;
+      if (tip.hidden) return;
+      tip.textContent = describe(row);
+      [tip.style.left, tip.style.top] = [`${event.clientX + 12}px`, `${event.clientY + 12}px`];
+    });
+    figure.addEventListener("mouseleave", () => (tip.hidden = true));
+    figure.addEventListener("click", (event) => pointed(event) === undefined || onChoose(pointed(event)));
+  };
 
   /**
    * @param {HTMLElement} figure
@@ -125,18 +149,19 @@ var prodars = prodars || {};
    * @param {View} view
    * @param {(row: number) => number[]} valuesOf
    * @param {object} column The one that orders and colours the samples.
+   * @param {{title: string, rows: number[], most: number, width: number}} options The rows come from
+   *   the best, and only the first are drawn.
    */
-  prodars.hitHeatmap = function (figure, { data, test, callOf }, valuesOf, column) {
-    const hits = test.ranked.filter((row) => callOf(row) !== "other");
-    const rows = hits.slice(0, mostHits).sort((a, b) => (test.diff ? test.diff[b] - test.diff[a] : 0));
+  prodars.heatmap = function (figure, { data, test }, valuesOf, column, { title, rows: ranked, most, width }) {
+    const rows = ranked.slice(0, most).sort((a, b) => (test.diff ? test.diff[b] - test.diff[a] || 0 : 0));
     figure.hidden = rows.length === 0;
     const keys = column.codes ?? column.numbers;
     const all = prodars.range(data.samples.length).sort((a, b) => keys[a] - keys[b]);
     const samples = all.filter((_, k) => k % Math.ceil(all.length / 300) === 0);
     const labels = rows.map((row) => brief(data.labels[row]));
-    const chart = prodars.chart(figure, `Best hits: ${test.short}`, {
-      subtitle: `${rows.length} of ${hits.length}${samples.length < all.length ? `, in ${samples.length} of the samples` : ""}`,
-      width: 960, height: 12 * rows.length + 12, left: 10 + prodars.widthOf(labels),
+    const chart = prodars.chart(figure, title, {
+      subtitle: `${rows.length} of ${ranked.length}${samples.length < all.length ? `, in ${samples.length} of the samples` : ""}`,
+      width, height: 12 * rows.length + 12, left: 10 + prodars.widthOf(labels),
     });
     const slot = Math.min(50, (chart.right - chart.left) / samples.length);
     const cells = rows.map((row) => valuesOf(row).map((value) => value - data.levels[row]));

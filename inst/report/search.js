@@ -19,7 +19,7 @@ var prodars = prodars || {};
       labels.forEach((label, row) => add(label.toLowerCase(), row));
       texts = labels.map(function (label, row) {
         const name = names[row].toLowerCase();
-        const members = `${label.toLowerCase()};${name}`.split(noun === "site" ? /[;| ]/ : /[;|]/).map((part) => part.trim());
+        const members = `${label.toLowerCase()};${name}`.split(noun === "site" ? /[;|_]/ : /[;|]/).map((part) => part.trim());
         for (const key of new Set([name, ...members])) add(key, row);
         return `${label}\n${name}\n${descriptions[row] ?? ""}`.toLowerCase();
       });

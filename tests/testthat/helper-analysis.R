@@ -47,3 +47,8 @@ simulate_phospho <- function() {
     sites = noisy(change + own, paste0("P", 1:200, rep(c("_S7", "_T21"), each = 200)))
   )
 }
+
+usual_files <- c(
+  "fit.rds", "inputs.rds", "analysis.R", "results.csv", "terms.csv", "findings.csv",
+  "abundances.csv", "results.xlsx", "report.html"
+)

@@ -75,7 +75,7 @@ test_that("the report and the workbook take a table of results", {
 
 test_that("sites are labelled by gene and position, and found by their gene", {
   rows <- data.frame(gene = c("MAPK1;X", NA, "TP53"), residue = "T", position = c(185, 3, NA))
-  labels <- row_labels(c("a", "b", "c"), rows, NULL)
-  expect_equal(labels, c("MAPK1 T185", "b", "TP53"))
+  labels <- chosen_labels(c("a", "b", "c"), rows, NULL)
+  expect_equal(labels, c("MAPK1_T185", "b", "TP53"))
   expect_equal(unique(named_rows(c("a", "b", "c"), "mapk1", labels)), 1)
 })

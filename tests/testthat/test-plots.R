@@ -275,7 +275,7 @@ test_that("mistakes get errors that name the remedy", {
   expect_error(plot_volcano(fit, A - B, sort_by = "pval"), "no argument \"sort_by\"")
   expect_error(plot_volcano(fit, A - B, fdr = 5), "`fdr`")
   expect_error(plot_volcano(fit, A - B, label = "symbol"), "`label` is \"symbol\"")
-  expect_error(plot_volcano(results), "result of proDA")
+  expect_error(plot_volcano(as.matrix(results)), "result of proDA")
   expect_error(plot_variances(fit[0, ]), "no proteins")
   expect_error(plot_protein(fit, "nothing"), "no protein named or labelled \"nothing\"")
   expect_error(plot_protein(fit, 1:37), "1 to 36")
