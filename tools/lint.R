@@ -4,12 +4,13 @@
 library(testthat)
 suppressPackageStartupMessages(library(proDArs))
 shared_functions <- attach(NULL, name = "shared functions")
-helpers <- list.files("tests/testthat", "^helper.*\\.R$", full.names = TRUE)
+test_folders <- c("tests/testthat", "longtests/testthat")
+helpers <- list.files(test_folders, "^helper.*\\.R$", full.names = TRUE)
 for (file in c(helpers, "tools/benchmarks/common.R")) {
-  sys.source(file, shared_functions)
+  sys.source(file, shared_functions, chdir = TRUE)
 }
 
-folders <- c("R", "tests", "tools", "vignettes", "inst")
+folders <- c("R", "tests", "longtests", "tools", "vignettes", "inst")
 files <- list.files(folders, "\\.(R|Rmd)$", recursive = TRUE, full.names = TRUE)
 lints <- unlist(lapply(files, lintr::lint), recursive = FALSE)
 for (lint in lints) print(lint)

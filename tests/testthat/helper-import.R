@@ -114,3 +114,11 @@ follow_advice <- function(code) {
   lines <- strsplit(tryCatch(code, proDArs_error = conditionMessage), "\n")[[1]]
   suppressMessages(eval(str2lang(grep("^  read_abundances", lines, value = TRUE))))
 }
+
+gzipped <- function(bytes) {
+  path <- tempfile()
+  connection <- gzfile(path, "wb")
+  writeBin(bytes, connection)
+  close(connection)
+  readBin(path, "raw", file.size(path))
+}

@@ -2,14 +2,6 @@ encode <- function(lines, encoding, end = "\n") {
   iconv(enc2utf8(paste0(lines, end, collapse = "")), "UTF-8", encoding, toRaw = TRUE)[[1]]
 }
 
-gzipped <- function(bytes) {
-  path <- tempfile()
-  connection <- gzfile(path, "wb")
-  writeBin(bytes, connection)
-  close(connection)
-  readBin(path, "raw", file.size(path))
-}
-
 # Each turns a table into the content of a file as people save it.
 saved_forms <- list(
   "a byte-order mark" = function(x) c(charToRaw("\ufeff"), encode(export_lines(x), "UTF-8")),
@@ -143,24 +135,6 @@ test_that("damaged headers give errors of the package's own", {
   expect_error(read_export(c("x", lines[-1])), class = "proDArs_error")
 })
 
-test_that("R's failure to allocate is an error that leaves the reader working", {
-  skip_on_cran()
-  skip_if_not_installed("callr")
-  file <- export_file(c("id\ta\tb", paste0(strrep("x", 2000), 1:20000, "\t1000\t2000")))
-  outcome <- callr::r(args = list(file), function(file) {
-    loadNamespace("proDArs")
-    # The limit cannot go below the heap's present size, so the heap is filled instead.
-    used <- gc()["Vcells", c(2, 4)]
-    mem.maxVSize(used[2] + 1)
-    filler <- raw((used[2] - used[1] - 25) * 2^20)
-    failure <- tryCatch(proDArs::read_abundances(file), error = conditionMessage)
-    mem.maxVSize(Inf)
-    list(failure, nrow(proDArs::read_abundances(file)), length(filler))
-  })
-  expect_match(outcome[[1]], "no memory for a result")
-  expect_equal(outcome[[2]], 20000)
-})
-
 test_that("rows, cells and tables past the limits are refused", {
   start <- charToRaw("id\ta\tb\nP1\t1000\t2000\n")
   filler <- function(megabytes) rep(charToRaw("x"), megabytes * 2^20)
@@ -168,12 +142,6 @@ test_that("rows, cells and tables past the limits are refused", {
   expect_error(read_export(c(start, filler(2), charToRaw("\t1000\t2000\n"))), "limit of 1 MB")
   wide <- c(paste0("s", 0:50000, collapse = "\t"), strrep("1000\t", 50001))
   expect_error(read_export(wide), "more than 50,000 columns")
-})
-
-test_that("a gzip that must be unpacked is refused past its limit", {
-  skip_on_cran()
-  block <- gzipped(rep(as.raw(c(0x78, 0)), 5e6))
-  expect_error(read_export(rep(block, 101)), "unpacks to more than 1 GB")
 })
 
 test_that("a workbook with a far stray cell is refused, but not one with a far format", {

@@ -1,36 +1,15 @@
 skip_if_not_installed("xml2")
 
-simulated <- simulate_fit(120, n_replicates = 5, frac_changed = 0.3, effect_size = 3)
-values <- simulated$Y
-proteins <- rownames(values)
-proteins[order(test_diff(simulated$fit, A - B)$pval)[1:11]] <- c(hostile_names, "=1+1")
-colnames(values) <- hostile_names
-groups <- factor(hostile_names[c(2, 4)], hostile_names[c(2, 4)])[simulated$groups]
-peptides <- values[rep(1:120, 2), ] + withr::with_seed(1, rnorm(2400, sd = 0.05))
-rownames(peptides) <- paste0("<b>PEP", 1:240)
-# Names with a semicolon would be protein groups, so they come after the fit.
-fit <- proDA(
-  peptides, groups, data.frame(dose = c(1:5, 1:5)),
-  model = "adaptive", proteins = rep(rownames(values), 2), block = rep(1:5, 2)
-)
-rownames(fit) <- proteins
-genes <- paste0("Gene", 1:120)
-contrast <- setNames(list(c(1, -1), c(-1, 1)), c(paste(hostile_names[1:5], collapse = " "), "back"))
-title <- paste(hostile_names[1:8], collapse = " ")
-tested <- test_diff(
-  fit, contrast,
-  lfc = 0.2, alternative = "less", sort_by = "pval", conf_level = 0.95
-)
-results <- tested[1:120, ]
-counts <- (!is.na(values)) %*% indicators(groups)
-is_on_off <- apply(counts, 1, min) == 0 & apply(counts, 1, max) >= 3
-
 folder <- withr::local_tempdir()
-report <- write_report(
-  fit, contrast, file.path(folder, "a b%s.html"),
-  lfc = 0.2, alternative = "less", title = title, label = genes
-)
-page <- xml2::read_html(report, options = "HUGE")
+made <- hostile_report(folder)
+simulated <- made$simulated
+fit <- made$fit
+genes <- made$genes
+contrast <- made$contrast
+title <- made$title
+results <- made$results
+is_on_off <- made$is_on_off
+page <- xml2::read_html(made$report, options = "HUGE")
 texts <- function(path, within = page) {
   gsub("[ \n]+", " ", xml2::xml_text(xml2::xml_find_all(within, path)))
 }
@@ -65,74 +44,6 @@ test_that("names stay text in the title, tables and methods", {
   }
   expect_length(texts("//img | //b"), 0)
 })
-
-expect_tables <- function(seen) {
-  saved <- function(text) utils::read.csv(text = text, check.names = FALSE, encoding = "UTF-8")
-  expect_equal(seen$tests, names(contrast))
-  expect_equal(c(seen$firstPage, seen$secondPage), results$name[1:20])
-  expect_equal(c(seen$status, seen$nPrinted), c("Rows 11 to 20 of 120", 120))
-  expect_equal(as.numeric(seen$ascending), round(sort(results$diff)[1:10], 2))
-  expect_equal(as.numeric(seen$descending), round(sort(results$diff, TRUE)[1:10], 2))
-  expect_equal(log(as.numeric(seen$otherPvalues)), log(tested$pval[121:130]), tolerance = 1e-3)
-  expect_equal(as.numeric(seen$samples), sort(unname(colSums(!is.na(values)))))
-  whole <- saved(seen$csv)
-  expect_equal(whole$Protein[1:60], sub("^=", "'=", results$name[1:60]))
-  expect_equal(log(whole$`Adjusted p`), log(results$adj_pval), tolerance = 1e-4)
-  expect_identical(unique(whole$`Lower 95%`[!is.na(results$pval)]), -Inf)
-  expect_setequal(saved(seen$onOff)$Label, genes[is_on_off])
-  alone <- colSums(counts[is_on_off, ] > 0)
-  expect_equal(as.numeric(seen$alone), alone)
-  expect_match(seen$aloneStatus, paste0(" of ", alone[1], "$"))
-
-  passes <- is_called(tested) & tested$adj_pval <= 0.001 & abs(tested$diff) >= 2.5
-  n_passing <- c(sum(passes[1:120]), sum(passes[121:240]))
-  expect_true(seen$filtered$note && n_passing[1] %in% 1:(sum(is_called(results)) - 1))
-  expect_equal(as.numeric(seen$filtered$summary), n_passing)
-  expect_equal(as.numeric(seen$filtered$shared), c(diag(n_passing)))
-  expect_equal(c(seen$filtered$points, nrow(saved(seen$filtered$csv))), n_passing[c(1, 1)])
-}
-
-expect_charts <- function(seen) {
-  expect_chart <- function(chart, row) {
-    expect_equal(chart$label, genes[row])
-    expect_equal(sub(": [^:]*$", "", chart$marks), hostile_names)
-    shown <- as.numeric(sub("missing", "", sub(".*: ", "", chart$marks)))
-    expect_equal(shown, unname(abundances(fit)[row, ]), tolerance = 1e-3)
-    expect_equal(chart$peptides, rownames(peptides)[c(row, row + 120)])
-  }
-  ranked <- match(results$name, proteins)
-  expect_identical(seen$charts, logical(13))
-  expect_equal(seen$nPoints, sum(!is.na(results$pval)))
-  expect_match(seen$tip, paste0("^", genes[ranked[1]], "\nlog2 fold change"))
-  expect_chart(seen$point, ranked[1])
-  expect_equal(c(seen$point$names, seen$point$subjects), c(10, 5))
-  expect_match(seen$point$words, "2 peptides, each shifted")
-  expect_match(seen$alongDose$words, "|4|5|dose|", fixed = TRUE)
-  expect_chart(seen$row, ranked[is_on_off[ranked]][1])
-  expect_chart(seen$foundMarkup, match(hostile_names[1], proteins))
-  expect_chart(seen$endOfPart, proteins_per_part)
-  expect_chart(seen$startOfPart, proteins_per_part + 1)
-  expect_chart(seen$exactChart, 10)
-}
-
-for (browser in c("chromium", "firefox")) {
-  test_that(paste("in", browser, "the page shows what R holds, and fetches nothing"), {
-    seen <- drive_page(report, browser)
-    expect_identical(seen$problems, list())
-    expect_length(seen$requests, 0)
-    expect_equal(seen$title, title)
-    expect_tables(seen)
-    expect_charts(seen)
-    expect_equal(c(seen$exact[1], length(seen$exact)), c("Gene10", 10))
-    expect_equal(list(seen$pasted, seen$named), rep(list(genes[101:102]), 2))
-    expect_match(seen$lacking, "Not found: Nosuch1")
-    expect_equal(seen$byGroupName, 1)
-    expect_match(toString(seen$savedWords), "Gene101.*Not significant \\(")
-    expect_equal(seen$savedWidth, 1920)
-    expect_equal(seen$reloaded, c("1", "0.001", "2.5", "gene7"))
-    expect_equal(seen$reloadedColours, 5)
-  })
-}
 
 test_that("what does not fit in a page is left out, with a note", {
   shown <- shown_results(fit, make_tests(fit, setNames(rep(list(c(1, -1)), 12), 1:12), list()))
