@@ -11,12 +11,14 @@
 #' |---|---|---|
 #' | `"maxquant"` | proteinGroups.txt | LFQ intensity, else Intensity |
 #' | | peptides.txt, evidence.txt, sites | Intensity |
+#' | | any of these with isobaric labels | Reporter intensity corrected |
 #' | `"diann"` | report.tsv, report.parquet | PG.MaxLFQ, else PG.Normalised |
 #' | | pg_matrix, pr_matrix, site matrices | the one they hold |
 #' | `"fragpipe"` | combined_protein.tsv | MaxLFQ Intensity, else (Razor) Intensity |
 #' | | combined_peptide.tsv, combined_site | Intensity |
+#' | | TMT-Integrator's abundances and ratios | the one they hold |
 #' | `"spectronaut"` | long and pivot reports | PTM.Quantity, else PG.Quantity |
-#' | `"proteome_discoverer"` | text, xlsx | Abundances (Normalized), else Abundance |
+#' | `"proteome_discoverer"` | proteins, peptides, PSMs | Abundances (Normalized), else Abundance |
 #' | `"skyline"` | long and pivoted reports | Area, or what the level has |
 #' | `"progenesis"` | proteins, peptide ions | Normalized abundance |
 #' | `"peaks"` | proteins, peptides, features | Normalized Area, else Area |
@@ -29,6 +31,7 @@
 #' | `"perseus"` | matrices | the main columns |
 #' | `"mztab"` | mzTab 1.0 | protein_abundance_assay |
 #' | `"msstats"` | input, feature and protein level data | Intensity, ABUNDANCE, LogIntensities |
+#' | | the same of MSstatsTMT | Intensity, log2Intensity, Abundance |
 #' | `"table"` | wide or long, as csv, tsv, xlsx or parquet | see below |
 #'
 #' In a long report the quantity decides what a row is: `quantity = "Precursor.Normalised"` gives
@@ -53,6 +56,13 @@
 #' Each channel is a sample, and totals over channels are left out. A file whose usual quantity
 #' would sum the channels is refused. Heavy standards beside light peptides are dropped; add their
 #' column to `run_column` to read both labels as samples.
+#'
+#' With isobaric labels (TMT, iTRAQ) the column data get `plex` and `channel`, and the sample sheet
+#' may name each sample by these two. A plex is MaxQuant's experiment, Proteome Discoverer's file
+#' (`F1`), or one run of an MSstatsTMT mixture. TMT-Integrator's tables do not name their plexes:
+#' give FragPipe's experiment_annotation.tsv as the sheet. Its ratios become abundances, by the
+#' column ReferenceIntensity. The spectra of a peptide are summed within each plex. Channels that
+#' look empty are named in the message, and stay unless the sheet leaves them out.
 #'
 #' @section Sample sheet:
 #' The sheet has one row per sample, and the samples' names in any column or in its row names.
@@ -90,7 +100,7 @@
 #' @param sheet `character(1)` or `numeric(1)`, the sheet of an Excel `file`. `NULL` for the first
 #'   that holds a large table.
 #' @param run_column `character` or `numeric`, the column of a long table that names the run, or
-#'   several that do so together. `NULL` to find it.
+#'   several that do so together; in a table of spectra, the column of plexes. `NULL` to find it.
 #' @param value_column `character(1)`, the column of a long table that holds the quantity. `NULL` to
 #'   find it.
 #' @param localization `numeric(1)`. A modification site stays if its best localisation probability

@@ -71,7 +71,9 @@ is_long <- function(layout) !is.null(layout[["run"]])
 #'
 #' @param layout `list`.
 #' @noRd
-is_plain <- function(layout) layout$format %in% c("table", "perseus")
+is_plain <- function(layout) {
+  layout$format %in% c("table", "perseus") || isTRUE(layout$has_plain_rows)
+}
 
 #' The positions of the columns that fit any of some names, templates or `^` patterns
 #'
@@ -212,8 +214,13 @@ find_quantities <- function(table, layout, quantity) {
   } else if (length(templates) > 0) {
     find_template_columns(sample_part(table$header, layout), templates, layout$witnesses)
   }
+  is_reporter <- templates %in% layout[["reporters"]]
+  found[is_reporter] <- lapply(templates[is_reporter], find_reporter_columns, table = table,
+                               layout = layout)
   offers <- Map(function(name, level, offer) c(list(name = name, level = level), offer),
                 quantity_name(as.character(templates)), levels, found)
+  # Beside reporters, the other quantities are sums over a plex.
+  offers <- offers[order(!is_reporter)]
   offers <- Filter(function(offer) {
     ids <- layout$levels[[offer$level]]$id
     length(offer$columns) > 0 && (is.null(ids) || length(find_column(table$header, ids)) > 0)

@@ -207,3 +207,16 @@ name_features <- function(rows, values, table) {
     if (n_repeats > 0) paste0("Numbered ", count_of(n_repeats, "repeated identifier"), ".")
   ))
 }
+
+#' Take rows out of a reading
+#'
+#' @param reading `list`.
+#' @param rows `integer`, at least one.
+#' @param notes `character` that say so.
+#' @noRd
+drop_features <- function(reading, rows, notes) {
+  reading$values <- reading$values[-rows, , drop = FALSE]
+  reading$features <- lapply(reading$features, lapply, `[`, -rows)
+  reading$notes <- c(reading$notes, notes)
+  reading
+}

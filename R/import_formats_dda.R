@@ -3,6 +3,8 @@
 
 maxquant_quantities <- c("LFQ intensity *", "Intensity *", "iBAQ *", "Top3 *")
 
+maxquant_reporters <- paste("Reporter intensity", c("corrected *", "*", "not corrected *"))
+
 # Each column of positions, under the name of the column of proteins that it goes with.
 maxquant_positions <- c(
   Protein = "Position", "Leading proteins" = "Positions", Proteins = "Positions within proteins"
@@ -25,7 +27,7 @@ maxquant_layouts <- lapply(list(
     marks = c("Leading razor protein", "Leading proteins", "Mod. peptide ID"),
     run = "Raw file", run_details = list(experiment = "Experiment", fraction = "Fraction"),
     merge = "sum", quantities = list(precursor = "Intensity"),
-    channels = c("^Reporter.intensity", "Intensity L", "Intensity M", "Intensity H"),
+    channels = c("Intensity L", "Intensity M", "Intensity H"),
     levels = list(precursor = list(
       id = c("Modified sequence", "Sequence"), id_suffixes = "Charge", sequence = "Sequence",
       proteins = c("Proteins", "Leading razor protein"), gene = "Gene names",
@@ -57,7 +59,13 @@ maxquant_layouts <- lapply(list(
       gene = "Gene names", description = "Protein names"
     ))
   )
-), utils::modifyList, x = list(format = "maxquant", channels = "^Reporter.intensity"))
+), function(layout) {
+  if (!is.null(layout[["run"]])) {
+    return(c(layout, format = "maxquant"))
+  }
+  layout$quantities <- lapply(layout$quantities, c, maxquant_reporters)
+  c(layout, list(format = "maxquant", reporters = maxquant_reporters))
+})
 
 fragpipe_layouts <- list(
   list(
@@ -106,7 +114,7 @@ fragpipe_layouts <- list(
     levels = list(protein = list(id = "Protein")),
     refusal = paste(
       "it is FragPipe's table of a single experiment. Read combined_protein.tsv or",
-      "combined_peptide.tsv, one folder up. For isobaric channels, set `format = \"table\"`."
+      "combined_peptide.tsv, one folder up. For isobaric channels, read a table in tmt-report."
     )
   )
 )

@@ -20,7 +20,7 @@ msstats_layout <- list(
   format = "msstats", title = "MSstats table", merge = "largest",
   marks = c("ProteinName", "IsotopeLabelType"), run = "Run", run_label = "Reference",
   run_details = list(condition = "Condition", replicate = "BioReplicate", fraction = "Fraction"),
-  run_suffixes = "Channel",
+  run_suffixes = "Channel", channel = "Channel",
   quantities = list(precursor = c("Intensity", "NormalizedIntensity")),
   levels = list(precursor = list(
     id = c("PeptideSequence", "PeptideModifiedSequence"),

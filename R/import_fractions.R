@@ -73,6 +73,12 @@ sum_fraction_columns <- function(columns, by, is_sdrf = FALSE) {
     abort(list_names(unique(twice)), " has a fraction twice, so these may be replicates. Name in ",
           "`sum_fractions` all the columns that tell the samples apart.")
   }
+  if (has_plexes(data)) {
+    # Fractions that were searched apart each came as a plex.
+    data$plex <- stats::ave(as.character(data$plex), samples, FUN = function(plexes) {
+      paste(sort(unique(plexes)), collapse = "+")
+    })
+  }
   kept <- sample_columns_of(list2DF(data), samples, is_sdrf)
   sums <- t(rowsum(t(2^columns$values), samples, reorder = FALSE, na.rm = TRUE))
   list(

@@ -5,10 +5,11 @@ most_title_rows <- 40
 
 # The layouts that the header alone gives away, in the order in which they are tried.
 tool_layouts <- c(
-  diann_layouts[1], spectronaut_layouts, list(msstats_layout), msstats_output_layouts,
-  maxquant_layouts, fragpipe_layouts, diann_layouts[-1], progenesis_layouts, peaks_layouts,
+  diann_layouts[1], spectronaut_layouts, msstats_tmt_layouts, list(msstats_layout),
+  msstats_output_layouts, maxquant_layouts, list(integrator_layout), fragpipe_layouts,
+  diann_layouts[-1], progenesis_layouts, peaks_layouts,
   list(openswath_layout, flashlfq_layout), sage_layouts, alphadia_layouts, alphapept_layouts,
-  proline_layouts, skyline_layouts, discoverer_layouts
+  proline_layouts, skyline_layouts, list(discoverer_spectra_layout), discoverer_layouts
 )
 
 format_names <- c(
@@ -27,6 +28,10 @@ recognise <- function(table, options) {
   if (!is.null(layout$refusal) && is.null(options$sample_columns)) {
     abort_reading(table, layout$refusal)
   }
+  spectra <- spectra_layout(found$table, layout, options)
+  if (!is.null(spectra)) {
+    return(list(table = found$table, layout = spectra))
+  }
   check_channels(found$table, layout, options)
   if (is_long(layout) && !is.null(options$run_column)) {
     runs <- found$table$header[named_columns(found$table, options$run_column, "run_column")]
@@ -35,6 +40,34 @@ recognise <- function(table, options) {
     found$layout <- find_long_layout(found$table, options) %||% layout
   }
   found
+}
+
+#' The layout of a table with a row for each spectrum and a column for each channel, or `NULL`
+#'
+#' @param table,layout `list` each.
+#' @param options `list` of the arguments of `read_abundances()`.
+#' @noRd
+spectra_layout <- function(table, layout, options) {
+  if (layout$format == "maxquant" && is_long(layout)) {
+    offers <- find_quantities(table, maxquant_spectra_layout, NULL)
+    has_values <- any(grepl("[1-9]", table$head[, unlist(lapply(offers, `[[`, "columns"))]))
+    asked <- options$quantity %||% names(offers)
+    if (has_values && length(find_column(names(offers), asked)) > 0) {
+      layout <- maxquant_spectra_layout
+    }
+  }
+  if (is.null(layout$levels$peptide[["plex"]])) {
+    return(NULL)
+  }
+  if (length(options$run_column) > 1 || !is.null(options$sample_columns)) {
+    abort_reading(table, "its channels are in columns and its plexes in rows. Leave ",
+                  "`sample_columns` out, and name just the plexes' column in `run_column`.")
+  }
+  if (!is.null(options$run_column)) {
+    column <- named_columns(table, options$run_column, "run_column")
+    layout$levels$peptide$plex <- table$header[column]
+  }
+  layout
 }
 
 #' Refuse labelled data whose channels would be taken together, unless the user has chosen
@@ -49,9 +82,8 @@ check_channels <- function(table, layout, options) {
   if (length(channels) > 1 && is.null(c(options$quantity, options$sample_columns))) {
     abort_reading(
       table, "the experiment is labelled, and the usual quantity sums its channels (",
-      list_names(table$header[channels], 3), "). Read a table of proteins or peptides, and name ",
-      "the channels' quantity in `quantity`.",
-      guess = list(quantity = "Reporter intensity corrected")
+      list_names(table$header[channels], 3), "). Read a table of proteins or peptides, or name ",
+      "one channel in `quantity`."
     )
   }
   # Before DIA-NN had a column for it, the channel stood in the name, as in AAK(SILAC-K-H)2.

@@ -69,6 +69,12 @@ pivot <- function(table, layout, offer, options) {
              count_of(read$n_rows, "line"), " with a q-value above ", describe_limits(limits), ".")
     }
   )
+  channel <- intersect(find_column(header, layout[["channel"]]), setdiff(sample_keys, runs))
+  if (length(channel) > 0 && data.table::uniqueN(sample_texts(channel)[[1]]) > 1) {
+    plexes <- paste0(strip_paths(reading$labels),
+                     join_parts(sample_texts(setdiff(sample_keys, c(runs, channel)))))
+    reading$sample_details[c("plex", "channel")] <- c(list(plexes), sample_texts(channel))
+  }
   reading$notes <- c(role_note(table, layout, roles), reading$notes,
                      imputed_note(read$n_rows_imputed, "line"), stray_run_note(reading))
   settle_conflicts(reading, read$conflicts, table, layout, offer$name, options$filter)

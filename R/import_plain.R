@@ -15,6 +15,7 @@ find_plain_offers <- function(table, layout, options) {
   level <- names(layout$levels)
   roles <- find_plain_roles(table, layout, texts, options)
   roles <- choose_roles(table, layout, level, options, roles)
+  roles$reference <- if (!is.null(layout[["reference"]])) find_column(header, layout$reference)
   known <- c(unlist(roles), find_columns(header, layout$other_columns))
   is_candidate <- (table$is_main %||% is_numeric) & nzchar(sample_part(header, layout))
   candidates <- setdiff(which(is_candidate), known)
@@ -135,12 +136,16 @@ bare_offer <- function(table, layout, candidates, options) {
   names <- table$header[candidates]
   is_run <- is_raw_file(names)
   is_sample <- listed_in_sheet(names, options) | is_run | !any(is_run) & !names_statistic(names)
+  # TMT-Integrator's samples follow its reference.
+  follows <- candidates > min(find_column(table$header, layout[["reference"]]), Inf)
+  is_sample <- is_sample & (follows | !any(follows))
   if (!any(is_sample)) {
     refuse_no_samples(table)
   }
+  is_certain <- follows | is_run & !anyDuplicated(run_words(names[is_run]))
   list(
     name = layout$bare_quantity, columns = candidates[is_sample], labels = names[is_sample],
-    is_bare = TRUE, is_certain = (is_run & !anyDuplicated(run_words(names[is_run])))[is_sample]
+    is_bare = TRUE, is_certain = is_certain[is_sample]
   )
 }
 

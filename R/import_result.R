@@ -8,7 +8,8 @@
 #' @param options `list` of the arguments of `read_abundances()`.
 #' @noRd
 build_experiment <- function(reading, table, layout, sheet, options) {
-  scale <- if (options$scale == "auto") find_scale(reading, table, layout) else options$scale
+  scale <- reading[["scale"]] %||% options$scale
+  if (scale == "auto") scale <- find_scale(reading, table, layout)
   rows <- build_rows(reading, layout, options, table)
   logged <- as_log2(reading$values[rows$kept, , drop = FALSE], scale)
   if (options$filter && (is_plain(layout) || layout$format == "spectronaut")) {
@@ -34,7 +35,8 @@ build_experiment <- function(reading, table, layout, sheet, options) {
     describe_import(values, table, layout, reading, scale, options$scale),
     rows$notes, if (reading$level == "site") site_notes(rows$data, options), reading$notes,
     if (!reading$level %in% c("protein", "gene", "site")) phosphopeptide_note(rows$data$id),
-    logged$notes, row_names$notes, columns$notes, file_notes(table, reading)
+    logged$notes, row_names$notes, columns$notes, plex_notes(columns, layout),
+    file_notes(table, reading)
   )))
   experiment
 }
@@ -59,17 +61,20 @@ build_columns <- function(values, reading, layout, sheet, options) {
           ", so the sample sheet cannot be matched. Give each a name of its own.")
   }
   spellings <- c(list(columns$names, labels), reading$aliases)
+  sheet <- with_channel_names(sheet, columns$data, spellings)
+  options$sheet_cells <- sheet$cells
+  columns$data$plex_files <- NULL
   to_sum <- !isFALSE(options$sum_fractions)
   # The sheet may list the fractions, or the samples that the file itself says they are of.
   if (to_sum && !any(listed_in_sheet(columns$names, options))) {
     columns <- sum_fraction_columns(columns, options$sum_fractions)
-    return(with_sheet(columns, sheet, list(columns$names), options$drop_unlisted))
+    return(with_sheet(columns, sheet, list(columns$names), options))
   }
   experiments <- columns$data[["experiment"]]
   if (!is.null(experiments) && !anyNA(experiments)) {
     spellings <- c(spellings, list(experiments))
   }
-  columns <- with_sheet(columns, sheet, spellings, options$drop_unlisted)
+  columns <- with_sheet(columns, sheet, spellings, options)
   if (to_sum) {
     return(sum_fraction_columns(columns, options$sum_fractions, isTRUE(sheet$is_sdrf)))
   }
@@ -80,20 +85,23 @@ build_columns <- function(values, reading, layout, sheet, options) {
 #' Add a sample sheet's columns, which come before the file's
 #'
 #' @param columns `list(values, names, data, notes)`.
-#' @param sheet,spellings,drop_unlisted As in `join_sample_sheet()`; `sheet` may be `NULL`.
+#' @param sheet,spellings As in `join_sample_sheet()`; `sheet` may be `NULL`.
+#' @param options `list` of the arguments of `read_abundances()`.
 #' @noRd
-with_sheet <- function(columns, sheet, spellings, drop_unlisted) {
+with_sheet <- function(columns, sheet, spellings, options) {
   if (is.null(sheet)) {
     return(columns)
   }
-  joined <- join_sample_sheet(sheet, spellings, drop_unlisted, fraction_note(columns$data))
-  own <- columns$data[!names(columns$data) %in% names(joined$data)]
+  hint <- c(channel_hint(columns$data), fraction_note(columns$data))[1]
+  joined <- join_sample_sheet(sheet, spellings, options$drop_unlisted, hint)
+  own <- lapply(columns$data, `[`, joined$kept)
+  joined <- keeping_plexes(joined, own, options$sum_fractions)
   if (length(joined$kept) < ncol(columns$values)) {
     columns$values <- columns$values[, joined$kept, drop = FALSE]
   }
   list(
     values = columns$values, names = joined$names, notes = c(joined$notes, columns$notes),
-    data = c(joined$data, lapply(own, `[`, joined$kept))
+    data = c(joined$data, own[!names(own) %in% names(joined$data)])
   )
 }
 

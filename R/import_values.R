@@ -1,5 +1,7 @@
 # From the numbers in a file to log2 abundances.
 
+log_bases <- c(log2 = 2, log10 = 10, ln = exp(1))
+
 # Fewer rows than this say too little about how columns go together.
 fewest_telling_rows <- 20
 
@@ -180,7 +182,7 @@ as_log2 <- function(values, scale) {
     values[zeros] <- NA
   }
   list(
-    values = values * log2(c(log2 = 2, log10 = 10, ln = exp(1))[[scale]]),
+    values = values * log2(log_bases[[scale]]),
     notes = if (is_code) paste0("Set ", count_of(length(zeros), "zero"), " to NA.")
   )
 }

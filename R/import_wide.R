@@ -16,7 +16,16 @@ read_wide <- function(table, layout, options) {
     options$quantity <- NULL
   }
   offers <- (if (is_bare) find_plain_offers else find_tool_offers)(table, layout, options)
-  read_first_offer(table, layout, offers, function(offer) read_offer(table, layout, offer, options))
+  reading <- read_first_offer(table, layout, offers, function(offer) {
+    reading <- read_offer(table, layout, offer, options)
+    if (isTRUE(offer$has_parts)) sum_parts(reading) else reading
+  })
+  if (!is.null(layout$levels$peptide[["plex"]])) {
+    return(sum_spectra(reading, table, layout))
+  }
+  channels <- channels_in_headings(reading$aliases[[1]], layout)
+  reading$sample_details[names(channels)] <- channels
+  if (is.null(layout[["reference"]])) reading else as_abundances(reading, table, options$scale)
 }
 
 #' The quantities of a table whose program names its columns
@@ -92,6 +101,8 @@ read_offer <- function(table, layout, offer, options) {
   read <- read_columns(table, texts, offer$columns, options$decimal)
   is_imputed <- is_marked(unlist(read$texts[match(marks, texts)]))
   if (any(is_imputed)) read$values[, !is.na(marks)][is_imputed] <- NA
+  channels <- channels_in_headings(table$header[offer$columns], layout)
+  offer$is_certain <- offer$is_certain | !is.null(c(channels, layout$levels$peptide[["plex"]]))
   is_sample <- choose_samples(offer, read, table, options)
   if (!any(is_sample)) {
     refuse_no_samples(table)
@@ -154,17 +165,4 @@ without_margins <- function(reading, first_cells) {
     note_names("Dropped the totals or remarks below the rows", labels[is_footer])
   )
   if (length(notes) > 0) drop_features(reading, which(is_void | is_footer), notes) else reading
-}
-
-#' Take rows out of a reading
-#'
-#' @param reading `list`.
-#' @param rows `integer`, at least one.
-#' @param notes `character` that say so.
-#' @noRd
-drop_features <- function(reading, rows, notes) {
-  reading$values <- reading$values[-rows, , drop = FALSE]
-  reading$features <- lapply(reading$features, lapply, `[`, -rows)
-  reading$notes <- c(reading$notes, notes)
-  reading
 }
