@@ -151,10 +151,11 @@ analyze_abundances <- function(file, samples = NULL, design, contrasts = NULL, o
     data <- normalize_step(script, data, plan$design, options$normalize_abundances, pull_down)
   }
   fit <- fit_step(script, data, plan, options$proDA)
+  run_step(script, "findings", "diagnose_fit", quote(fit), options$diagnose_fit)
   if (has_proteome) {
     proteome_step(script, proteome, proteome_samples %||% samples, asked, options, normalize)
+    proteome_findings_step(script, options$diagnose_fit)
   }
-  run_step(script, "findings", "diagnose_fit", quote(fit), options$diagnose_fit)
   test_step(script, tested, options$test_diff, has_proteome)
   profile_step(script, fit, fdr)
   if (!is.null(sets)) set_step(script, sets, options$test_sets, fdr)

@@ -85,3 +85,14 @@ proteome_step <- function(script, proteome, samples, asked, options, normalize) 
     fit_step(script, data, plan, options$proDA, "protein_fit")
   })
 }
+
+#' Add the proteome's findings to those of the sites
+#'
+#' @param script From `new_script()`.
+#' @param options `list` of arguments of `diagnose_fit()`.
+#' @noRd
+proteome_findings_step <- function(script, options) {
+  run_step(script, "further", "diagnose_fit", quote(protein_fit), options)
+  run_line(script, "further$problem", "sprintf(\"In the proteome: %s\", further$problem)")
+  run_line(script, "findings", "rbind(findings, further)")
+}

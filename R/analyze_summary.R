@@ -8,9 +8,11 @@
 #' @param n_leading `integer(1)`, how many of the contrasts answer the design's own questions.
 #' @noRd
 describe_analysis <- function(analysis, shown, fdr, n_leading) {
-  tables <- c(shown$terms, utils::head(shown$tables, min(n_leading, 15)))
+  # The tests of the sites alone follow, and are the report's only.
+  contrasts <- shown$tables[seq_len(nrow(analysis$results) / nrow(analysis$fit))]
+  tables <- c(shown$terms, utils::head(contrasts, min(n_leading, 15)))
   hits <- count_hits(tables, fdr)
-  n_more <- length(shown$terms) + length(shown$tables) - length(tables)
+  n_more <- length(shown$terms) + length(contrasts) - length(tables)
   advice <- analysis$findings$advice
   problems <- split(analysis$findings$problem, factor(advice, unique(advice)))
   paste(collapse = "\n", c(

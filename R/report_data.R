@@ -110,11 +110,12 @@ protein_script <- function(fit, labels, columns, options, fdr) {
   is_alone <- alone$n_sides == 1 & nlevels(columns[[1]]) > 1
   settings <- list(
     noun = row_noun(fit), fdr = fdr, testedChange = options$lfc, level = options$conf_level,
-    proteinsPerPart = proteins_per_part
+    proteinsPerPart = proteins_per_part, nPlexes = nlevels(fixed_plexes(fit))
   )
   packed_script("proteins", c(sample_content(fit, columns), lapply(settings, jsonlite::unbox), list(
     names = valid_utf8(rownames(fit) %||% seq_len(nrow(fit))), labels = valid_utf8(labels),
     descriptions = valid_utf8(if (is.character(descriptions)) descriptions),
+    plexes = as.integer(fixed_plexes(fit)) - 1L,
     subjects = as.integer(Find(is.factor, subjects) %||% design_blocks(design))
   )), list(
     levels = page_levels(fit), counts = as.double(fit@estimates$n_obs),
@@ -172,7 +173,35 @@ tested_numbers <- function(hypothesis, design) {
 #' @noRd
 value_script <- function(fit) {
   cells <- hundredths(load_matrix(stored_abundances(fit)), page_levels(fit))
-  packed_script("values", list(), list(cells = c(cells)))
+  packed_script("values", list(), list(cells = c(cells), offsets = c(plex_offsets(fit))))
+}
+
+#' The samples' plexes, if they are a fixed term that interacts with none; else `NULL`
+#'
+#' @param fit A `proDAFit`.
+#' @return A `factor` with the `term`'s position.
+#' @noRd
+fixed_plexes <- function(fit) {
+  design <- fit@design
+  adjusted <- design$variables[variables_with(design, c("nuisance", "unit"), "factor")]
+  name <- names(Filter(function(own) identical(own$sources, plex_column(fit)), adjusted))
+  if (length(name) == 1 && length(interacting_variables(design, name)) == 1) {
+    structure(adjusted[[name]]$values, term = match(name, names(design$terms)))
+  }
+}
+
+#' Each plex's fitted effect around their mean, as from `hundredths()`; or `NULL`
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+plex_offsets <- function(fit) {
+  plexes <- fixed_plexes(fit)
+  if (!is.null(plexes)) {
+    is_own <- attr(fit@design$matrix, "assign") == attr(plexes, "term")
+    x <- scale(fit@design$matrix[, is_own, drop = FALSE], scale = FALSE)
+    effects <- tcrossprod(fit@estimates$coefficients[, is_own, drop = FALSE], group_means(x, plexes))
+    hundredths(replace(effects, is.na(effects), 0), 0)
+  }
 }
 
 #' The values of the sites' proteins, which have samples of their own

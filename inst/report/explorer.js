@@ -79,6 +79,10 @@
     const search = prodars.searcher(data);
     const [groups, plural] = [data.columns[0], `${data.noun}s`];
     const valuesOf = (row) => prodars.matrixRow(values.cells, row, data.samples.length, data.levels[row]);
+    // In a heatmap, the plexes would hide all else.
+    const levelledOf = (row) => valuesOf(row).map((value, sample) => (
+      value - (values.offsets?.[row * data.nPlexes + data.plexes[sample]] ?? 0) / 100
+    ));
     let test, view, columns, volcano;
     let found = null;
 
@@ -140,7 +144,7 @@
       const axis = data.columns[state.axis ?? test.number ?? test.grouping ?? 0];
       find(".axis").value = data.columns.indexOf(axis);
       find(".details").textContent = [data.names[row], data.descriptions[row]].filter(Boolean).join(" \u00b7 ");
-      const protein = { title: data.labels[row].slice(0, 70), subtitle: describe(row), values: valuesOf(row), peptides };
+      const protein = { title: data.labels[row].slice(0, 70), subtitle: describe(row), values: valuesOf(row), peptides, height: proteome && 160 };
       prodars.proteinChart(find(".protein"), data, protein, axis.numbers ? data.columns[test.grouping ?? 0] : axis, axis.numbers && axis);
       showParent(row, axis);
     }
@@ -155,7 +159,9 @@
       find(".parent").hidden = !(parent >= 0);
       if (!(parent >= 0)) return;
       const like = (column) => proteome.columns.find((own) => own.name === column.name && !own.numbers === !column.numbers) ?? proteome.columns[0];
+      const site = valuesOf(row).filter(Number.isFinite);
       const protein = {
+        height: 160, span: Math.max(...site) - Math.min(...site),
         title: `Its protein: ${proteome.names[parent]}`.slice(0, 70), peptides: [],
         subtitle: Number.isFinite(test.proteinDiff?.[row]) ? `log2 fold change ${fixed(test.proteinDiff[row])}` : " ",
         values: prodars.matrixRow(proteome.cells, parent, proteome.samples.length, proteome.levels[parent]),
@@ -174,7 +180,7 @@
     });
 
     const sets = setMembers && prodars.setExplorer(find("div.sets"), setMembers, setTests, {
-      state, save, valuesOf: values && valuesOf, onProtein: reveal, onSet: showList,
+      state, save, valuesOf: values && levelledOf, onProtein: reveal, onSet: showList,
     });
 
     function showList() {
@@ -245,7 +251,7 @@
       find(".hits").hidden = !values;
       const column = data.columns[state.axis ?? test.grouping ?? 0];
       const hits = test.ranked.filter((row) => view.callOf(row) !== "other");
-      if (values) prodars.heatmap(find(".hits"), view, valuesOf, column, { title: `Best hits: ${test.short}`, rows: hits, most: 40, width: 960 });
+      if (values) prodars.heatmap(find(".hits"), view, levelledOf, column, { title: `Best hits: ${test.short}`, rows: hits, most: 40, width: 960 });
       sets?.show(view, column);
       showCounts();
       return showList();
@@ -291,6 +297,8 @@
     on(".download", "click", () => prodars.download(csv(columns, table.rows()), test.name, "csv"));
     prodars.pointAt(find(".volcano"), () => volcano, (row) => `${data.labels[row].slice(0, 60)}\n${describe(row)}`, choose);
     find("div.sets").hidden = !sets;
+    find(".overview").hidden = !sets && !profiles.length;
+    root.classList.toggle("with-parent", Boolean(proteome));
     on(".set-list", "click", opener("set"));
     await showAll();
     root.classList.add("ready");

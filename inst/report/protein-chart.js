@@ -73,16 +73,20 @@ var prodars = prodars || {};
    * @param {string} protein.subtitle
    * @param {number[]} protein.values By sample.
    * @param {{name: string, values: number[]}[]} protein.peptides
+   * @param {number} [protein.height] The panel's.
+   * @param {number} [protein.span] The least range of the y axis.
    * @param {object} groups The column that colours the samples.
    * @param {object} [number] The column along the x axis.
    */
-  prodars.proteinChart = function (figure, data, { title, subtitle, values, peptides }, groups, number) {
+  prodars.proteinChart = function (figure, data, { title, subtitle, values, peptides, height = 280, span = 0 }, groups, number) {
     const samples = prodars.range(values.length);
     const width = number || samples.length > mostNamedSamples ? 480 : Math.max(480, 62 + 9 * (samples.length + groups.short.length));
-    const chart = prodars.chart(figure, title, { subtitle, width, height: 280 });
+    const chart = prodars.chart(figure, title, { subtitle, width, height });
     figure.classList.toggle("broad", width > 600);
     const strip = chart.bottom - 22;
-    const y = chart.scaleOver(values.concat(peptides.flatMap((peptide) => peptide.values)), strip - 4, chart.top);
+    const observed = values.filter(Number.isFinite);
+    const middle = (Math.min(...observed) + Math.max(...observed)) / 2;
+    const y = chart.scaleOver(values.concat(peptides.flatMap((peptide) => peptide.values), middle - span / 2, middle + span / 2), strip - 4, chart.top);
     chart.add("rect", { x: chart.left, y: strip, width: chart.right - chart.left, height: 22, fill: "#ebebeb" });
     chart.yAxis(y, "log2 intensity");
     chart.text(chart.left - 3, strip + 15, "missing", { "text-anchor": "end" });

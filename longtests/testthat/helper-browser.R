@@ -13,8 +13,8 @@ browser_arguments <- list(
   }
 )
 
-# What report-driver.js sees when it uses a page in one of those browsers.
-drive_page <- function(page, browser) {
+# What a driver sees when it uses a page in one of those browsers.
+drive_page <- function(page, browser, driver = "report-driver.js") {
   testthat::skip_if_not_installed("processx")
   commands <- list(
     chromium = c("chromium", "chromium-browser", "google-chrome"),
@@ -25,7 +25,8 @@ drive_page <- function(page, browser) {
   scratch <- withr::local_tempdir()
   driven <- file.path(scratch, "driven.html")
   lines <- readLines(page)
-  driver <- c("<script>", readLines(testthat::test_path("report-driver.js")), "</script>")
+  code <- unlist(lapply(testthat::test_path(c("driver-tools.js", driver)), readLines))
+  driver <- c("<script>", code, "</script>")
   writeLines(append(lines, driver, grep("<meta charset", lines)[1]), driven)
   withr::local_envvar(HOME = scratch, XDG_CONFIG_HOME = scratch, XDG_CACHE_HOME = scratch)
   log <- file.path(scratch, "log")

@@ -35,6 +35,13 @@ test_that("the proteome may have samples of its own, or be fitted already", {
   )
 })
 
+test_that("a fault of the proteome is among the findings", {
+  copied <- study$proteins
+  copied[, 2] <- copied[, 1]
+  findings <- analyze(study$sites, study$sheet, ~ group, proteome = copied)$findings
+  expect_match(findings$problem[findings$finding == "copied"], "^In the proteome: ")
+})
+
 test_that("the volcano plot draws a table of results as it is", {
   tested <- results[!is.na(results$pval), ]
   for (plot in list(plot_volcano(results), plot_volcano(analysis$fit, results))) {
