@@ -33,8 +33,8 @@
 #' out. `reference_channel` names the pooled samples, which are taken to be one material. They get a
 #' mean of their own and so link the plexes. No value is divided by them, they enter no test, and
 #' their cells in the sheet may be empty, but for the plex. A comparison that no plex and no
-#' reference links gets a warning, and the plex as a random term if there are enough. Channels without
-#' any value are left out, and so are faint ones whose group is missing or "empty".
+#' reference links gets a warning, and the plex as a random term if there are enough. Channels
+#' without any value are left out, and so are faint ones whose group is missing or "empty".
 #'
 #' @section Sites:
 #' With a `proteome`, `file` holds modification sites, and `results` is the table of [test_sites()]:
@@ -46,7 +46,8 @@
 #' @section Time and dose:
 #' For a number, an ordered factor, or a factor of times or doses, [group_profiles()] sorts the hits
 #' of the joint test by their shape. `terms` and `results` name each protein's group in `profile`;
-#' of several such terms, `results` has the first.
+#' of several such terms, `results` has the first. For stages without a unit, write
+#' `~ ordered(stage)`: their order is then that of the pairs, see above.
 #'
 #' @section Output:
 #' | file | holds |
@@ -100,9 +101,9 @@
 #'   takes; `...` takes its `match_by`, `min_size`, `max_size`, `competitive` and `ontology`. `lfc`
 #'   does not apply to them. `NULL` for none.
 #' @return Invisibly, a list of the `fit`, the `results` of [test_diff()] with intervals, the
-#'   `findings` of [diagnose_fit()], and the `terms` of [test_terms()]. If asked for, it also has the
-#'   `protein_fit` and the `sets` of [test_sets()]. Each test's rows are sorted by p-value. Messages
-#'   tell the progress, the roles and the hits.
+#'   `findings` of [diagnose_fit()], and the `terms` of [test_terms()]. If asked for, it also has
+#'   the `protein_fit` and the `sets` of [test_sets()]. Each test's rows are sorted by p-value.
+#'   Messages tell the progress, the roles and the hits.
 #' @examples
 #' example <- system.file("extdata", c("proteinGroups.txt", "samples.csv"), package = "proDArs")
 #' analysis <- analyze_abundances(example[1], example[2], ~ condition, reference_level = "control")

@@ -164,8 +164,8 @@ parse_design <- function(text) {
     return(text)
   }
   allowed <- c(
-    "~", "+", "-", "*", "/", ":", "^", "(", "|", "||", "I", "factor", "log", "log2", "log10",
-    "sqrt", "poly", "splines::ns", "splines::bs"
+    "~", "+", "-", "*", "/", ":", "^", "(", "|", "||", "I", "factor", "ordered", "log", "log2",
+    "log10", "sqrt", "poly", "splines::ns", "splines::bs"
   )
   is_allowed <- function(part) {
     !is.call(part) ||

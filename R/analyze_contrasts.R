@@ -16,13 +16,12 @@ plan_contrasts <- function(plan, given, options, only_reference) {
   if (!is.null(options[["reduced_model"]])) {
     if (!is.null(given)) abort("Give `contrasts` or `reduced_model`, not both.")
     check_undirected(check_test_arguments(options))
-    joint <- reduced_hypothesis(options[["reduced_model"]], design, unpack_data(plan$data))
+    joint <- reduced_hypothesis(options[["reduced_model"]], design, plan$input)
     check_plex_links(list(joint), design, plan$data)
     return(NULL)
   }
-  contrasts <- if (any(is_reference)) rest_without_references(given, design, is_reference) else given
-  contrasts <- contrasts %||% default_pairs(design, only_reference, is_reference) %||%
-    default_slopes(design)
+  contrasts <- rest_without_references(given, design, is_reference) %||%
+    default_pairs(design, only_reference, is_reference) %||% default_slopes(design)
   hypotheses <- suppressMessages(read_hypotheses(contrasts, design))
   if (any(is_reference)) check_without_references(hypotheses, design, is_reference)
   check_plex_links(hypotheses, design, plan$data)

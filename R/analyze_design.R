@@ -74,7 +74,8 @@ design_step <- function(script, data, asked, options, sheet) {
 #'
 #' @param study `list` of the `data`, the `formula`, `reference_level` and `interest`.
 #' @param options,sheet As in `design_step()`.
-#' @return A `list`: the `design`, and the `arguments` by which `proDA()` gets the same.
+#' @return A `list`: the `design`, the unpacked `input`, and the `arguments` by which `proDA()` gets
+#'   the same design.
 #' @noRd
 plan_design <- function(study, options, sheet) {
   input <- unpack_data(study$data, options[["assay"]])
@@ -90,11 +91,12 @@ plan_design <- function(study, options, sheet) {
   pools <- Filter(function(values) has_reference_group(values, is_reference), factors)
   pools <- lapply(pools, function(values) as.character(values[is_reference][1]))
   orders <- Map(function(values, name) {
-    given <- if (is.character(input$col_data[[name]])) {
-      intersect(c(as.character(sheet[[name]]), input$col_data[[name]]), levels(values))
-    }
-    given <- setdiff(given %||% levels(values), pools[[name]])
-    if (is.ordered(values)) given else sensible_order(given, reference_level)
+    column <- design$variables[[name]]$sources
+    is_text <- is_whole_column(name, column, "ordered") &&
+      is.character(input$col_data[[column]])
+    given <- if (is_text) c(as.character(sheet[[column]]), input$col_data[[column]])
+    given <- setdiff(intersect(c(given, levels(values)), levels(values)), pools[[name]])
+    if (is.ordered(values) && !is_text) given else sensible_order(given, reference_level)
   }, factors, names(factors))
   orders <- with_defaults_of(options[["level_order"]], orders)
   orders[names(pools)] <- Map(union, orders[names(pools)], pools)
@@ -102,11 +104,21 @@ plan_design <- function(study, options, sheet) {
   if (length(design$terms) == 0) {
     abort("`design` has nothing to compare. Give one such as ~ condition.")
   }
-  list(design = design, arguments = Filter(length, list(
+  list(design = design, input = input, arguments = Filter(length, list(
     design = formula, reference_level = reference_level, block = block,
     interest = terms_of_interest(design),
     level_order = orders[!names(orders) %in% variables_with(design, "unit")]
   )))
+}
+
+#' Whether a variable is a column as it stands, or within one of some functions
+#'
+#' @param name `character(1)`, the variable's.
+#' @param sources `character`, its columns.
+#' @param functions `character`.
+#' @noRd
+is_whole_column <- function(name, sources, functions) {
+  length(sources) == 1 && name %in% c(sources, paste0(functions, "(", backtick_names(sources), ")"))
 }
 
 #' A line on each variable's role

@@ -171,7 +171,7 @@ can_hold_references <- function(design, name) {
   sources <- unlist(lapply(design$variables, `[[`, "sources"))
   own$kind == "factor" && sum(sources %in% own$sources) == 1 &&
     length(interacting_variables(design, name)) == 1 &&
-    name %in% c(own$sources, paste0("factor(", backtick_names(own$sources), ")"))
+    is_whole_column(name, own$sources, c("factor", "ordered"))
 }
 
 #' The references' own name for their group, or "reference"
@@ -296,8 +296,8 @@ check_plex_links <- function(hypotheses, design, data) {
   between <- Filter(function(own) rank_of(reduced_design(own, design$matrix)) == whole, hypotheses)
   if (length(between) > 0) {
     warn(
-      "No plex links the groups of ", list_names(vapply(between, `[[`, "", "label"), 3), ", so the ",
-      "comparison lies wholly between plexes, and their differences count as biology. If the ",
+      "No plex links the groups of ", list_names(vapply(between, `[[`, "", "label"), 3), ", so ",
+      "the comparison lies wholly between plexes, and their differences count as biology. If the ",
       "plexes share a pooled sample, name it in `reference_channel`."
     )
   }

@@ -199,7 +199,7 @@ plex_offsets <- function(fit) {
   if (!is.null(plexes)) {
     is_own <- attr(fit@design$matrix, "assign") == attr(plexes, "term")
     x <- scale(fit@design$matrix[, is_own, drop = FALSE], scale = FALSE)
-    effects <- tcrossprod(fit@estimates$coefficients[, is_own, drop = FALSE], group_means(x, plexes))
+    effects <- fit@estimates$coefficients[, is_own, drop = FALSE] %*% t(group_means(x, plexes))
     hundredths(replace(effects, is.na(effects), 0), 0)
   }
 }

@@ -15,7 +15,11 @@ report_lines <- function(fit, shown, findings, methods, title, fdr, group, label
       finding_lines(fit, findings), hit_lines(fit, shown, fdr), set_lines(shown[["sets"]], fdr),
       design_lines(fit@design)
     ),
-    Explore = if (length(shown$tables) > 0) explorer_lines(fit, shown, fdr, group, labels),
+    Explore = if (length(shown$tables) > 0) {
+      # Only here is there one explorer in a page, so that its parts can have ids.
+      lines <- explorer_lines(fit, shown, fdr, group, labels)
+      sub("^<div class=\"(sets|profiles)\">$", "<div class=\"\\1\" id=\"\\1\">", lines)
+    },
     Samples = c(sample_lines(fit, group, boxes), asset_lines("samples.html")),
     Diagnostics = asset_lines("diagnostics.html"),
     Methods = c(
@@ -23,12 +27,14 @@ report_lines <- function(fit, shown, findings, methods, title, fdr, group, label
     )
   ))
   ids <- tolower(names(sections))
+  parts <- c("Sets", "Profiles")[lengths(list(shown[["sets"]], shown$profiles)) > 0]
+  links <- append(names(sections), parts, 2)
   c(
     "<!DOCTYPE html>", "<html lang=\"en\"><head><meta charset=\"utf-8\">",
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">",
     asset_lines("offline.html"), element("title", title), asset_lines("report.css"),
     "</head><body>", element("h1", title), element("p class=\"date\"", format(Sys.Date())),
-    "<nav>", element(paste0("a href=\"#", ids, "\""), names(sections)), "</nav>",
+    "<nav>", element(paste0("a href=\"#", tolower(links), "\""), links), "</nav>",
     unlist(Map(function(id, name, lines) {
       c(paste0("<section id=\"", id, "\">"), element("h2", name), lines, "</section>")
     }, ids, names(sections), sections), use.names = FALSE),

@@ -8,9 +8,10 @@
 #' @noRd
 check_set_table <- function(sets, fit, labels) {
   members <- attr(sets, "members")
-  if (!is_result_table(sets) || nrow(sets) == 0 || !all(sets$name %in% names(members)) ||
-        !all(c("n", "diff", "group", "leading", "contrast") %in% names(sets)) ||
-        max(unlist(members, use.names = FALSE)) > nrow(fit)) {
+  has_columns <- is_result_table(sets) &&
+    all(c("n", "diff", "group", "leading", "contrast") %in% names(sets))
+  rows <- unlist(members, use.names = FALSE)
+  if (!has_columns || !all(nrow(sets) > 0, sets$name %in% names(members), rows <= nrow(fit))) {
     abort("`sets` must be the table that test_sets() gives for this fit.")
   }
   if (!all(sets$contrast %in% labels)) {

@@ -113,8 +113,9 @@ ordered_positions <- function(variable, sheet, samples) {
   }
   values <- droplevels(values[samples])
   amounts <- read_amounts(levels(values))
-  has_units <- all(!is.na(amounts$scale) | !nzchar(amounts$text) | control_rank(levels(values)) == 0)
-  sizes <- if (has_units) level_sizes(levels(values)[control_rank(levels(values)) > 0])
+  is_control <- control_rank(levels(values)) == 0
+  has_units <- all(!is.na(amounts$scale) | !nzchar(amounts$text) | is_control)
+  sizes <- if (has_units) level_sizes(levels(values)[!is_control])
   if (is.ordered(values)) {
     as.integer(values)
   } else if (length(sizes) > 1) {

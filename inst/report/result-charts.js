@@ -31,8 +31,8 @@ var prodars = prodars || {};
    * @param {[string, (row: number) => number]} options.upwards
    * @param {boolean} [options.isCentred]
    * @param {number[]} [options.named] Rows to label.
-   * @param {number[]} [options.found] Rows to ring.
-   * @param {string} [options.foundName] What the legend calls them.
+   * @param {number[]} [options.found] Rows to mark.
+   * @param {string} [options.foundName] What the legend calls them. The other points then fade.
    */
   function scatter(figure, { data, test, callOf, criterion }, { title, subtitle, across, upwards, isCentred, named = [], found = [], foundName }) {
     const isDrawn = (row) => Number.isFinite(test.logP[row] + across[1](row) + upwards[1](row));
@@ -43,17 +43,20 @@ var prodars = prodars || {};
     const [x, y] = chart.axes(isCentred ? xs.concat(xs.map((value) => -value)) : xs, ys, across[0], upwards[0]);
     const place = (row) => [x(across[1](row)), y(upwards[1](row))];
     const words = test.diff ? { other: "Not significant", down: "Down", up: "Up" } : { other: "Not significant", up: "Significant" };
+    const opacity = foundName ? 0.3 : 1;
     const entries = Object.entries(words).map(function ([call, word]) {
       const own = rows.filter((row) => callOf(row) === call);
       const isAbsent = (row) => test.absent[row] >= 0;
       const stroke = prodars.colours[call];
-      chart.dots(own.filter((row) => !isAbsent(row)).map(place), { class: `dots ${call}`, stroke });
-      chart.dots(own.filter(isAbsent).map(place), { class: `triangles ${call}`, stroke }, triangle);
+      chart.dots(own.filter((row) => !isAbsent(row)).map(place), { class: `dots ${call}`, stroke, opacity });
+      chart.dots(own.filter(isAbsent).map(place), { class: `triangles ${call}`, stroke, opacity }, triangle);
       return { text: `${word} (${own.length})`, fill: stroke };
     });
     if (test.absentNames.length) entries.push({ text: "No value in a group", mark: triangle, stroke: "black" });
-    chart.dots(found.filter(isDrawn).map(place), { class: "found", stroke: prodars.colours.found, "stroke-width": 1.5 }, circle);
-    if (foundName) entries.push({ text: foundName, mark: circle, stroke: prodars.colours.found });
+    const marked = found.filter(isDrawn).map(place);
+    if (foundName) chart.dots(marked, { class: "found", stroke: "black", "stroke-width": 5 });
+    else chart.dots(marked, { class: "found", stroke: prodars.colours.found, "stroke-width": 1.5 }, circle);
+    if (foundName) entries.push({ text: foundName, fill: "black" });
     chart.labels(named.filter(isDrawn).map((row) => [...place(row), brief(data.labels[row])]));
     const ring = chart.path("", { class: "chosen", stroke: "black", "stroke-width": 1.5 });
     chart.finish(entries);

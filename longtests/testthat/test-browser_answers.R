@@ -1,10 +1,7 @@
 saved <- function(text) utils::read.csv(text = text, check.names = FALSE, encoding = "UTF-8")
-drive_answers <- function(folder, browser) {
-  seen <- drive_page(file.path(folder, "report.html"), browser, "answers-driver.js")
-  expect_length(seen$problems, 0)
-  expect_length(seen$requests, 0)
-  expect_false(any(seen$charts))
-  seen
+expect_clean <- function(seen) {
+  testthat::expect_length(c(seen$problems, seen$requests), 0)
+  testthat::expect_false(any(seen$charts))
 }
 
 # A time course in two plexes that differ much.
@@ -27,7 +24,8 @@ sites <- analyze(study$sites, study$sheet, ~ group, proteome = study$proteins, o
 
 for (browser in names(browser_arguments)) {
   test_that(paste("sets and profiles lead to their members in", browser), {
-    seen <- drive_answers(course_folder, browser)
+    seen <- drive_page(file.path(course_folder, "report.html"), browser, "answers-driver.js")
+    expect_clean(seen)
     first <- course$sets[course$sets$contrast == "2h vs 0h" & is_called(course$sets), ]
     expect_equal(seen$groups, head(unique(first$group), 8))
     expect_equal(saved(seen$hits)$Set, first$name)
@@ -55,7 +53,8 @@ for (browser in names(browser_arguments)) {
   })
 
   test_that(paste("a site is shown with its protein in", browser), {
-    seen <- drive_answers(site_folder, browser)
+    seen <- drive_page(file.path(site_folder, "report.html"), browser, "answers-driver.js")
+    expect_clean(seen)
     expect_equal(seen$tests, c("drug vs ctrl", "drug vs ctrl, site alone"))
     table <- saved(seen$sites)
     expect_equal(

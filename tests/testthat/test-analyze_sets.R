@@ -45,8 +45,8 @@ test_that("sets of sites are relative to their proteins, if the samples allow it
   kinases <- list(follows = paste0("P", 1:20, "_S7"), active = paste0("P", 41:50, "_S7"))
   kinases <- c(kinases, split(paste0("P", 51:190, "_T21"), paste0("k", 1:14)))
   called <- function(proteome, ...) {
-    found <- analyze(study$sites, study$sheet, ~ group, proteome = proteome, sets = kinases, ...)$sets
-    found$name[is_called(found) & found$diff > 0.5]
+    found <- analyze(study$sites, study$sheet, ~ group, proteome = proteome, sets = kinases, ...)
+    found$sets$name[is_called(found$sets) & found$sets$diff > 0.5]
   }
   expect_equal(called(study$proteins), "active")
   expect_setequal(
@@ -71,8 +71,9 @@ test_that("the shell's options name the references, the proteome and the sets", 
     "--reference-channel", "126", "--reference-channel=131C"
   ))
   expect_true(all(names(given) %in% c(names(formals(analyze_abundances)), "min_size")))
-  expect_equal(given[c("sets", "min_size", "proteome", "proteome_samples", "reference_channel")], list(
+  expected <- list(
     sets = "go.gmt", min_size = 3, proteome = "all.txt", proteome_samples = "all.csv",
     reference_channel = c("126", "131C")
-  ))
+  )
+  expect_equal(given[names(expected)], expected)
 })

@@ -48,12 +48,11 @@ test_that("the volcano plot draws a table of results as it is", {
     expect_equal(plot$data$diff[match(tested$name, plot$data$name)], tested$diff)
     expect_equal(sum(plot$data$call != "Not significant"), sum(is_called(results)))
   }
-  expect_equal(stats::na.omit(plot_ma(results, highlight = "p9_s7")$data$label) |> max(), "P9_S7")
+  expect_equal(setdiff(plot_ma(results, highlight = "p9_s7")$data$label, c(NA, "")), "P9_S7")
   own <- test_diff(analysis$protein_fit, "drug vs ctrl", mark_absent = TRUE)
   columns <- c("name", "diff", "call", "label", "absent")
-  expect_equal(
-    plot_volcano(own)$data[columns], plot_volcano(analysis$protein_fit, "drug vs ctrl")$data[columns]
-  )
+  of_fit <- plot_volcano(analysis$protein_fit, "drug vs ctrl")
+  expect_equal(plot_volcano(own)$data[columns], of_fit$data[columns])
   expect_error(plot_volcano(results, lfc = 1), "as it is")
   expect_error(plot_volcano(analysis$fit, results, lfc = 1), "as it is")
   expect_error(plot_volcano(results["pval"]), "`adj_pval`")

@@ -1,9 +1,10 @@
 times <- c("0h", "2h", "8h", "1d")
 points <- rep(1:4, each = 3)
-sheet <- data.frame(sample = paste0("s", 1:12), time = times[points], hours = c(0, 2, 8, 24)[points])
+sheet <- data.frame(sample = paste0("s", 1:12), time = times[points])
+sheet$hours <- c(0, 2, 8, 24)[points]
 shapes <- rbind(c(0, 1, 0, 0), c(0, 0, 0.5, 1), c(0, -1, -1, -1), c(0, 1, 1, 1), c(0, 0, -1, 0))
 groups_of <- function(y, design = ~ time, samples = sheet, ...) {
-  group_profiles(fit_adaptive(y, design, samples), ...)
+  group_profiles(proDA(y, design, samples, model = "adaptive"), ...)
 }
 
 test_that("as many groups are found as there are shapes, whatever the changes' sizes", {
@@ -46,7 +47,8 @@ test_that("profiles are the fitted means, in the order of the times", {
 test_that("a slope has two shapes, and only an order makes a profile", {
   y <- withr::with_seed(1, simulate_course(rbind(0:3, -(0:3)) / 3, points))$y
   expect_equal(max(groups_of(y, ~ hours)$profile, na.rm = TRUE), 2)
-  stages <- data.frame(stage = c("early", "mid", "late", "end")[points], clone = paste0("c", points))
+  stages <- data.frame(stage = c("early", "mid", "late", "end")[points])
+  stages$clone <- paste0("c", points)
   expect_error(groups_of(y, ~ stage, stages), "ordered\\(\\)")
   expect_error(groups_of(y, ~ clone, stages), "ordered\\(\\)")
   stages$stage <- ordered(stages$stage, unique(stages$stage))
@@ -78,5 +80,19 @@ test_that("the one call names each protein's group, and its script does too", {
   expect_match(report_words(folder), "3 groups for time.*Ward JH")
   skip_if_not_installed("readxl")
   wide <- readxl::read_xlsx(file.path(folder, "results.xlsx"), "All proteins")
-  expect_equal(wide[["time: profile"]], analysis$terms$profile[match(wide$name, analysis$terms$name)])
+  expect_equal(wide[["time: profile"]], written$profile[match(wide$name, written$name)])
+})
+
+test_that("ordered() takes the sheet's order, and references are no point of a profile", {
+  y <- withr::with_seed(1, simulate_course(shapes[1:2, ], c(points, 1, 1)))$y
+  samples <- data.frame(
+    sample = colnames(y), stage = c(c("early", "mid", "late", "end")[points], NA, NA),
+    hours = c(sheet$hours, NA, NA)
+  )
+  grid <- function(design) {
+    profile_grids(analyze(y, samples, design, reference_channel = c("s13", "s14"))$fit)[[1]]
+  }
+  expect_equal(grid(~ ordered(stage))$levels, c("early", "mid", "late", "end"))
+  expect_equal(grid(~ factor(hours))$levels, c("0", "2", "8", "24"))
+  expect_equal(grid(~ poly(hours, 2))$positions, c(0, 2, 8, 24))
 })
