@@ -20,6 +20,7 @@ reference:
       - diagnose_fit
       - test_diff
       - test_terms
+      - group_profiles
       - group_contrasts
       - test_sites
       - pd_row_t_test

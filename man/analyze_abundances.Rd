@@ -62,11 +62,24 @@ no analysis wrote, or that was changed since, is never replaced, and stops the c
 
 \item{interest}{\code{character}, the terms to test, such as \code{"treatment"} or \code{"genotype:drug"}.
 \code{NULL}, see below.}
+
+\item{reference_channel}{\code{character}, the pooled samples of a TMT study: their names, their
+group, or their value in a column \code{channel}. \code{NULL} for none.}
+
+\item{proteome}{The proteins beside the sites of \code{file}: anything that \code{file} may be, or a
+\linkS4class{proDAFit}. \code{NULL} for none.}
+
+\item{proteome_samples}{The proteome's sample sheet, like \code{samples}. \code{NULL} for the same.}
+
+\item{sets}{Pathways or other sets to test in each contrast, in any form that \code{\link[=test_sets]{test_sets()}}
+takes; \code{...} takes its \code{match_by}, \code{min_size}, \code{max_size}, \code{competitive} and \code{ontology}. \code{lfc}
+does not apply to them. \code{NULL} for none.}
 }
 \value{
 Invisibly, a list of the \code{fit}, the \code{results} of \code{\link[=test_diff]{test_diff()}} with intervals, the
-\code{findings} of \code{\link[=diagnose_fit]{diagnose_fit()}}, and the \code{terms} of \code{\link[=test_terms]{test_terms()}}. Each test's rows are sorted
-by p-value. Messages tell the progress, the roles and the hits.
+\code{findings} of \code{\link[=diagnose_fit]{diagnose_fit()}}, and the \code{terms} of \code{\link[=test_terms]{test_terms()}}. If asked for, it also has
+the \code{protein_fit} and the \code{sets} of \code{\link[=test_sets]{test_sets()}}. Each test's rows are sorted by p-value.
+Messages tell the progress, the roles and the hits.
 }
 \description{
 Reads a search engine's export, normalises it, fits the adaptive model, checks the fit and tests
@@ -102,16 +115,44 @@ yourself as \code{(1 | mouse)} in the design or as \code{block = "mouse"}, or tu
 \code{block = FALSE}.
 }
 
+\section{TMT}{
+
+A column \code{plex} of the sheet that the design lacks is added to it; \code{~ condition - plex} keeps it
+out. \code{reference_channel} names the pooled samples, which are taken to be one material. They get a
+mean of their own and so link the plexes. No value is divided by them, they enter no test, and
+their cells in the sheet may be empty, but for the plex. A comparison that no plex and no
+reference links gets a warning, and the plex as a random term if there are enough. Channels
+without any value are left out, and so are faint ones whose group is missing or "empty".
+}
+
+\section{Sites}{
+
+With a \code{proteome}, \code{file} holds modification sites, and \code{results} is the table of \code{\link[=test_sites]{test_sites()}}:
+each site's change relative to its protein. The proteome gets the same design and model, and is
+read and normalised by the defaults; for other settings, give its fit. The report also has the
+tests of the sites alone. \code{terms} are always those of the sites alone, and so are \code{sets} if the
+proteome has other samples.
+}
+
+\section{Time and dose}{
+
+For a number, an ordered factor, or a factor of times or doses, \code{\link[=group_profiles]{group_profiles()}} sorts the hits
+of the joint test by their shape. \code{terms} and \code{results} name each protein's group in \code{profile};
+of several such terms, \code{results} has the first. For stages without a unit, write
+\code{~ ordered(stage)}: their order is then that of the pairs, see above.
+}
+
 \section{Output}{
 \tabular{ll}{
    file \tab holds \cr
    \code{report.html} \tab the report of \code{\link[=write_report]{write_report()}} \cr
    \code{results.csv} \tab the results, with the rows' annotation \cr
    \code{terms.csv} \tab the tests of the terms, likewise \cr
+   \code{sets.csv} \tab the tests of the \code{sets}, if there are any \cr
    \code{findings.csv} \tab the findings \cr
    \code{abundances.csv} \tab the normalised log2 values; missing ones stay empty \cr
    \code{results.xlsx} \tab a summary, a sheet per contrast, and one with all tests and values per row \cr
-   \code{fit.rds} \tab the fit, for \code{readRDS()} \cr
+   \code{fit.rds}, \code{protein_fit.rds} \tab the fit, and that of any \code{proteome}, for \code{readRDS()} \cr
    \code{analysis.R} \tab the separate calls, which give exactly this result \cr
    \code{inputs.rds} \tab what that script needs and cannot spell out, such as an experiment \cr
 }

@@ -15,7 +15,8 @@ group_profiles(fit, terms = test_terms(fit), fdr = 0.05)
 }
 \value{
 \code{terms} with the integer column \code{profile}. Within each term, group 1 is the largest. It
-is \code{NA} for other proteins and other terms. \code{\link[=write_report]{write_report()}} draws the groups.
+is \code{NA} for other proteins and other terms, and for a stray hit that runs against even the
+nearest group. \code{\link[=write_report]{write_report()}} draws the groups.
 }
 \description{
 Sorts the significant proteins of a term into groups whose fitted profiles have the same shape,
@@ -27,9 +28,10 @@ factors.
 \details{
 Profiles are centred and scaled to one length. Ward's clustering of the best 1,000 gives the
 groups, and each hit joins the nearest. There are as many groups, up to nine, as the noise lets
-one tell apart: any two centres lie three standard errors of a member's profile apart. Nothing is
-random. The groups describe the hits, and are no test: where shapes vary smoothly, their borders
-are arbitrary.
+one tell apart: any two centres lie three standard errors of a member's profile apart. So that
+false hits found no group, each needs more members than there may be false hits, or one that
+passes Bonferroni's correction. Nothing is random. The groups describe the hits, and are no test:
+where shapes vary smoothly, their borders are arbitrary.
 }
 \examples{
 time <- rep(c("0h", "2h", "8h", "24h"), each = 3)

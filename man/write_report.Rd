@@ -14,7 +14,8 @@ write_report(
   fdr = 0.05,
   group = NULL,
   label = NULL,
-  template = NULL
+  template = NULL,
+  sets = NULL
 )
 
 copy_report_template(file = "proDArs-report.Rmd", overwrite = FALSE)
@@ -42,6 +43,8 @@ per sample. By default, the groups in a fit's design. More than 20 groups get no
 with a value per protein. By default the column \code{gene} if there is one, else the row names.}
 
 \item{template}{\code{character(1)}, an R Markdown file, or \code{NULL} for the full report.}
+
+\item{sets}{A \code{data.frame} from \code{\link[=test_sets]{test_sets()}} for the same fit and contrasts, or \code{NULL}.}
 
 \item{overwrite}{\code{logical(1)}, whether to replace an existing copy, with any edits in it.}
 }
