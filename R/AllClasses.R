@@ -1,5 +1,5 @@
 # The layout of a saved fit. When it changes, raise this and add the step to fit_update.R.
-fit_format_version <- 5L
+fit_format_version <- 6L
 
 #' The fit that `proDA()` returns
 #'

@@ -12,7 +12,7 @@
 #'   might call that level in a contrast);
 #' * `variables`, each with its `kind`, its `values`, the `sources` in the sheet and its `role`;
 #' * `terms`, each with its `variables`, and whether it `is_of_interest`;
-#' * `random`, a `list` with the `groups` of each random term;
+#' * `random`, the random terms, see `random_terms()`;
 #' * `groupings`, `cells` and `replicates`, see `with_groupings()`.
 #' @noRd
 build_design <- function(design, input, reference_level = NULL, name = "design", block = NULL,

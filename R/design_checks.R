@@ -38,8 +38,8 @@ check_not_nested <- function(factors, x, name) {
       abort(
         "`", name, "` has collinear columns: each level of ", list_names(inner), " lies within ",
         "one of ", list_names(names(outer)[1]), ", so their effects cannot be told apart. If its ",
-        "levels are subjects or batches, leave it out, and give `block = ", list_names(inner),
-        "` with the adaptive model."
+        "levels are subjects or batches, write (1 | ", backtick_names(inner), ") in its place, or ",
+        "give `block = ", list_names(inner), "`, with the adaptive model."
       )
     }
   }

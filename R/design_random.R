@@ -1,4 +1,4 @@
-# Random terms: `(1 | subject)` in a formula, or the argument `block`.
+# Random terms: `(1 | subject)` or `(time | subject)` in a formula, or the argument `block`.
 
 #' Whether a term is in lme4's notation, which R would read as a logical "or"
 #'
@@ -48,69 +48,144 @@ fixed_part <- function(formula) {
 #'
 #' @param design,block,input,name As in `build_design()`.
 #' @param x The design `matrix`.
-#' @return A named `list` with the `groups` of each: none, or one.
+#' @return A named `list`. Each term has its `groups`, the `sources` in the sheet, any `slope` by
+#'   sample, and whether it `is_nested`, as subjects are in the groups that they belong to.
 #' @noRd
 random_terms <- function(design, x, block, input, name) {
   bars <- if (inherits(design, "formula")) find_bars(design)
-  is_intercept <- vapply(bars, function(bar) {
-    identical(bar[[2]], 1) && all(setdiff(all.names(bar[[3]]), all.vars(bar[[3]])) == ":")
-  }, NA)
-  if (length(bars) + (!is.null(block)) > 1 || !all(is_intercept)) {
-    abort(
-      "A fit takes one random term: `block`, or in `", name, "` an intercept such as ",
-      "(1 | subject) or (1 | group:mouse). Of nested units, keep the largest. Put batches among ",
-      "the fixed terms. Slopes that differ between subjects cannot be fitted."
-    )
-  }
-  blocks <- lapply(bars, function(bar) {
-    design[[2]] <- bar[[3]]
-    columns <- covariate_frame(design, input, name)
-    cross_factors(Map(resolve_factor, columns, names(columns), list(input)))
-  })
-  names(blocks) <- vapply(bars, function(bar) paste(all.vars(bar), collapse = ":"), "")
+  terms <- do.call(c, c(list(list()), lapply(bars, terms_of_bar, design, input, name)))
+  labels <- sprintf("The random term %s", vapply(names(terms), term_label, ""))
   if (!is.null(block)) {
-    blocks[[if (is_string(block)) block else "block"]] <- resolve_factor(block, "block", input)
+    source <- if (is_string(block)) block else "block"
+    given <- list(groups = resolve_factor(block, "block", input), sources = source)
+    terms <- c(terms, stats::setNames(list(given), source))
+    labels <- c(labels, "`block`")
   }
-  lapply(blocks, function(groups) list(groups = check_blocks(groups, x)))
+  terms <- with_standard_slopes(terms)
+  if (length(terms) > 0) check_random_terms(terms, x, labels)
+  lapply(terms, function(term) c(term, list(is_nested = holds_fixed_effect(term$groups, x))))
 }
 
-#' @param blocks A `factor`.
+#' A random term as lme4 writes it
+#'
+#' @param name `character(1)`, its name in the design.
+#' @noRd
+term_label <- function(name) {
+  paste0("(", if (!grepl(" | ", name, fixed = TRUE)) "1 | ", name, ")")
+}
+
+#' The independent terms that one bar stands for
+#'
+#' A number left of the bar gives a slope. A factor gives an effect for each of its levels in each
+#' group, which unlike slopes of its contrasts does not depend on their coding.
+#'
+#' @param bar A call of `|` or `||`.
+#' @param formula,input,name As in `design_from_formula()`.
+#' @noRd
+terms_of_bar <- function(bar, formula, input, name) {
+  read_side <- function(side) {
+    formula[[2]] <- side
+    frame <- covariate_frame(formula, input, name)
+    used <- attr(attr(frame, "terms"), "factors") > 0
+    parts <- lapply(colnames(used), function(term) names(frame)[used[, term]])
+    list(frame = frame, parts = parts, has_intercept = attr(attr(frame, "terms"), "intercept") == 1)
+  }
+  left <- read_side(bar[[2]])
+  right <- read_side(bar[[3]])
+  effects <- c(if (left$has_intercept) list(character()), left$parts)
+  if (length(effects) == 0 || length(right$parts) == 0) {
+    abort("(", deparse1(bar), ") is no random term. Write (1 | subject) or (time | subject).")
+  }
+  terms <- do.call(c, lapply(right$parts, function(grouping) {
+    do.call(c, lapply(effects, function(effect) {
+      effect_terms(as.list(left$frame)[effect], as.list(right$frame)[grouping], input)
+    }))
+  }))
+  lapply(terms, c, list(sources = all.vars(bar)))
+}
+
+#' @param effect,grouping Named `list`s of the variables left and right of a bar.
+#' @param input As in `build_design()`.
+#' @return A named `list` of one term, or of one for each column of a spline or a polynomial.
+#' @noRd
+effect_terms <- function(effect, grouping, input) {
+  numbers <- Filter(is.numeric, effect)
+  factors <- c(grouping, Filter(Negate(is.numeric), effect))
+  groups <- cross_factors(Map(resolve_factor, factors, names(factors), list(input)))
+  name <- paste(names(factors), collapse = ":")
+  if (length(numbers) == 0) {
+    return(stats::setNames(list(list(groups = groups)), name))
+  }
+  slope <- paste(names(numbers), collapse = ":")
+  columns <- stats::model.matrix.lm(
+    stats::reformulate(paste0("0 + ", paste0("x", seq_along(numbers), collapse = ":"))),
+    stats::setNames(numbers, paste0("x", seq_along(numbers))), na.action = stats::na.pass
+  )
+  check_covariate(columns, paste("The covariate", list_names(slope)), sample_labels(input))
+  terms <- lapply(seq_len(ncol(columns)), function(k) {
+    list(groups = groups, slope = unname(columns[, k]))
+  })
+  stats::setNames(terms, paste0(slope, if (length(terms) > 1) seq_along(terms), " | ", name))
+}
+
+#' Centre each slope that has an intercept beside it, and scale it to a mean square of 1
+#'
+#' So its variance is what it adds to a typical sample's, in whatever unit the covariate is.
+#'
+#' @param terms `list` of random terms.
+#' @noRd
+with_standard_slopes <- function(terms) {
+  intercepts <- lapply(random_intercepts(terms), `[[`, "groups")
+  lapply(terms, function(term) {
+    if (!is.null(term$slope)) {
+      has_intercept <- any(vapply(intercepts, identical, NA, term$groups))
+      slope <- term$slope - has_intercept * mean(term$slope)
+      term$slope <- slope / max(sqrt(mean(slope^2)), .Machine$double.xmin)
+    }
+    term
+  })
+}
+
+#' @param terms `list` of random terms.
+#' @return Those that are no slopes.
+#' @noRd
+random_intercepts <- function(terms) {
+  Filter(function(term) is.null(term$slope), terms)
+}
+
+#' Whether some effect of a design is the same throughout each group
+#'
+#' @param groups A `factor`.
 #' @param x The design `matrix`.
 #' @noRd
-check_blocks <- function(blocks, x) {
-  if (!anyDuplicated(blocks)) {
-    abort(
-      "Every sample is a `block` of its own, so there is no correlation to estimate. Give the ",
-      "runs of one subject or one biological sample the same block, or leave `block` out."
-    )
-  }
-  if (has_own_means(blocks, qr(x))) {
-    abort(
-      "The design already has a mean for every `block`, so no variation between blocks is left. ",
-      "Name the blocks in the design or in `block`, not in both; and to compare groups of ",
-      "blocks, a group needs more than one."
-    )
-  }
-  blocks
+holds_fixed_effect <- function(groups, x) {
+  effects <- qr.Q(qr(base::cbind(1, independent_columns(x, 1))))[, -1, drop = FALSE]
+  between <- group_means(effects, groups) * sqrt(tabulate(groups))
+  ncol(effects) > 0 && svd(between, 0, 0)$d[1] > 1 - 1e-8
 }
 
-#' Each sample's level of the random term, or `NULL`
+#' Each sample's unit, or `NULL`: its level of the coarsest term within the groups, else of the first
 #'
 #' @param design `list` from `build_design()`.
 #' @noRd
 design_blocks <- function(design) {
-  if (length(design$random) > 0) design$random[[1]]$groups
+  sizes <- vapply(design$random, function(term) {
+    if (term$is_nested) nlevels(term$groups) else Inf
+  }, 1)
+  if (length(sizes) > 0) design$random[[which.min(sizes)]]$groups
 }
 
-#' Refuse a random term that is not the fit's, whose variance has not been learnt
+#' Refuse random terms that are not the fit's, whose variances have not been learnt
 #'
 #' @param other,design `list`s with `random`: a further design, and the fit's.
 #' @param name `character(1)`, the argument that gave the further one.
 #' @noRd
-check_same_blocks <- function(other, design, name) {
-  new <- design_blocks(other)
-  old <- design_blocks(design)
-  if (!is.null(new) && (is.null(old) || !refines(new, old) || !refines(old, new))) {
-    abort("`", name, "` keeps the fit's random term, and cannot have another. Leave it out.")
+check_same_terms <- function(other, design, name) {
+  shape <- function(term) list(match(term$groups, term$groups), term$slope)
+  if (length(other$random) > 0) {
+    shapes <- lapply(list(other$random, design$random), lapply, shape)
+    if (!setequal(shapes[[1]], shapes[[2]])) {
+      abort("`", name, "` keeps the fit's random terms, and cannot have others. Leave them out.")
+    }
   }
 }

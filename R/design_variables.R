@@ -114,7 +114,8 @@ as_settings <- function(values) {
 #' @noRd
 variable_table <- function(design) {
   random <- lapply(design$random, function(term) {
-    list(kind = "random term", role = "unit", values = term$groups)
+    kind <- if (is.null(term$slope)) "random term" else "random slope"
+    list(kind = kind, role = "unit", values = term$groups)
   })
   all <- c(design$variables, random)
   text <- function(part) vapply(all, part, "", USE.NAMES = FALSE)
@@ -139,6 +140,6 @@ variable_table <- function(design) {
 #' @return A named `list`.
 #' @noRd
 unused_columns <- function(design, annotation) {
-  used <- c(unlist(lapply(design$variables, `[[`, "sources")), names(design$random))
+  used <- unlist(lapply(c(design$variables, design$random), `[[`, "sources"))
   Filter(is_plain_column, as.list(annotation)[!names(annotation) %in% used])
 }

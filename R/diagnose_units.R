@@ -11,7 +11,9 @@
 #' @noRd
 find_relations <- function(y, design, annotation) {
   blocks <- design_blocks(design)
-  columns <- c(lapply(design$random, `[[`, "groups"), label_columns(design, annotation))
+  columns <- c(
+    lapply(random_intercepts(design$random), `[[`, "groups"), label_columns(design, annotation)
+  )
   if (length(columns) == 0) {
     return(list())
   }

@@ -10,7 +10,7 @@ new_background <- function(values, estimates) {
   # Evenly spaced in variance, so that the order of the table does not matter.
   rows <- rows[order(estimates$s2[rows])]
   rows <- rows[unique(round(seq_len(min(2000, length(rows))) * max(1, length(rows) / 2000)))]
-  kept <- c(estimates[c("coefficients", "s2", "df", "n_obs", "prior_s2")], row_inputs(estimates))
+  kept <- c(estimates[c("n_obs", "prior_s2")], test_inputs(estimates))
   values <- values[rows, , drop = FALSE]
   dimnames(values) <- NULL
   list(values = values, estimates = take_rows(kept, rows))

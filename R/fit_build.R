@@ -83,6 +83,15 @@ row_inputs <- function(estimates) {
   estimates[intersect(c("covariate", "value_weights"), names(estimates))]
 }
 
+#' What the adaptive model's tests need of each protein beside its values
+#'
+#' @param estimates `list`, a fit's.
+#' @noRd
+test_inputs <- function(estimates) {
+  mode <- c("coefficients", "threshold", "s2", "df", "doubted", "doubt", "term_ratios")
+  c(row_inputs(estimates), estimates[intersect(mode, names(estimates))])
+}
+
 #' The samples of a fit, as much of `unpack_data()` as a design needs; no value is read
 #'
 #' @param fit A `proDAFit`.

@@ -66,3 +66,10 @@ averaged_curves <- function(hyper, shift) {
     width = sqrt(unname(hyper$dropout_curve_scale)^2 + shift^2)
   )
 }
+
+#' @param values `numeric`: the terms' constants, then their ratios, then their degrees of freedom.
+#' @param terms Named `list` of the random terms.
+#' @noRd
+term_prior_table <- function(values, terms) {
+  matrix(values, length(terms), 3, dimnames = list(names(terms), c("constant", "ratio", "df")))
+}

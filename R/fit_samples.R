@@ -32,9 +32,16 @@ take_samples <- function(parts, columns) {
   )
   by_sample <- intersect(by_sample, names(hyper))
   hyper[by_sample] <- take_rows(hyper[by_sample], columns)
+  terms <- hyper[["random_terms"]] %||% list(list(groups = parts$hyper_parameters[["block"]]))
   if (!is.null(hyper[["block"]])) {
-    hyper$block_weights <- hyper[["block_weights"]][levels(hyper$block) %in% hyper$block]
+    is_kept <- lapply(terms, function(term) levels(term$groups) %in% term$groups[columns])
+    hyper$block_weights <- hyper[["block_weights"]][unlist(is_kept)]
     hyper$block <- droplevels(hyper$block)
+    hyper$random_terms <- lapply(hyper[["random_terms"]], function(term) {
+      term$groups <- droplevels(term$groups[columns])
+      term$slope <- term$slope[columns]
+      term
+    })
   }
   parts$hyper_parameters <- hyper
   parts

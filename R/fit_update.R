@@ -22,7 +22,7 @@ update_fit <- function(fit) {
   }
   # The version comes first, as Bioconductor's accessors may call updateObject() themselves.
   if (version < fit_format_version) fit@format_version <- fit_format_version
-  steps <- list(to_format_2, to_format_3, to_format_4, to_format_5)
+  steps <- list(to_format_2, to_format_3, to_format_4, to_format_5, to_format_6)
   for (step in steps[seq_along(steps) >= version]) fit <- step(fit)
   fit
 }
@@ -104,6 +104,54 @@ to_format_5 <- function(fit) {
     fit@peptides$hyper <- complete(fit@peptides$hyper, tuning = tuning)
   }
   fit
+}
+
+#' Format 6 has several random terms, whose variances each protein has to itself
+#'
+#' Before, all shared one correlation within the blocks. That stays in their estimates, and is the
+#' centre of the prior from which their tests start.
+#'
+#' @inheritParams to_format_2
+#' @noRd
+to_format_6 <- function(fit) {
+  if (fit@model != "adaptive") {
+    return(fit)
+  }
+  hyper <- fit@hyper_parameters
+  blocks <- hyper[["block"]]
+  correlation <- hyper$block_correlation
+  ratio <- correlation / (1 - correlation)
+  terms <- lapply(fit@design$random, function(term) list(groups = blocks, loses_whole = FALSE))
+  hyper$random_terms <- terms
+  priors <- if (is.null(blocks)) numeric() else c(0, ratio, hyper$stratum_prior_df[1])
+  hyper$term_priors <- term_prior_table(priors, terms)
+  hyper$tuning <- with_later_tuning(hyper$tuning)
+  hyper$tuning$shared_correlation <- correlation
+  fit@hyper_parameters <- hyper
+  if (has_peptides(fit)) fit@peptides$hyper$tuning <- with_later_tuning(fit@peptides$hyper$tuning)
+  if (is.null(blocks)) {
+    return(fit)
+  }
+  fit@design$random <- Map(function(term, name) {
+    is_nested <- holds_fixed_effect(blocks, fit@design$matrix)
+    list(groups = term$groups, sources = strsplit(name, ":")[[1]], is_nested = is_nested)
+  }, fit@design$random, names(fit@design$random))
+  fit@estimates$term_ratios <- matrix(ratio, nrow(fit))
+  # Tests only start from these.
+  n <- length(fit@background$estimates$s2)
+  if (length(fit@background) > 0) {
+    fit@background$estimates[c("threshold", "doubted", "doubt", "term_ratios")] <-
+      list(numeric(n), rep(1, n), numeric(n), matrix(ratio, n))
+  }
+  fit
+}
+
+#' @param tuning Named `list` of a fit's constants.
+#' @return `tuning` with the defaults of those that it lacks.
+#' @noRd
+with_later_tuning <- function(tuning) {
+  defaults <- .Call(wrap__default_tuning)
+  c(tuning, defaults[setdiff(names(defaults), names(tuning))])
 }
 
 #' The variables of a formula, if the annotation still gives the stored matrix; else `NULL`

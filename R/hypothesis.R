@@ -68,7 +68,7 @@ reduced_design <- function(hypothesis, x) {
 #' @noRd
 reduced_hypothesis <- function(reduced_model, design, input) {
   reduced <- read_design(reduced_model, input, name = "reduced_model")
-  check_same_blocks(reduced, design, "reduced_model")
+  check_same_terms(reduced, design, "reduced_model")
   reduced <- reduced$matrix
   outside <- !in_span(reduced, qr(design$matrix))
   if (any(outside)) {

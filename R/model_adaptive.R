@@ -52,32 +52,34 @@ adaptive_estimate <- function(y, design, settings, threads, covariate = NULL,
   used <- observed_rows(y, most, threads)
   y <- used$values
   covariate <- covariate[used$rows]
-  input <- engine_input(y, covariate, value_weights[used$rows, , drop = FALSE])
+  terms <- model_terms(design, y)
+  input <- engine_input(y, terms, covariate, value_weights[used$rows, , drop = FALSE])
   x <- design$matrix
-  blocks <- as.double(design_blocks(design))
   plan <- estimation_plan(design, settings)
   trained <- run_engine(function(control) {
-    .Call(wrap__adaptive_hyper_parameters, input, x, blocks, plan, control)
+    .Call(wrap__adaptive_hyper_parameters, input, x, plan, control)
   }, threads, "Estimating priors and dropout")
   hyper <- trained$hyper_parameters
   hyper$absent_share <- stats::setNames(trained$absent_shares, plan$set_names)
   # The published model's names come first, so that code written for it finds them.
   hyper <- c(
     list(
-      location_prior_mean = NA_real_, location_prior_scale = NA_real_, location_prior_df = NA_real_,
-      variance_prior_scale = trained$typical_variance
+      location_prior_mean = NA_real_, location_prior_scale = NA_real_, location_prior_df = NA_real_
     ),
-    hyper,
-    list(block = design_blocks(design))
+    with_term_priors(hyper, trained$typical_variance, terms, design_blocks(design))
   )
   trained$hyper_parameters <- trained$fitting_hyper_parameters <- hyper
   c(trained, list(n_rows = nrow(y)))
 }
 
 #' @param y,covariate,value_weights As in `adaptive_estimate()`.
+#' @param terms `list` from `model_terms()`.
 #' @noRd
-engine_input <- function(y, covariate, value_weights) {
-  list(y = y, covariate = as.double(covariate), weights = value_weights)
+engine_input <- function(y, terms, covariate, value_weights) {
+  list(
+    y = with_unmeasured(y, terms), terms = engine_terms(terms, ncol(y)),
+    covariate = as.double(covariate), weights = value_weights
+  )
 }
 
 #' What the engine must know of the samples to learn absences and noise
@@ -87,7 +89,6 @@ engine_input <- function(y, covariate, value_weights) {
 #' @noRd
 estimation_plan <- function(design, settings) {
   factors <- design$replicates
-  blocks <- design_blocks(design)
   samples <- seq_len(nrow(design$matrix))
   sets <- do.call(c, c(list(list()), lapply(unname(factors), split, x = samples)))
   # Pairs and other tiny groups differ in noise by chance.
@@ -95,9 +96,9 @@ estimation_plan <- function(design, settings) {
   candidates <- factors[sizes <= max(length(samples) / 3, min(sizes, Inf))]
   groupings <- lapply(if (length(factors) > 0) candidates else list(samples^0), function(groups) {
     groups <- as.double(groups)
-    # A block that spans groups belongs to none of them.
-    of_block <- function(own) if (all(own == own[1])) own[1] else max(groups) + 1
-    c(groups, if (!is.null(blocks)) tapply(groups, blocks, of_block))
+    # A level that spans groups belongs to none of them.
+    of_level <- function(own) if (all(own == own[1])) own[1] else max(groups) + 1
+    c(groups, unlist(lapply(design$random, function(term) tapply(groups, term$groups, of_level))))
   })
   weights <- settings[["weights"]]
   c(settings[c("max_iter", "epsilon")], list(
@@ -107,7 +108,7 @@ estimation_plan <- function(design, settings) {
     robust = settings$robust, tuning = model_tuning(), set_names = names(sets),
     noise_groupings = do.call(base::cbind, groupings),
     sample_weights = as.double(weights),
-    block_weights = rep(1, if (is.null(weights)) 0 else nlevels(blocks))
+    block_weights = rep(1, if (is.null(weights)) 0 else count_random_levels(design$random))
   ))
 }
 
@@ -130,10 +131,9 @@ model_tuning <- function() {
 #' @param hyper `list` of hyper-parameters.
 #' @noRd
 adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL, value_weights = NULL) {
-  input <- engine_input(y, covariate, value_weights)
-  blocks <- as.double(hyper[["block"]])
+  input <- engine_input(y, hyper$random_terms, covariate, value_weights)
   estimates <- run_engine(function(control) {
-    .Call(wrap__adaptive_fit_rows, input, x, blocks, hyper, control)
+    .Call(wrap__adaptive_fit_rows, input, x, hyper, control)
   }, threads, "Fitting")
   estimates$covariate <- covariate
   estimates$value_weights <- value_weights

@@ -19,7 +19,8 @@ adaptive_wald <- function(fit, hypotheses, threads, workers, background) {
     c(contrast_moments(fit@estimates, own$weights), fit@estimates["df"])
   })
   differences <- which(vapply(hypotheses, `[[`, 1, "level") == 0)
-  for (pass in split(differences, ceiling(seq_along(differences) / contrasts_per_pass))) {
+  size <- min(contrasts_per_pass, (most_random_levels / count_random_levels(fit@design$random))^2)
+  for (pass in split(differences, ceiling(seq_along(differences) / size))) {
     tests <- adaptive_f_tests(fit, hypotheses[pass], threads, workers, background)
     walds[pass] <- Map(function(wald, test) {
       # Next to zero that ratio is all rounding.
@@ -47,16 +48,15 @@ adaptive_f_tests <- function(fit, hypotheses, threads, workers, background) {
   x <- fit@design$matrix
   reduced <- lapply(hypotheses, reduced_design, x)
   backgrounds <- if (background) {
-    background_variances(fit, hypotheses, threads)
+    background_variances(fit, hypotheses, reduced, threads)
   } else {
     rep(list(list(constant = 0, share = 0, widening = 1)), length(hypotheses))
   }
   hypotheses <- Map(function(x, background) c(list(x = x), background), reduced, backgrounds)
-  mode <- fit@estimates[c("coefficients", "threshold", "s2", "df", "doubted", "doubt")]
   found <- map_rows(
     stored_abundances(fit), adaptive_compare,
     list(x = x, hypotheses = hypotheses, hyper = fit@hyper_parameters),
-    by_row = c(row_inputs(fit@estimates), mode), threads = threads, workers = workers
+    by_row = test_inputs(fit@estimates), threads = threads, workers = workers
   )
   lapply(seq_along(reduced), function(k) {
     df1 <- as.numeric(ncol(x) - ncol(reduced[[k]]))
@@ -84,9 +84,9 @@ allow_for_presence <- function(test, pval) {
 #' @noRd
 adaptive_compare <- function(y, x, hypotheses, hyper, threads, covariate = NULL,
                              value_weights = NULL, ...) {
-  input <- c(engine_input(y, covariate, value_weights), list(estimates = list(...)))
-  blocks <- as.double(hyper[["block"]])
+  input <- engine_input(y, hyper$random_terms, covariate, value_weights)
+  input$estimates <- list(...)
   run_engine(function(control) {
-    .Call(wrap__adaptive_compare, input, x, hypotheses, blocks, hyper, control)
+    .Call(wrap__adaptive_compare, input, x, hypotheses, hyper, control)
   }, threads, "Testing")
 }

@@ -11,7 +11,7 @@
 fit_peptide_level <- function(input, proteins, design, settings, threads) {
   y <- load_matrix(input$values)
   groups <- group_peptides(resolve_parents(proteins, input), "smallest")
-  # The peptides' curves only weigh their lost values, and need no blocks and less precision.
+  # The peptides' curves only weigh their lost values, and need no random terms and less precision.
   design$random <- list()
   settings$epsilon <- 10 * settings$epsilon
   # Their own noise has heavy tails already.
@@ -84,7 +84,7 @@ shared_variance <- function(values, errors, x) {
 #' @return `test`, with the statistics that give those p-values.
 #' @noRd
 allow_for_disagreement <- function(test, fit, x_reduced, threads) {
-  tested <- tested_directions(fit@design$matrix, x_reduced, design_blocks(fit@design))
+  tested <- tested_directions(fit@design$matrix, x_reduced, fit@design$random)
   peptides <- fit@peptides
   wanted <- as.double(fit@estimates$protein)
   found <- run_engine(function(control) {
@@ -110,17 +110,13 @@ allow_for_disagreement <- function(test, fit, x_reduced, threads) {
 #' What a design has beyond a reduced one, as orthonormal directions
 #'
 #' @param x,x_reduced Design matrices.
-#' @param block A `factor` or `NULL`.
-#' @return A `list`: each sample's number among the `units`, which are the blocks if these are what
-#'   is compared; the `basis`, units by directions; and `of_coefficients`, the matrix that takes
+#' @param terms `list` of random terms.
+#' @return A `list`: each sample's number among the `units`, see `compared_units()`;
+#'   the `basis`, units by directions; and `of_coefficients`, the matrix that takes
 #'   coefficients to those directions.
 #' @noRd
-tested_directions <- function(x, x_reduced, block) {
-  units <- seq_len(nrow(x))
-  if (!is.null(block)) {
-    tested <- qr.resid(qr(x_reduced), x)
-    if (all(abs(tested - tested[match(block, block), ]) < 1e-8)) units <- as.integer(block)
-  }
+tested_directions <- function(x, x_reduced, terms) {
+  units <- compared_units(qr.resid(qr(x_reduced), x), terms)
   of_units <- function(x) rowsum(x, units) / tabulate(units)
   tested <- qr.resid(qr(of_units(x_reduced)), of_units(x))
   basis <- svd(tested, nu = ncol(x) - ncol(x_reduced), nv = 0)$u

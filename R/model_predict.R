@@ -97,7 +97,7 @@ refit <- function(fit, newdata = NULL, newdesign = NULL, assay = NULL, threads =
       design$reference_level
     }
     design <- build_design(newdesign, input, level, "newdesign")
-    check_same_blocks(design, fit@design, "newdesign")
+    check_same_terms(design, fit@design, "newdesign")
     design$random <- fit@design$random
   }
   by_row <- row_inputs(fit@estimates)

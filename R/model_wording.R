@@ -64,13 +64,31 @@ adaptive_lines <- function(fit) {
     if (length(absent) > 0) {
       paste("Proteins absent from:", with_values(names(absent), as_percent(round(absent, 2))))
     },
-    if (!is.null(hyper[["block"]])) {
-      paste0(
-        "Correlation within the ", nlevels(hyper[["block"]]), " blocks: ",
-        signif(hyper$block_correlation, 2)
-      )
-    }
+    if (length(hyper$random_terms) > 0) paste("Typical shares of the variance:", term_shares_text(fit)),
+    sprintf("A protein that a whole %s lacks counts as not measured there", losing_terms(fit))
   )
+}
+
+#' The random terms of an adaptive fit, with their shares of a typical protein's variance
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+term_shares_text <- function(fit) {
+  terms <- fit@hyper_parameters$random_terms
+  ratios <- fit@estimates$term_ratios
+  shares <- apply(ratios / (1 + rowSums(ratios)), 2, stats::median, na.rm = TRUE)
+  toString(paste0(
+    vapply(names(terms), term_label, ""), " ", as_percent(round(shares, 2)), " over ",
+    vapply(terms, function(term) count_of(nlevels(term$groups), "level"), "")
+  ))
+}
+
+#' The names of the random terms whose levels lose proteins whole
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+losing_terms <- function(fit) {
+  as.character(names(Filter(function(term) term$loses_whole, fit@hyper_parameters$random_terms)))
 }
 
 #' How many values an adaptive fit takes to be more likely gross than not
@@ -141,12 +159,14 @@ adaptive_sentences <- function(fit) {
         " weights of ", describe_values(hyper$sample_weights), "."
       )
     },
-    if (!is.null(hyper[["block"]])) {
+    if (length(hyper$random_terms) > 0) {
       paste0(
-        "The samples formed ", count_of(nlevels(hyper[["block"]]), "block"), ", within which ",
-        "their correlation was estimated as ", describe_values(hyper$block_correlation), "."
+        "Each protein had its own variance for each random term, estimated by restricted maximum ",
+        "likelihood and moderated across proteins. Their median shares were: ",
+        term_shares_text(fit), ". Degrees of freedom followed Satterthwaite's rule."
       )
-    }
+    },
+    sprintf("A protein without a value in a %s counted as not measured there.", losing_terms(fit))
   )
 }
 

@@ -70,3 +70,19 @@ in_span <- function(columns, decomposition) {
 group_means <- function(x, groups) {
   rowsum(x, as.integer(groups)) / tabulate(groups)
 }
+
+#' Whether groups of samples lose proteins whole, as plexes and batches that were searched apart do
+#'
+#' Dropout takes most of a group's values more often than all. Only the proteins that are complete
+#' in some group count, as the faintest are lost whole by dropout too.
+#'
+#' @param y A `matrix`, proteins by samples.
+#' @param groups A `factor`.
+#' @return `numeric(1)`: the share of those proteins that some group lacks, or 0 if they do not.
+#' @noRd
+whole_loss_share <- function(y, groups) {
+  sizes <- tabulate(groups, nlevels(groups))
+  lost <- t(group_means(t(is.na(y)) * 1, droplevels(groups)))[, sizes[sizes > 0] > 1, drop = FALSE]
+  lost <- lost[rowSums(lost == 0) > 0, , drop = FALSE]
+  if (sum(lost == 1) > sum(lost >= 0.5 & lost < 1)) mean(rowSums(lost == 1) > 0) else 0
+}

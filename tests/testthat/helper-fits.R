@@ -43,3 +43,8 @@ run_in_child <- function(code) {
     stdout = TRUE, stderr = TRUE, timeout = 120
   ))
 }
+
+expect_between <- function(value, least, most) {
+  expect_gte(value, least)
+  expect_lte(value, most)
+}

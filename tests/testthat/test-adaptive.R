@@ -46,9 +46,8 @@ test_that("a complete row gets lm()'s estimate and the moderated t test", {
   expect_equal(result$diff, linear$coefficients[3, ])
   expect_equal(feature_parameters(fit)$s2[complete], s2, tolerance = 1e-6)
   expect_equal(result$df, rep(5 + prior_df, length(complete)))
-  background <- background_variances(fit, read_hypotheses("difference", fit@design), 1)[[1]]
-  s2 <- s2 + background$constant + background$share * fit@estimates$prior_s2[complete]
-  expect_equal(result$se, sqrt(s2 * solve(crossprod(data$x))[3, 3]), tolerance = 1e-5)
+  plain <- test_diff(fit, "difference", background = FALSE)[complete, ]
+  expect_equal(plain$se, sqrt(s2 * solve(crossprod(data$x))[3, 3]), tolerance = 1e-5)
 })
 
 test_that("a contrast, its reduced model and another coding of the design agree", {
@@ -152,9 +151,10 @@ test_that("the block correlation and the estimates agree with limma's", {
   consensus <- limma::duplicateCorrelation(y, x, block = subject)$consensus.correlation
   expect_equal(correlation, consensus, tolerance = 0.1)
   theirs <- limma::lmFit(y, x, block = subject, correlation = correlation)
-  expect_equal(coefficients(fit), theirs$coefficients, ignore_attr = TRUE)
+  # All proteins have the same correlation here, so their own ones stay close to it.
+  expect_lt(max(abs(coefficients(fit) - theirs$coefficients)), 0.02)
   variances <- vapply(coefficient_variance_matrices(fit), `[`, 1, 2, 2) / feature_parameters(fit)$s2
-  expect_equal(variances, theirs$stdev.unscaled[, 2]^2, ignore_attr = TRUE)
+  expect_equal(variances, theirs$stdev.unscaled[, 2]^2, ignore_attr = TRUE, tolerance = 0.05)
   expect_equal(test_diff(fit, "treated")$pval, test_diff(fit)$pval, tolerance = 1e-4)
 })
 
@@ -186,8 +186,8 @@ test_that("options that cannot work are refused with their cause", {
   expect_error(proDA(y, groups, model = "other"), "published")
   expect_error(proDA(y, groups, block = rep(1:3, 3)), "need the adaptive model")
   expect_error(adaptive(y, groups, moderate_variance = FALSE), "cannot do without its priors")
-  expect_error(adaptive(y, groups, block = 1:9), "of its own")
-  expect_error(adaptive(y, groups, block = groups), "already has a mean for every")
+  expect_error(adaptive(y, groups, block = 1:9), "level of its own")
+  expect_error(adaptive(y, groups, block = groups), "already has a mean each")
   expect_error(adaptive(y, groups, block = 1:3), "3 elements")
   expect_error(adaptive(y, groups, block = c(NA, rep(1:4, 2))), "Condition_1-1")
   expect_error(adaptive(y, groups, block = "mouse"), "has no columns")

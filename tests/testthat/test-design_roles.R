@@ -96,11 +96,7 @@ test_that("a random intercept in the formula is `block`", {
   }
   random <- fit(~ group + (1 | mouse))
   expect_equal(test_diff(random, reduced_model = ~ (1 | mouse))$pval, test_diff(random)$pval)
-  expect_error(test_diff(random, reduced_model = ~ (1 | number)), "cannot have another")
+  expect_error(test_diff(random, reduced_model = ~ (1 | number)), "cannot have others")
   expect_error(proDA(y, ~ group + (1 | mouse), sheet), "model = \"adaptive\"")
   expect_error(fit(~ group * (1 | mouse)), "with \\+")
-  expect_error(fit(~ group + (1 | mouse), block = "number"), "one random term")
-  for (design in c(~ (group | mouse), ~ (1 | mouse / number), ~ (1 | mouse) + (1 | number))) {
-    expect_error(fit(design), "one random term")
-  }
 })

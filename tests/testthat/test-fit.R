@@ -92,7 +92,7 @@ test_that("a saved fit holds its own data only, and a newer format is refused", 
   file <- withr::local_tempfile()
   saveRDS(fit, file)
   expect_identical(test_diff(BiocGenerics::updateObject(readRDS(file))), test_diff(fit))
-  expect_identical(fit@format_version, 5L)
+  expect_identical(fit@format_version, 6L)
   fit@format_version <- 99L
   expect_error(BiocGenerics::updateObject(fit), "format 99 by a newer")
   expect_error(test_diff(fit), "Update proDArs")

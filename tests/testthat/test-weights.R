@@ -48,12 +48,13 @@ test_that("given weights give weighted least squares, also with blocks", {
   y <- y + stats::rnorm(800, sd = 0.3)
   blocked <- fit_adaptive(y, ~ group, sheet, weights = "w", block = "id")
   hyper <- hyper_parameters(blocked)
-  covariance <- diag((1 - hyper$block_correlation) / hyper$sample_weights) +
-    hyper$block_correlation * outer(sheet$id, sheet$id, "==")
-  information <- crossprod(x, solve(covariance, x))
-  expect_equal(crossprod(whiten(x, hyper)), information)
-  expected <- solve(information, crossprod(x, solve(covariance, t(abundances(blocked)))))
-  expect_equal(t(coefficients(blocked)), expected)
+  for (row in 1:3) {
+    covariance <- diag(1 / hyper$sample_weights) +
+      blocked@estimates$term_ratios[row, 1] * outer(sheet$id, sheet$id, "==")
+    information <- crossprod(x, solve(covariance, x))
+    expected <- solve(information, crossprod(x, solve(covariance, abundances(blocked)[row, ])))
+    expect_equal(coefficients(blocked)[row, ], expected[, 1])
+  }
 })
 
 test_that("weights that cannot work are refused with their cause", {

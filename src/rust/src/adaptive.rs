@@ -2,12 +2,11 @@
 
 use extendr_api::prelude::*;
 use prodars_engine::adaptive::{
-    self, Background, Comparison, Data, Fitted, HyperParameters, Hypothesis, Layout, Plan, Scatter,
-    Spline, VarianceTrend,
+    self, Background, Comparison, Data, Fitted, HyperParameters, Hypothesis, Layout, Plan,
+    RandomTerm, Scatter, Spline, TermPrior, VarianceTrend,
 };
 use prodars_engine::error::{ensure, Result};
 use prodars_engine::tuning::Tuning;
-use prodars_engine::variance_prior::VariancePrior;
 
 use crate::convert::{
     field, indices, links, matrix, number_field, numbers, r_doubles, r_matrix_from, r_vector,
@@ -67,7 +66,7 @@ pub fn variance_factors(list: &Robj, name: &str) -> Result<Vec<f64>> {
         .collect())
 }
 
-/// Those of the samples, and then of the blocks.
+/// Those of the samples, and then of the random effects.
 fn noise_from_r(list: &Robj) -> Result<Vec<f64>> {
     Ok([
         variance_factors(list, "sample_weights")?,
@@ -93,14 +92,14 @@ fn plan_from_r(list: &Robj) -> Result<Plan> {
 }
 
 fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
-    let (scales, dfs) = (
-        field(list, "stratum_prior_scale")?,
-        field(list, "stratum_prior_df")?,
-    );
-    let strata = numbers(&scales)?.iter().zip(numbers(&dfs)?);
-    let strata: Vec<VariancePrior> = strata
-        .map(|(&scale, &df)| VariancePrior { scale, df })
-        .collect();
+    let priors = field(list, "term_priors")?;
+    let priors = matrix(&priors)?;
+    ensure(priors.n_columns() == 3, "A term's prior has three numbers.")?;
+    let term_priors = (0..priors.n_rows()).map(|term| TermPrior {
+        constant: priors.get(term, 0),
+        ratio: priors.get(term, 1),
+        df: priors.get(term, 2),
+    });
     Ok(HyperParameters {
         curves: curves_from_r(list)?.into_iter().flatten().collect(),
         threshold_sd: number_field(list, "threshold_sd")?,
@@ -111,8 +110,7 @@ fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
             df: number_field(list, "variance_prior_df")?,
         },
         noise: noise_from_r(list)?,
-        correlation: number_field(list, "block_correlation")?,
-        stratum_priors: strata.try_into().ok(),
+        term_priors: term_priors.collect(),
         gross_share: number_field(list, "gross_share")?,
         variance_groups: indices(&field(list, "variance_groups")?)?,
         group_prior_df: number_field(list, "group_prior_df")?,
@@ -122,9 +120,11 @@ fn hyper_from_r(list: &Robj) -> Result<HyperParameters> {
 
 fn hyper_to_r(hyper: &HyperParameters) -> List {
     let curves: Vec<_> = hyper.curves.iter().copied().map(Some).collect();
-    let strata = hyper.stratum_priors.iter().flatten();
-    let (stratum_scales, stratum_dfs): (Vec<f64>, Vec<f64>) =
-        strata.map(|prior| (prior.scale, prior.df)).unzip();
+    let priors: Vec<f64> = (0..3)
+        .flat_map(|part| {
+            (hyper.term_priors.iter()).map(move |own| [own.constant, own.ratio, own.df][part])
+        })
+        .collect();
     let weights: Vec<f64> = hyper.noise.iter().map(|factor| factor.recip()).collect();
     let (sample_weights, block_weights) = weights.split_at(curves.len());
     let [positions, scales] = curves_to_r(&curves);
@@ -136,9 +136,7 @@ fn hyper_to_r(hyper: &HyperParameters) -> List {
         anchor_scale = hyper.anchor_scale,
         variance_by_level = spline_to_r(&hyper.variance.by_level),
         variance_by_covariate = spline_to_r(&hyper.variance.by_covariate),
-        block_correlation = hyper.correlation,
-        stratum_prior_scale = stratum_scales,
-        stratum_prior_df = stratum_dfs,
+        term_priors = priors,
         sample_weights = sample_weights,
         block_weights = block_weights,
         gross_share = hyper.gross_share,
@@ -154,8 +152,8 @@ fn hyper_to_r(hyper: &HyperParameters) -> List {
     )
 }
 
-/// The values, and what R gives by row beside them.
-struct Input([Robj; 3]);
+/// The values, what R gives by row beside them, and the random terms.
+struct Input([Robj; 4]);
 
 impl Input {
     fn new(list: &Robj) -> Result<Self> {
@@ -163,11 +161,25 @@ impl Input {
             field(list, "y")?,
             field(list, "covariate")?,
             field(list, "weights")?,
+            field(list, "terms")?,
         ]))
     }
 
+    /// From the matrices `levels` and `values`, samples by terms.
+    fn terms(&self) -> Result<Vec<RandomTerm>> {
+        let (levels, values) = (field(&self.0[3], "levels")?, field(&self.0[3], "values")?);
+        let (levels, values) = (indices(&levels)?, matrix(&values)?);
+        let terms = (levels.chunks(values.n_rows().max(1))).zip(0..values.n_columns());
+        Ok(terms
+            .map(|(levels, term)| RandomTerm {
+                levels: levels.to_vec(),
+                values: values.column(term).to_vec(),
+            })
+            .collect())
+    }
+
     fn data(&self) -> Result<Data<'_>> {
-        let [y, covariate, weights] = &self.0;
+        let [y, covariate, weights, _] = &self.0;
         Ok(Data {
             y: matrix(y)?,
             covariate: numbers(covariate)?,
@@ -177,19 +189,13 @@ impl Input {
 }
 
 #[extendr]
-fn adaptive_hyper_parameters(
-    input: Robj,
-    x: Robj,
-    blocks: Robj,
-    plan: Robj,
-    control: Robj,
-) -> List {
+fn adaptive_hyper_parameters(input: Robj, x: Robj, plan: Robj, control: Robj) -> List {
     respond(|| {
         let input = Input::new(&input)?;
-        let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
+        let (data, x, terms) = (input.data()?, matrix(&x)?, input.terms()?);
         let plan = plan_from_r(&plan)?;
         let estimate = run(&control, |monitor| {
-            adaptive::estimate_hyper_parameters(data, &Layout::new(x, &blocks)?, &plan, monitor)
+            adaptive::estimate_hyper_parameters(data, &Layout::new(x, &terms)?, &plan, monitor)
         })?;
         Ok(list!(
             hyper_parameters = hyper_to_r(&estimate.hyper),
@@ -203,10 +209,10 @@ fn adaptive_hyper_parameters(
 }
 
 #[extendr]
-fn adaptive_fit_rows(input: Robj, x: Robj, blocks: Robj, hyper: Robj, control: Robj) -> List {
+fn adaptive_fit_rows(input: Robj, x: Robj, hyper: Robj, control: Robj) -> List {
     respond(|| {
         let input = Input::new(&input)?;
-        let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
+        let (data, x, terms) = (input.data()?, matrix(&x)?, input.terms()?);
         let hyper = hyper_from_r(&hyper)?;
         let own: [Column; 4] = [
             ("prior_s2", |fit| fit.prior_scale),
@@ -215,10 +221,10 @@ fn adaptive_fit_rows(input: Robj, x: Robj, blocks: Robj, hyper: Robj, control: R
             ("doubt", |fit| fit.doubt),
         ];
         fits_to_r(
-            [data.y.n_rows(), x.n_columns()],
+            [data.y.n_rows(), x.n_columns(), terms.len()],
             &own,
             &control,
-            |monitor| adaptive::fit_rows(data, &Layout::new(x, &blocks)?, &hyper, monitor),
+            |monitor| adaptive::fit_rows(data, &Layout::new(x, &terms)?, &hyper, monitor),
         )
     })
 }
@@ -226,20 +232,14 @@ fn adaptive_fit_rows(input: Robj, x: Robj, blocks: Robj, hyper: Robj, control: R
 /// `input` also has the `estimates` of the rows. Each of `hypotheses` has its design `x`,
 /// and its background's `constant` and `share`. The results have a column for each.
 #[extendr]
-fn adaptive_compare(
-    input: Robj,
-    x: Robj,
-    hypotheses: List,
-    blocks: Robj,
-    hyper: Robj,
-    control: Robj,
-) -> List {
+fn adaptive_compare(input: Robj, x: Robj, hypotheses: List, hyper: Robj, control: Robj) -> List {
     respond(|| {
         let estimates = field(&input, "estimates")?;
         let part = |name| field(&estimates, name);
         let (coefficients, thresholds) = (part("coefficients")?, part("threshold")?);
         let (s2, df, doubted, doubts) =
             (part("s2")?, part("df")?, part("doubted")?, part("doubt")?);
+        let ratios = part("term_ratios").unwrap_or_default();
         let fitted = Some(Fitted {
             coefficients: matrix(&coefficients)?,
             thresholds: numbers(&thresholds)?,
@@ -247,9 +247,10 @@ fn adaptive_compare(
             df: numbers(&df)?,
             doubted: numbers(&doubted)?,
             doubts: numbers(&doubts)?,
+            ratios: (!ratios.is_null()).then(|| matrix(&ratios)).transpose()?,
         });
         let input = Input::new(&input)?;
-        let (data, x, blocks) = (input.data()?, matrix(&x)?, indices(&blocks)?);
+        let (data, x, terms) = (input.data()?, matrix(&x)?, input.terms()?);
         let hyper = hyper_from_r(&hyper)?;
         let designs: Vec<Robj> =
             (hypotheses.values().map(|each| field(&each, "x"))).collect::<Result<_>>()?;
@@ -265,30 +266,37 @@ fn adaptive_compare(
         let comparisons = run(&control, |monitor| {
             let hypotheses: Vec<Hypothesis> = (reduced.into_iter())
                 .map(|(x, background)| {
-                    Layout::new(x, &blocks).map(|layout| Hypothesis { layout, background })
+                    Layout::new(x, &terms).map(|layout| Hypothesis { layout, background })
                 })
                 .collect::<Result<_>>()?;
-            let full = (&Layout::new(x, &blocks)?, fitted);
+            let full = (&Layout::new(x, &terms)?, fitted);
             adaptive::compare_designs(data, full, &hypotheses, &hyper, monitor)
         })?;
         let columns = |part: fn(&Comparison) -> &[f64]| {
             let values = comparisons.iter().flat_map(part).copied();
             r_matrix_from(values, data.y.n_rows(), comparisons.len())
         };
-        Ok(list!(
-            statistic = columns(|found| &found.statistic)?,
-            df = columns(|found| &found.df)?,
-            presence = columns(|found| &found.presence)?
-        )
-        .into())
+        let mut parts = vec![
+            ("statistic", columns(|found| &found.statistic)?),
+            ("df", columns(|found| &found.df)?),
+            ("presence", columns(|found| &found.presence)?),
+        ];
+        if !terms.is_empty() {
+            parts.push(("s2", columns(|found| &found.variance)?));
+            parts.push(("prior_s2", columns(|found| &found.prior_scale)?));
+        }
+        Ok(List::from_pairs(parts).into())
     })
 }
 
 #[extendr]
-fn background_variance(comparison: Robj, rows: Robj, hyper: Robj, control: Robj) -> List {
+fn background_variance(comparison: Robj, hyper: Robj, control: Robj) -> List {
     respond(|| {
-        let (s2, df) = (field(&rows, "s2")?, field(&rows, "df")?);
-        let (prior_scales, squares) = (field(&rows, "prior_s2")?, field(&comparison, "squares")?);
+        let (s2, df) = (field(&comparison, "s2")?, field(&comparison, "df")?);
+        let (prior_scales, squares) = (
+            field(&comparison, "prior_s2")?,
+            field(&comparison, "squares")?,
+        );
         let scatter = Scatter {
             squares: numbers(&squares)?,
             n_tested: number_field(&comparison, "n_tested")?,

@@ -9,7 +9,7 @@ use prodars_engine::lanes::Lanes;
 use prodars_engine::monitor::Monitor;
 use prodars_engine::predict::Predictor;
 
-use crate::convert::{field, matrix, number, numbers, r_matrix, r_vector};
+use crate::convert::{field, matrix, number, numbers, r_matrix, r_matrix_from, r_vector};
 use crate::output::{mark_missing, Output};
 use crate::session::{respond, run};
 
@@ -53,7 +53,7 @@ pub type Column = (&'static str, fn(&BatchFit) -> Lanes);
 
 /// Runs `fit` and returns its columns as a list, with the model's `own` ones last.
 pub fn fits_to_r(
-    [n_rows, n_coefficients]: [usize; 2],
+    [n_rows, n_coefficients, n_terms]: [usize; 3],
     own: &[Column],
     control: &Robj,
     fit: impl FnOnce(&Monitor) -> Result<RowFits> + Send,
@@ -81,6 +81,10 @@ pub fn fits_to_r(
         ("n_obs", Integers::from_values(n_observed).into()),
     ];
     parts.extend((own.iter()).map(|&(name, pick)| (name, r_vector(&fits.column(pick)))));
+    if n_terms > 0 {
+        let ratios = (0..n_terms).flat_map(|term| fits.column(|fit| fit.ratios[term]));
+        parts.push(("term_ratios", r_matrix_from(ratios, n_rows, n_terms)?));
+    }
     Ok(List::from_pairs(parts).into())
 }
 

@@ -70,7 +70,7 @@ fn estimate_hyper_parameters(y: Robj, x: Robj, settings: Robj, control: Robj) ->
 fn fit_rows(y: Robj, x: Robj, hyper: Robj, control: Robj) -> List {
     respond(|| {
         let (y, x, hyper) = (matrix(&y)?, matrix(&x)?, hyper_from_r(&hyper)?);
-        fits_to_r([y.n_rows(), x.n_columns()], &[], &control, |monitor| {
+        fits_to_r([y.n_rows(), x.n_columns(), 0], &[], &control, |monitor| {
             published::fit_rows(y, &Design::new(x)?, &hyper, monitor)
         })
     })

@@ -22,6 +22,8 @@ pub struct BatchFit {
     /// The sample whose value is doubted, and by how much.
     pub doubted: Lanes,
     pub doubt: Lanes,
+    /// Each random term's variance, relative to the residual's.
+    pub ratios: Vec<Lanes>,
 }
 
 impl BatchFit {
@@ -37,6 +39,7 @@ impl BatchFit {
             prior_scale: Lanes::NAN,
             doubted: Lanes::NAN,
             doubt: Lanes::NAN,
+            ratios: Vec::new(),
         }
     }
 }

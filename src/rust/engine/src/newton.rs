@@ -183,6 +183,12 @@ impl<Details: Default> Search<Details> {
         self.advance(found, found, Lanes::ONE);
     }
 
+    /// A coefficient after that step.
+    #[inline(always)]
+    pub fn polished(&self, index: usize) -> Lanes {
+        self.point.coefficients[index] + self.proposal.coefficients[index]
+    }
+
     /// Solves for the variance's step through the Schur complement, then for the coefficients'.
     ///
     /// Returns twice the gain that a parabola promises.

@@ -42,6 +42,9 @@ tuning! {
     /// The inverse degrees of freedom of the thresholds' prior. It is learnt as a normal one, which
     /// is 0; fits of the first four formats have a t distribution.
     threshold_tail = 0.0,
+    /// The correlation within blocks that all proteins share in fits of the first five formats, whose
+    /// variance prior is that of the total. At 0, each protein has its own.
+    shared_correlation = 0.0,
     /// Dropout is discrete, and chi-squared overstates such evidence. This much, at most, comes off
     /// the statistic's root; without it, 6% of unchanged proteins reach p < 0.05 in small
     /// experiments.
@@ -55,7 +58,7 @@ tuning! {
     standard_errors = 2.0,
     /// Proteins vary together, so replicates of equal quality can differ in log variance by this
     /// much however many proteins there are. Following that would add false calls.
-    chance_log_variance = 0.6,
+    chance_log_variance = 0.7,
     /// The variance of a gross value, in units of its protein's.
     gross_inflation = 25.0,
     /// A value is doubted only if more than this many others outvote it. Two agree by chance too

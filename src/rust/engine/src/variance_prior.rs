@@ -9,6 +9,9 @@ use crate::location_scale::{maximise, Derivatives};
 use crate::parallel::{ordered_sum, pieces};
 use crate::special::{ln, LogGamma};
 
+/// Past this, more prior degrees of freedom change no p-value that matters.
+const LARGEST_DF: f64 = 200.0;
+
 /// A scaled inverse chi-squared prior on the residual variance.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct VariancePrior {
@@ -52,6 +55,20 @@ pub fn estimate(
             df,
         }
     })
+}
+
+/// The best prior of variances that are about 1. One that is learnt from few values must not pass
+/// for much knowledge, so it has at most a tenth of their degrees of freedom.
+pub fn estimate_modestly(relative: &[Variances], last_df: f64) -> VariancePrior {
+    let total_df: f64 = (relative.iter())
+        .map(|batch| batch.usable.select(batch.df, 0.0).sum())
+        .sum();
+    let start = VariancePrior {
+        scale: 1.0,
+        df: last_df,
+    };
+    let dfs = 1.0..=(total_df / 10.0).clamp(1.0, LARGEST_DF);
+    estimate(relative, start, dfs).unwrap_or(VariancePrior::VAGUE)
 }
 
 /// With a = df / 2, b = prior df / 2 and q = a s2 / scale, each protein adds

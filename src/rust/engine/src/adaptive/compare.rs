@@ -2,14 +2,14 @@
 
 use rayon::prelude::*;
 
+use super::components::Basis;
 use super::estimates::Fitted;
-use super::fitter::{bartlett_df, Fitter, TOLERANCE};
+use super::fitter::{bartlett_df, Fitter, Mode, TOLERANCE};
 use super::group_variances::{adjustment, find_parts, Part};
 use super::likelihood::Likelihood;
 use super::presence::Presence;
 use super::projection::start_near;
 use super::rows::Rows;
-use super::strata::{mixed_variance, Stratum};
 use super::{Background, Data, HyperParameters, Layout};
 use crate::batch::RowOrder;
 use crate::error::{ensure, Result};
@@ -36,6 +36,9 @@ pub struct Comparison {
     pub df: Vec<f64>,
     /// For a test of one coefficient, the p-value of the pattern of presence alone; otherwise 1.
     pub presence: Vec<f64>,
+    /// With random terms, the variance of one replicate in this comparison, and its prior's scale.
+    pub variance: Vec<f64>,
+    pub prior_scale: Vec<f64>,
 }
 
 /// Several hypotheses share the fit of the full design, and must each test one coefficient.
@@ -49,8 +52,6 @@ pub fn compare_designs(
     monitor: &Monitor,
 ) -> Result<Vec<Comparison>> {
     hyper.check(data, full)?;
-    // The blocks' effects are not kept.
-    let fitted = fitted.filter(|_| full.block_effects().is_empty());
     ensure(
         fitted.is_none_or(|fitted| fitted.suits(data, full)),
         "The estimates do not suit the values or the design.",
@@ -74,7 +75,7 @@ pub fn compare_designs(
         .map(|hypothesis| tests_presence.then(|| Presence::new(full, &hypothesis.layout, hyper)))
         .collect();
     monitor.start(order.n_batches());
-    let results: Vec<Vec<[Lanes; 3]>> = order
+    let results: Vec<Vec<[Lanes; 5]>> = order
         .batches()
         .map_init(
             || [full, &first.layout].map(|layout| Fitter::new(layout, hyper, &weights, monitor)),
@@ -88,29 +89,34 @@ pub fn compare_designs(
                 let parts = hyper
                     .group_prior_df
                     .is_finite()
-                    .then(|| find_parts(full, fit.0.rows));
+                    .then(|| find_parts(full, fit.likelihood.rows));
                 (hypotheses.iter().zip(&presences))
                     .map(|(hypothesis, presence)| {
                         reduced.switch_to(&hypothesis.layout);
-                        let [statistic, df] = vectorized!({
-                            compare(full, reduced, fit, parts.as_deref(), hypothesis.background)
+                        let (statistic, basis) = vectorized!({
+                            compare(full, reduced, &fit, parts.as_deref(), hypothesis.background)
                         })?;
-                        let pval = presence
-                            .as_ref()
-                            .map_or(Lanes::ONE, |presence| presence.test(full, fit.0.rows));
-                        Ok([statistic, df, pval])
+                        let pval = presence.as_ref().map_or(Lanes::ONE, |presence| {
+                            presence.test(full, fit.likelihood.rows)
+                        });
+                        Ok([statistic, basis.df, pval, basis.variance, basis.prior_scale])
                     })
                     .collect()
             },
         )
         .collect::<Result<_>>()?;
     let comparison = |index: usize| {
-        let [statistic, df, presence] =
-            [0, 1, 2].map(|part| order.by_row(|batch| results[batch][index][part]));
+        let n_parts = if full.terms.is_empty() { 3 } else { 5 };
+        let [statistic, df, presence, variance, prior_scale] = std::array::from_fn(|part| {
+            let column = || order.by_row(|batch| results[batch][index][part]);
+            (part < n_parts).then(column).unwrap_or_default()
+        });
         Comparison {
             statistic,
             df,
             presence,
+            variance,
+            prior_scale,
         }
     };
     Ok((0..hypotheses.len())
@@ -119,21 +125,22 @@ pub fn compare_designs(
         .collect())
 }
 
-/// The statistic and its degrees of freedom, given what `full.fit()` returned.
+/// The statistic and what it rests on, given what `full.fit()` returned.
 #[inline(always)]
 fn compare(
     full: &mut Fitter,
     reduced: &mut Fitter,
-    (mut likelihood, df, spent): (Likelihood, Lanes, Lanes),
+    mode: &Mode,
     parts: Option<&[Part]>,
     background: Background,
-) -> Result<[Lanes; 2]> {
+) -> Result<(Lanes, Basis)> {
+    let (mut likelihood, df, spent) = (mode.likelihood, mode.df, mode.spent);
     let (n_tested, rows) = (full.rank() - reduced.rank(), likelihood.rows);
     let mut null = Likelihood {
         layout: reduced.layout,
         ..likelihood
     };
-    start_near(full, reduced, &null);
+    let mut term_shares = start_near(full, reduced, &null);
     let tested_by_values = spent - reduced.resume(&null, TOLERANCE)?;
     if n_tested > 1.0 {
         let power = bartlett_df(df, tested_by_values.max(1.0));
@@ -154,35 +161,27 @@ fn compare(
     let statistic = statistic * (Lanes::ONE - correction).square();
 
     let s2 = full.search.point.variance * likelihood.df / df;
-    let scale = likelihood.prior_squares / full.hyper.variance.df;
-    let (variance, df) = full.hyper.stratum_priors.map_or((s2, df), |priors| {
-        let (between, null_between) = (full.block_parts()[1], reduced.block_parts()[1]);
-        let total = Stratum {
-            squares: full.search.at.details.squares,
-            df: rows.n_trusted() - spent,
-        };
-        let share_between = ((null_between.df - between.df) / (share * n_tested))
-            .max(0.0)
-            .min(1.0);
-        mixed_variance(
-            [between, total.without(between)],
-            priors,
-            scale,
-            share_between,
-        )
-    });
-    let (variance, df) = if let Some(parts) = parts {
-        let [factor, uncertainty] = adjustment(
-            parts,
-            &find_parts(reduced, rows),
-            s2,
-            full.hyper.group_prior_df,
-        );
-        (variance * factor, (df.recip() + uncertainty).recip())
-    } else {
-        (variance, df)
+    let mut basis = Basis {
+        df: diluted_df,
+        variance: s2,
+        prior_scale: likelihood.prior_scale,
     };
-    let inflation = share * ((variance + background.at(scale)) / s2 - 1.0) + 1.0;
+    if let Some(components) = &mode.components {
+        (term_shares.iter_mut()).for_each(|own| *own = *own / n_tested);
+        basis = components.basis(term_shares, share);
+    }
+    let mut factor = Lanes::ONE;
+    if let Some(parts) = parts {
+        let (reduced, prior_df) = (find_parts(reduced, rows), full.hyper.group_prior_df);
+        let uncertainty;
+        [factor, uncertainty] = adjustment(parts, &reduced, s2, prior_df);
+        basis.df = (df.recip() + uncertainty).recip() / share.square();
+    }
+    let added = factor - 1.0 + background.at(basis.prior_scale) / basis.variance;
     let found = full.found & reduced.found;
-    Ok([statistic / inflation, df / share.square()].map(|value| found.select(value, f64::NAN)))
+    basis.df = found.select(basis.df, f64::NAN);
+    Ok((
+        found.select(statistic / (share * added + 1.0), f64::NAN),
+        basis,
+    ))
 }

@@ -4,12 +4,13 @@ use rayon::prelude::*;
 
 use super::cells::Cells;
 use super::dropout::{self, Strides};
-use super::refit::{compare_groups, refit_all, Mode, Residuals};
+use super::refit::{compare_groups, refit_all, LastMode, Residuals};
 use super::rows::Rows;
-use super::strata::Stratum;
+use super::squares::Stratum;
 use super::trend::Evidence;
 use super::{
-    absence, gross, group_variances, noise, Data, HyperParameters, Layout, Spline, VarianceTrend,
+    absence, gross, group_variances, noise, Data, HyperParameters, Layout, Spline, TermPrior,
+    VarianceTrend,
 };
 use crate::batch::RowOrder;
 use crate::dropout::Curve;
@@ -20,23 +21,22 @@ use crate::tuning::Tuning;
 use crate::variance_prior::Variances;
 
 const DROPOUT_UPDATES_PER_ROUND: usize = 3;
-/// Most tables have settled after this many rounds. In sparse ones the weights swing back and
+/// Most tables have settled after this many rounds. In sparse ones weights and variances swing back and
 /// forth, and flat curves creep along a ridge. So from then on the first take shorter steps, and
 /// the second more.
 const BRISK_ROUNDS: usize = 6;
-const LATE_NOISE_STEP: f64 = 0.3;
+const LATE_STEP: f64 = 0.3;
 const LATE_DROPOUT_UPDATES: usize = 15;
 const FIRST_ABSENT_SHARE: f64 = 0.02;
 /// A protein with fewer residual degrees of freedom says nothing about the variance prior.
 const SMALLEST_USABLE_DF: f64 = 0.3;
-const CORRELATIONS: [f64; 2] = [1e-3, 0.999];
 
 /// What the estimation knows of the samples beyond their design, and when it stops.
 #[derive(Debug, Clone, Default)]
 pub struct Plan {
     /// The sets of samples that the design can lower together, such as the levels of a factor.
     pub sets: Vec<Vec<usize>>,
-    /// The groupings that noise may follow. Each numbers the samples and then the blocks.
+    /// The groupings that noise may follow. Each numbers the samples and then the random effects.
     pub noise_groupings: Vec<Vec<usize>>,
     /// The factors on their variances, if these are not to be learnt.
     pub noise: Option<Vec<f64>>,
@@ -80,7 +80,7 @@ pub fn estimate_hyper_parameters(
     monitor: &Monitor,
 ) -> Result<Estimate> {
     let n_samples = data.y.n_columns();
-    let n_units = n_samples + layout.block_effects().len();
+    let n_units = n_samples + layout.effects.len();
     data.check(&layout.design)?;
     ensure(
         plan.sets.iter().flatten().all(|&sample| sample < n_samples)
@@ -103,7 +103,7 @@ pub fn estimate_hyper_parameters(
     let levels = order.by_row(|batch| batches[batch].rows.level);
     let mut hyper = first_guess(data, layout, plan, levels)?;
     hyper.check(data, layout)?;
-    let mut modes: Vec<Mode> = vec![None; batches.len()];
+    let mut modes: Vec<LastMode> = vec![None; batches.len()];
     let mut absent_shares = vec![FIRST_ABSENT_SHARE; plan.sets.len()];
     let mut noise_groups = None;
     let mut strides = Strides::new(n_samples);
@@ -112,8 +112,15 @@ pub fn estimate_hyper_parameters(
     monitor.start(plan.most_rounds.saturating_mul(batches.len()));
     while !converged && errors.len() < plan.most_rounds {
         let (before, is_late) = (hyper.clone(), errors.len() >= BRISK_ROUNDS);
-        let (mut residuals, tallies) =
-            refit_all(&mut batches, &mut modes, layout, &hyper, plan, monitor)?;
+        let length = if is_late { LATE_STEP } else { 1.0 };
+        let (mut residuals, tallies) = refit_all(
+            &mut batches,
+            &mut modes,
+            layout,
+            &hyper,
+            (plan, length),
+            monitor,
+        )?;
         if plan.is_robust {
             discount_gross_values(&mut hyper, &batches, &mut residuals);
         }
@@ -122,17 +129,28 @@ pub fn estimate_hyper_parameters(
             // Chosen once, while the weights are equal and the residuals show the differences.
             let groups = *noise_groups
                 .get_or_insert_with(|| noise::likeliest(&plan.noise_groupings, &tallies));
-            for units in [0..n_samples, n_samples..n_units] {
-                noise::update(
-                    &mut hyper.noise[units.clone()],
-                    &tallies[units.clone()],
-                    &groups[units],
-                    &plan.tuning,
-                );
+            let samples = ..n_samples;
+            let factors = &mut hyper.noise;
+            noise::update(
+                &mut factors[samples],
+                &tallies[samples],
+                &groups[samples],
+                &plan.tuning,
+            );
+            // A subject that differs from the others is biology, and keeps its weight. Without it
+            // the rest would agree too well.
+            let by_group_only = Tuning {
+                chance_log_variance: f64::INFINITY,
+                ..plan.tuning
+            };
+            for effects in &layout.terms {
+                let units = n_samples + effects.start..n_samples + effects.end;
+                let (own, groups) = (&tallies[units.clone()], &groups[units.clone()]);
+                noise::update(&mut factors[units], own, groups, &by_group_only);
             }
             if is_late {
                 for (factor, old) in hyper.noise.iter_mut().zip(&before.noise) {
-                    *factor = old * (*factor / old).powf(LATE_NOISE_STEP);
+                    *factor = old * (*factor / old).powf(LATE_STEP);
                 }
             }
         }
@@ -186,26 +204,23 @@ fn discount_gross_values(
         .collect();
     hyper.gross_share = gross::estimate_share(&suspects, hyper.tuning.standard_errors);
     for residuals in residuals {
-        residuals.total = residuals
-            .total
+        residuals.within = residuals
+            .within
             .without(residuals.suspects.discount(hyper.gross_share));
     }
 }
 
 fn update_variances(hyper: &mut HyperParameters, batches: &[Cells], residuals: &[Residuals]) {
-    let evidence = |pick: fn(&Residuals) -> Stratum| -> Vec<Evidence> {
-        let both = batches.iter().zip(residuals);
-        both.map(|(batch, residuals)| evidence(batch, pick(residuals)))
-            .collect()
-    };
-    let total = evidence(|residuals| residuals.total);
-    hyper.variance.update(&total);
-    if hyper.correlation > 0.0 {
-        hyper.correlation = update_correlation(hyper.correlation, &total, residuals);
-        let between = evidence(|residuals| residuals.between_blocks);
-        let within = evidence(|residuals| residuals.total.without(residuals.between_blocks));
-        hyper.stratum_priors =
-            Some([between, within].map(|stratum| hyper.variance.relative_prior(&stratum)));
+    let both = || batches.iter().zip(residuals);
+    let within: Vec<Evidence> = both()
+        .map(|(batch, residuals)| evidence(batch, residuals.within))
+        .collect();
+    hyper.variance.update(&within);
+    for (term, prior) in hyper.term_priors.iter_mut().enumerate() {
+        let evidence: Vec<_> = both()
+            .map(|(batch, residuals)| (residuals.terms[term], batch.counted))
+            .collect();
+        prior.update(&evidence);
     }
 }
 
@@ -228,9 +243,9 @@ fn first_guess(
             .y
             .column(sample)
             .iter()
-            .filter(|value| !value.is_finite())
+            .filter(|value| value.is_nan())
             .count();
-        let position = match n_missing - n_empty {
+        let position = match n_missing.saturating_sub(n_empty) {
             0 => sorted[0] - 3.0,
             rank => sorted[rank - 1],
         };
@@ -246,7 +261,7 @@ fn first_guess(
         threshold_sd: 1.0,
         anchor_scale: 1.0,
         noise: (plan.noise.clone()).unwrap_or_else(|| vec![1.0; plan.noise_groupings[0].len()]),
-        stratum_priors: None,
+        term_priors: vec![TermPrior::FIRST; layout.terms.len()],
         gross_share: 0.0,
         variance_groups: vec![0; data.y.n_columns()],
         group_prior_df: f64::INFINITY,
@@ -256,34 +271,12 @@ fn first_guess(
             by_covariate: Spline::flat(data.covariate.to_vec()),
             df: 3.0,
         },
-        correlation: if layout.block_effects().is_empty() {
-            0.0
-        } else {
-            0.5
-        },
     })
-}
-
-/// MacKay's update: the shared and the own variance are each scaled by their mean square.
-fn update_correlation(correlation: f64, total: &[Evidence], residuals: &[Residuals]) -> f64 {
-    let mean_square = |pick: fn(&Residuals) -> Stratum| {
-        let (mut squares, mut df) = (1.0, 1.0);
-        for (evidence, residuals) in total.iter().zip(residuals) {
-            let (usable, part) = (evidence.variances.usable, pick(residuals));
-            squares += usable.select(part.squares / residuals.variance, 0.0).sum();
-            df += usable.select(part.df.max(0.0), 0.0).sum();
-        }
-        squares / df
-    };
-    let between = mean_square(|residuals| residuals.block_effects);
-    let within = mean_square(|residuals| residuals.total.without(residuals.block_effects));
-    let shared = correlation * between;
-    (shared / (shared + (1.0 - correlation) * within)).clamp(CORRELATIONS[0], CORRELATIONS[1])
 }
 
 /// What decides convergence.
 fn squared_change(before: &HyperParameters, after: &HyperParameters) -> f64 {
-    let common = summarise(before).into_iter().zip(summarise(after));
+    let common = summarise(before).zip(summarise(after));
     let by_unit = before.noise.iter().zip(&after.noise);
     common.map(|(old, new)| (new - old).powi(2)).sum::<f64>()
         + by_unit
@@ -292,8 +285,13 @@ fn squared_change(before: &HyperParameters, after: &HyperParameters) -> f64 {
             / after.noise.len() as f64
 }
 
-fn summarise(hyper: &HyperParameters) -> [f64; 6] {
+fn summarise(hyper: &HyperParameters) -> impl Iterator<Item = f64> + '_ {
     let mean = |values: Vec<f64>| values.iter().sum::<f64>() / values.len() as f64;
+    let log_residual = mean(hyper.variance.by_level.values.clone());
+    let terms = hyper.term_priors.iter().flat_map(move |prior| {
+        let ratio = prior.ratio + prior.constant / log_residual.exp();
+        [ratio.ln_1p(), prior.df.recip()]
+    });
     [
         mean(hyper.curves.iter().map(|curve| curve.position).collect()),
         mean(
@@ -304,8 +302,9 @@ fn summarise(hyper: &HyperParameters) -> [f64; 6] {
                 .collect(),
         ),
         hyper.threshold_sd,
-        mean(hyper.variance.by_level.values.clone()),
+        log_residual,
         hyper.variance.df.recip(),
-        (1.0 - hyper.correlation).ln(),
     ]
+    .into_iter()
+    .chain(terms)
 }

@@ -151,9 +151,10 @@ fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
             let value = batch.rows.values[sample];
             let fate = belief.predict(cell, value, curve);
             let kept = fate.cdf.chance;
+            let if_missing = batch.rows.is_unmeasured(sample).select(0.0, cell.weight);
             let weight = value
                 .is_finite()
-                .select(kept / (kept + hyper.tuning.stray_chance), cell.weight);
+                .select(kept / (kept + hyper.tuning.stray_chance), if_missing);
             cell.factor = fate.factor(weight);
             belief = belief.with(cell.factor);
             let by_position = fate.by_position;

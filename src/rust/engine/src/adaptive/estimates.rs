@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::fitter::{bartlett_df, Fitter, TOLERANCE};
+use super::fitter::{bartlett_df, Fitter, Mode, TOLERANCE};
 use super::likelihood::Likelihood;
 use super::rows::Rows;
 use super::{Data, HyperParameters, Layout};
@@ -25,6 +25,8 @@ pub struct Fitted<'a> {
     /// Counted from 1.
     pub doubted: &'a [f64],
     pub doubts: &'a [f64],
+    /// Rows by random terms, if there are any.
+    pub ratios: Option<MatrixView<'a>>,
 }
 
 impl Fitted<'_> {
@@ -33,6 +35,9 @@ impl Fitted<'_> {
         by_row.iter().all(|part| part.len() == data.y.n_rows())
             && self.coefficients.n_rows() == data.y.n_rows()
             && self.coefficients.n_columns() == layout.design.n_coefficients()
+            && self.ratios.map_or(layout.terms.is_empty(), |ratios| {
+                [ratios.n_rows(), ratios.n_columns()] == [data.y.n_rows(), layout.terms.len()]
+            })
     }
 }
 
@@ -60,6 +65,11 @@ pub fn fit_rows(
     Ok(RowFits::new(&layout.design, dense, order, fits))
 }
 
+/// The variance of a value, relative to its residual's.
+fn total_ratio(rows: &Rows) -> Lanes {
+    (rows.ratios.iter()).fold(Lanes::ONE, |sum, &ratio| sum + ratio)
+}
+
 impl<'a> Fitter<'a> {
     fn factor_information(&mut self, likelihood: &Likelihood, variance: Lanes) {
         let Search {
@@ -72,13 +82,13 @@ impl<'a> Fitter<'a> {
         self.layout.pattern.factor(factor, scratch);
     }
 
-    /// As `fit`, from where an earlier one without blocks ended. `positions` are those of `rows`.
+    /// As `fit`, from where an earlier one ended. `positions` are those of `rows`.
     pub fn restore<'b>(
         &mut self,
         rows: &'b mut Rows,
         fitted: Fitted,
         positions: &[usize],
-    ) -> Result<(Likelihood<'b>, Lanes, Lanes)>
+    ) -> Result<Mode<'b>>
     where
         'a: 'b,
     {
@@ -90,58 +100,80 @@ impl<'a> Fitter<'a> {
                 gather(fitted.doubts, positions),
             );
         }
+        let (layout, point) = (self.layout, &mut self.search.point);
+        point.coefficients.fill(Lanes::ZERO);
+        for (column, &coefficient) in layout.design.coefficient_of_column.iter().enumerate() {
+            point.coefficients[layout.coefficients[coefficient]] =
+                gather(fitted.coefficients.column(column), positions);
+        }
+        point.coefficients[layout.threshold()] = threshold;
+        if let Some(ratios) = fitted.ratios {
+            let terms = 0..ratios.n_columns();
+            rows.start_terms(terms.map(|k| gather(ratios.column(k), positions)).collect());
+            point.variance = s2 / total_ratio(rows);
+            return self.finish(rows, true);
+        }
+        point.variance = s2 * df / bartlett_df(df, Lanes::ONE);
         let mut likelihood = self.likelihood(rows, self.rank().into());
         likelihood.df = bartlett_df(df, Lanes::ONE);
-        let point = &mut self.search.point;
-        for (column, &unknown) in self
-            .layout
-            .extended
-            .coefficient_of_column
-            .iter()
-            .enumerate()
-        {
-            point.coefficients[unknown] = gather(fitted.coefficients.column(column), positions);
-        }
-        point.coefficients[self.layout.threshold()] = threshold;
-        point.variance = s2 * df / likelihood.df;
-        let spent = self.climb(&likelihood, TOLERANCE)?;
-        Ok((likelihood, df, spent))
+        Ok(Mode {
+            spent: self.climb(&likelihood, TOLERANCE)?,
+            likelihood,
+            df,
+            components: None,
+        })
     }
 
     fn report(&mut self, rows: &mut Rows, dense: &Pattern) -> Result<BatchFit> {
-        let (likelihood, df, _) = self.fit(rows)?;
+        let Mode {
+            likelihood,
+            df,
+            components,
+            ..
+        } = self.fit(rows)?;
         self.search.polish(self.found);
         let (layout, found) = (self.layout, self.found);
         let mut fit = BatchFit::new(&layout.design, dense);
-        fit.s2 = found.select(self.search.point.variance * likelihood.df / df, f64::NAN);
+        let (rows, residual) = (
+            likelihood.rows,
+            self.search.point.variance * likelihood.df / df,
+        );
+        let total = total_ratio(rows);
+        fit.s2 = found.select(residual * total, f64::NAN);
         fit.df = found.select(df, f64::NAN);
-        fit.n_approx = fit.df - self.hyper.variance.df + self.rank();
-        let rows = likelihood.rows;
+        fit.n_approx = fit.df - self.hyper.variance.df - rows.prior_df() + self.rank();
+        if let Some(components) = components {
+            let parts = rows.ratios.iter().chain([&Lanes::ONE]);
+            let shares: Vec<Lanes> = parts.map(|&ratio| ratio / total).collect();
+            fit.df = found.select(components.df(&shares), f64::NAN);
+        }
+        fit.ratios = (rows
+            .ratios
+            .iter()
+            .map(|&ratio| found.select(ratio, f64::NAN)))
+        .collect();
         (fit.n_observed, fit.doubted, fit.doubt) =
             (rows.n_observed, rows.doubted + 1.0, rows.doubt);
         fit.threshold = found.select(self.search.point.coefficients[layout.threshold()], f64::NAN);
-        fit.prior_scale = likelihood.prior_squares / self.hyper.variance.df;
-        self.factor_information(&likelihood, fit.s2);
+        fit.prior_scale = (self.hyper.term_priors.iter())
+            .fold(likelihood.prior_scale, |sum, prior| {
+                sum + prior.scale(likelihood.prior_scale)
+            });
+        self.factor_information(&likelihood, found.select(residual, f64::NAN));
         let Search {
             point,
             factor,
             scratch,
             ..
         } = &mut self.search;
-        let places = || {
-            layout
-                .design
-                .coefficient_of_column
-                .iter()
-                .zip(&layout.extended.coefficient_of_column)
-        };
+        let places = || layout.coefficients.iter().enumerate();
         vectorized!({
-            for (&column, &unknown) in places() {
+            for (column, &unknown) in places() {
                 fit.coefficients[column] = found.select(point.coefficients[unknown], f64::NAN);
                 scratch.fill(Lanes::ZERO);
                 scratch[unknown] = Lanes::ONE;
                 layout.pattern.solve(factor, scratch);
-                for (&row, &other) in places() {
+                for (row, &other) in places() {
                     fit.covariance[dense.entry(row, column)] = scratch[other];
                 }
             }

@@ -1,9 +1,10 @@
 //! Fits proteins under given hyper-parameters.
 
+use super::components::{Components, RATIOS, SETTLED};
 use super::gross::Suspects;
 use super::likelihood::{Details, Likelihood};
 use super::rows::Rows;
-use super::strata::Stratum;
+use super::squares::Stratum;
 use super::{HyperParameters, Layout};
 use crate::error::Result;
 use crate::lanes::{vectorized, Lanes, Mask};
@@ -29,6 +30,18 @@ pub struct Fitter<'a> {
     pub uncertainties: Vec<Lanes>,
     /// The lanes that reached it.
     pub found: Mask,
+    /// Space for two more matrices.
+    pub spare: [Vec<Lanes>; 2],
+}
+
+/// Eight proteins at their mode, with the power of the variance that suits a test of one coefficient.
+pub struct Mode<'a> {
+    pub likelihood: Likelihood<'a>,
+    /// The degrees of freedom of all variances together, and those that the coefficients spend.
+    pub df: Lanes,
+    pub spent: Lanes,
+    /// With random terms.
+    pub components: Option<Components>,
 }
 
 impl<'a> Fitter<'a> {
@@ -47,6 +60,7 @@ impl<'a> Fitter<'a> {
             covariance: vec![Lanes::ZERO; layout.pattern.n_entries()],
             uncertainties: Vec::new(),
             found: Mask::NONE,
+            spare: Default::default(),
         }
     }
 
@@ -61,46 +75,64 @@ impl<'a> Fitter<'a> {
                 .level
                 .is_finite()
                 .select(rows.level, prior.lowest_level());
+            let prior_scale =
+                prior.scale(level, rows.covariate) * (1.0 - self.hyper.tuning.shared_correlation);
             Likelihood {
                 layout: self.layout,
                 hyper: self.hyper,
                 rows,
                 anchor_weights: self.anchor_weights,
                 level,
-                prior_squares: prior.scale(level, rows.covariate) * prior.df,
-                df: (rows.n_trusted() - spent).max(0.0) + prior.df,
+                ratios: &rows.ratios,
+                prior_scale,
+                prior_squares: prior_scale * prior.df + rows.prior_squares,
+                df: (rows.n_trusted() - spent).max(0.0) + rows.prior_df() + prior.df,
             }
         })
     }
 
-    /// Starts at least squares with the row's mean in the missing cells.
+    /// Gives the random terms the variances that their priors expect.
+    pub fn expect_terms(&self, rows: &mut Rows) {
+        if !self.layout.terms.is_empty() {
+            let residual = self.likelihood(rows, Lanes::ZERO).prior_scale;
+            let ratios = (self.hyper.term_priors.iter()).map(|prior| {
+                (prior.scale(residual) / residual)
+                    .max(RATIOS[0])
+                    .min(RATIOS[1])
+            });
+            rows.start_terms(ratios.collect());
+        }
+    }
+
+    /// Starts at least squares with the row's mean in the missing cells, and no random effects.
     pub fn start(&mut self, likelihood: &Likelihood) {
         let (search, rows, curves) = (&mut self.search, likelihood.rows, &self.hyper.curves);
+        let layout = self.layout;
         vectorized!({
-            let mut position = 0.0;
+            let (mut position, mut n_measured) = (0.0, Lanes::ZERO);
             search.scratch.fill(Lanes::ZERO);
-            for group in self.layout.groups() {
+            for group in &layout.design.groups {
                 let mut total = Lanes::ZERO;
                 for &sample in &group.samples {
                     total += rows.values[sample]
                         .is_finite()
                         .select(rows.values[sample], likelihood.level);
+                    n_measured += rows.is_unmeasured(sample).select(0.0, 1.0);
                     position += curves[sample].position / curves.len() as f64;
                 }
                 group.spread(total, &mut search.scratch);
             }
-            let (shift, coefficients) = search
-                .point
-                .coefficients
-                .split_last_mut()
-                .expect("a threshold");
-            self.layout
-                .extended
-                .solve_normal_equations(&search.scratch, coefficients);
+            let fixed = &mut search.at.gradient[..layout.coefficients.len()];
+            layout.design.solve_normal_equations(&search.scratch, fixed);
+            search.point.coefficients.fill(Lanes::ZERO);
+            for (&unknown, &value) in layout.coefficients.iter().zip(&*fixed) {
+                search.point.coefficients[unknown] = value;
+            }
             // A bright protein that is often missing has a second maximum, at a huge variance. The
             // one to find is that of a high threshold.
-            let often_missing = rows.n_observed.below(0.6 * curves.len() as f64 + 0.1);
-            *shift = often_missing.select((likelihood.level - position).max(0.0), 0.0);
+            let often_missing = rows.n_observed.below(n_measured * 0.6 + 0.1);
+            search.point.coefficients[layout.threshold()] =
+                often_missing.select((likelihood.level - position).max(0.0), 0.0);
             search.point.variance = (likelihood.prior_squares + rows.squares)
                 / (rows.n_observed + self.hyper.variance.df);
         })
@@ -149,11 +181,11 @@ impl<'a> Fitter<'a> {
 
             let precision = self.search.point.variance.recip();
             let mut spent = Lanes::ZERO;
-            for index in 0..layout.block_effects().len() {
-                spent -= self.block_effect(index).df;
+            for term in 0..layout.terms.len() {
+                spent -= likelihood.term_df(term, self.search.point.variance, &self.covariance);
             }
             self.uncertainties.clear();
-            for (group, terms) in layout.groups().iter().zip(&self.search.at.details.groups) {
+            for (group, terms) in layout.groups.iter().zip(&self.search.at.details.groups) {
                 let uncertainty = group.variance(pattern, &self.covariance);
                 spent +=
                     (terms.observed_weight * precision + terms.diluted_curvature) * uncertainty;
@@ -163,43 +195,19 @@ impl<'a> Fitter<'a> {
         }))
     }
 
-    /// What one block's effect takes up at the last mode.
+    /// What one random effect takes up at the last mode, given its term's relative variance.
+    ///
+    /// The effects of a term with little variance hardly count in the search's tolerance, so they
+    /// get its last step too.
     #[inline(always)]
-    pub fn block_effect(&self, index: usize) -> Stratum {
-        let (block, point) = (self.layout.block_effects()[index], &self.search.point);
-        let weight = self.hyper.block_variance(index).recip();
-        let uncertainty = self.covariance[self.layout.pattern.diagonal(block)];
+    pub fn effect(&self, effect: usize, ratio: Lanes) -> Stratum {
+        let unknown = self.layout.effects[effect];
+        let weight = ratio.recip() * self.hyper.effect_weight(effect);
+        let uncertainty = self.covariance[self.layout.pattern.diagonal(unknown)];
         Stratum {
-            squares: point.coefficients[block].square() * weight,
-            df: Lanes::ONE - uncertainty * weight / point.variance,
+            squares: self.search.polished(unknown).square() * weight,
+            df: Lanes::ONE - uncertainty * weight / self.search.point.variance,
         }
-    }
-
-    /// What the block effects take up at the last mode, and the whole between-block stratum, which
-    /// also has the blocks' share of the samples' own noise.
-    pub fn block_parts(&mut self) -> [Stratum; 2] {
-        let [mut effects, mut between] = [Stratum::default(); 2];
-        let layout = self.layout;
-        if layout.block_effects().is_empty() {
-            return [effects, between];
-        }
-        vectorized!({
-            let search = &mut self.search;
-            search.scratch.fill(Lanes::ZERO);
-            for (group, terms) in layout.groups().iter().zip(&search.at.details.groups) {
-                group.spread(terms.observed_weight, &mut search.scratch);
-            }
-            for (index, &block) in layout.block_effects().iter().enumerate() {
-                let Stratum { squares, df } = self.block_effect(index);
-                let weight = self.search.scratch[block] * self.hyper.block_variance(index);
-                let unshrink = weight.above(0.0).select(weight.recip() + 1.0, 0.0);
-                effects.squares += squares;
-                effects.df += df;
-                between.squares += squares * unshrink;
-                between.df += df * unshrink;
-            }
-        });
-        [effects, between]
     }
 
     /// The most that the coefficients can spend.
@@ -218,20 +226,43 @@ impl<'a> Fitter<'a> {
         Ok(())
     }
 
-    /// Fits with the power of the variance that suits a test of one coefficient.
-    ///
-    /// Returns the likelihood, its residual degrees of freedom, and those the coefficients spend.
-    pub fn fit<'b>(&mut self, rows: &'b mut Rows) -> Result<(Likelihood<'b>, Lanes, Lanes)>
+    /// Fits from the start.
+    pub fn fit<'b>(&mut self, rows: &'b mut Rows) -> Result<Mode<'b>>
     where
         'a: 'b,
     {
+        self.expect_terms(rows);
         self.start(&self.likelihood(rows, self.rank().into()));
+        let has_own_terms =
+            !self.layout.terms.is_empty() && self.hyper.tuning.shared_correlation == 0.0;
+        if has_own_terms && self.hyper.gross_share > 0.0 {
+            self.settle(rows, ROUGH_TOLERANCE)?;
+        }
         self.discount_gross_value(rows)?;
-        let mut likelihood = self.likelihood(rows, self.rank().into());
+        self.finish(rows, has_own_terms)
+    }
+
+    /// Climbs from the search's point to the mode, which the terms' variances may follow.
+    pub fn finish<'b>(&mut self, rows: &'b mut Rows, with_terms: bool) -> Result<Mode<'b>>
+    where
+        'a: 'b,
+    {
+        let (assumed, components) = if with_terms {
+            let (spent, components) = self.settle(rows, SETTLED)?;
+            (spent, Some(components))
+        } else {
+            (self.rank().into(), None)
+        };
+        let mut likelihood = self.likelihood(rows, assumed);
         let spent = self.climb(&likelihood, TOLERANCE)?;
         let df = self.likelihood(rows, spent).df;
         let spent = self.climb_with_df(&mut likelihood, bartlett_df(df, Lanes::ONE))?;
-        Ok((likelihood, df, spent))
+        Ok(Mode {
+            likelihood,
+            df,
+            spent,
+            components,
+        })
     }
 }
 

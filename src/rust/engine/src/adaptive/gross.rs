@@ -5,7 +5,7 @@
 
 use super::fitter::Fitter;
 use super::likelihood::Likelihood;
-use super::strata::Stratum;
+use super::squares::Stratum;
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::special::{exp, ln};
 
@@ -38,13 +38,14 @@ impl Suspects {
         let mut found = Self::default();
         vectorized!({
             let squares = details.squares.max(0.0) + likelihood.prior_squares;
-            let half_df = ((rows.n_observed - spent).max(0.0) + hyper.variance.df) * 0.5;
+            let half_df =
+                ((rows.n_observed - spent).max(0.0) + rows.prior_df() + hyper.variance.df) * 0.5;
             let (by_squares, precision) = (squares.recip(), fitter.search.point.variance.recip());
-            let groups = fitter.layout.groups().iter().zip(&details.groups);
+            let groups = fitter.layout.groups.iter().zip(&details.groups);
             for ((group, terms), &uncertainty) in groups.zip(&fitter.uncertainties) {
                 for &sample in &group.samples {
                     let value = rows.values[sample];
-                    let weight = rows.weight(sample) * hyper.own_variance(sample).recip();
+                    let weight = rows.weight(sample) * hyper.noise[sample].recip();
                     let square = (value - terms.mean).square() * weight;
                     let leverage = (weight * uncertainty * precision).min(1.0);
                     let shrinkage = ((Lanes::ONE - leverage) * excess + 1.0).recip();
@@ -53,7 +54,7 @@ impl Suspects {
                     let log_ratio = (-half_df * ln(left)).min(LARGEST_LOG_RATIO);
                     // The others must be enough both in number and in weight.
                     let needed = hyper.tuning.gross_witnesses;
-                    let others = (Lanes::ONE - leverage) * hyper.own_variance(sample);
+                    let others = (Lanes::ONE - leverage) * hyper.noise[sample];
                     let is_outvoted = others.above(uncertainty * precision * needed)
                         & likelihood.anchor_weights[sample].below(1.0 / (needed + 1.0));
                     let is_open = value.is_finite() & fitter.found & is_outvoted;

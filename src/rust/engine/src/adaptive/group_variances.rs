@@ -6,7 +6,7 @@
 
 use super::fitter::Fitter;
 use super::rows::Rows;
-use super::strata::Stratum;
+use super::squares::Stratum;
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::special::{ln, LogGamma};
 
@@ -31,14 +31,14 @@ pub fn find_parts(fitter: &Fitter, rows: &Rows) -> Vec<Part> {
     let mut parts = vec![Part::default(); n_groups];
     vectorized!({
         let precision = fitter.search.point.variance.recip();
-        let groups = fitter.layout.groups().iter().zip(&details.groups);
+        let groups = fitter.layout.groups.iter().zip(&details.groups);
         for ((group, terms), &uncertainty) in groups.zip(&fitter.uncertainties) {
             for &sample in &group.samples {
                 let (value, part) = (
                     rows.values[sample],
                     &mut parts[hyper.variance_groups[sample]],
                 );
-                let weight = rows.weight(sample) * hyper.own_variance(sample).recip();
+                let weight = rows.weight(sample) * hyper.noise[sample].recip();
                 let (observed, leverage) = (value.is_finite(), weight * uncertainty * precision);
                 part.residuals.squares +=
                     observed.select((value - terms.mean).square() * weight, 0.0);

@@ -19,7 +19,10 @@ pub struct Likelihood<'a> {
     pub anchor_weights: &'a [Lanes],
     /// Where the anchor holds.
     pub level: Lanes,
-    /// The variance prior's degrees of freedom times its scale.
+    /// The random terms' variances, relative to the residual's.
+    pub ratios: &'a [Lanes],
+    /// The scale of the residual variance's prior, and what all priors add to the sum of squares.
+    pub prior_scale: Lanes,
     pub prior_squares: Lanes,
     /// The power of the variance, in place of the number of values.
     pub df: Lanes,
@@ -81,17 +84,20 @@ impl Objective for Likelihood<'_> {
             }
             at.gradient.fill(Lanes::ZERO);
             at.mixed_curvature.fill(Lanes::ZERO);
-            for (group, terms) in self.layout.groups().iter().zip(&*groups) {
+            for (group, terms) in self.layout.groups.iter().zip(&*groups) {
                 group.spread(terms.slope, &mut at.gradient);
                 group.spread(terms.mixed_curvature, &mut at.mixed_curvature);
             }
             at.mixed_curvature[threshold] = dropout.mixed_curvature;
-            for (index, &block) in self.layout.block_effects().iter().enumerate() {
-                let scaled = point.coefficients[block] * self.hyper.block_variance(index).recip();
-                squares += scaled * point.coefficients[block];
-                at.gradient[block] -= scaled * precision;
-                at.mixed_curvature[block] -= scaled * precision.square();
-            }
+            self.for_each_effect(
+                #[inline(always)]
+                |_, unknown, weight| {
+                    let scaled = point.coefficients[unknown] * weight;
+                    squares += scaled * point.coefficients[unknown];
+                    at.gradient[unknown] -= scaled * precision;
+                    at.mixed_curvature[unknown] -= scaled * precision.square();
+                },
+            );
 
             let shift = point.coefficients[threshold];
             let (tail, unit) = (
@@ -127,7 +133,7 @@ impl Objective for Likelihood<'_> {
         let (pattern, threshold) = (&self.layout.pattern, self.layout.threshold());
         let (precision, border) = (variance.recip(), pattern.entries_of(threshold));
         matrix.fill(Lanes::ZERO);
-        for (group, terms) in self.layout.groups().iter().zip(&at.groups) {
+        for (group, terms) in self.layout.groups.iter().zip(&at.groups) {
             let weight = terms.observed_weight * precision
                 + terms.anchor_curvature
                 + terms.dropout_curvature;
@@ -136,15 +142,40 @@ impl Objective for Likelihood<'_> {
                 matrix[border[coefficient] as usize] -= terms.dropout_curvature * x;
             }
         }
-        for (index, &block) in self.layout.block_effects().iter().enumerate() {
-            matrix[pattern.diagonal(block)] += precision * self.hyper.block_variance(index).recip();
-        }
+        self.for_each_effect(
+            #[inline(always)]
+            |_, unknown, weight| matrix[pattern.diagonal(unknown)] += precision * weight,
+        );
         matrix[pattern.diagonal(threshold)] =
             safe.select(at.safe_threshold_curvature, at.threshold_curvature);
     }
 }
 
 impl Likelihood<'_> {
+    /// Visits each random effect, with its unknown and its precision in units of the residual's.
+    #[inline(always)]
+    pub fn for_each_effect(&self, mut visit: impl FnMut(usize, usize, Lanes)) {
+        for (effects, ratio) in self.layout.terms.iter().zip(self.ratios) {
+            let precision = ratio.recip();
+            for effect in effects.clone() {
+                let weight = precision * self.hyper.effect_weight(effect);
+                visit(effect, self.layout.effects[effect], weight);
+            }
+        }
+    }
+
+    /// The degrees of freedom that a random term takes up, given the inverse of the information.
+    #[inline(always)]
+    pub fn term_df(&self, term: usize, variance: Lanes, covariance: &[Lanes]) -> Lanes {
+        let (layout, mut df) = (self.layout, Lanes::ZERO);
+        let precision = (variance * self.ratios[term]).recip();
+        for effect in layout.terms[term].clone() {
+            let uncertainty = covariance[layout.pattern.diagonal(layout.effects[effect])];
+            df += Lanes::ONE - uncertainty * precision * self.hyper.effect_weight(effect);
+        }
+        df
+    }
+
     /// Changes the power of the variance, and brings an evaluation at `variance` up to date.
     #[inline(always)]
     pub fn set_df(&mut self, df: Lanes, variance: Lanes, at: &mut Evaluation<Details>) {
@@ -160,13 +191,13 @@ impl Likelihood<'_> {
     fn add_values(&self, point: &Point, groups: &mut Vec<GroupTerms>) -> Lanes {
         let (precision, mut squares) = (point.variance.recip(), Lanes::ZERO);
         groups.clear();
-        for group in self.layout.groups() {
+        for group in &self.layout.groups {
             let mean = group.mean(&point.coefficients);
             let (mut total_residual, mut observed_weight) = (Lanes::ZERO, Lanes::ZERO);
             for &sample in &group.samples {
                 let value = self.rows.values[sample];
                 let residual = value.is_finite().select(value - mean, 0.0);
-                let weight = self.rows.weight(sample) * self.hyper.own_variance(sample).recip();
+                let weight = self.rows.weight(sample) * self.hyper.noise[sample].recip();
                 total_residual += residual * weight;
                 squares += residual * weight * residual;
                 observed_weight += value.is_finite().select(weight, 0.0);
@@ -190,7 +221,7 @@ impl Likelihood<'_> {
         let shift = point.coefficients[self.layout.threshold()];
         let shift = self.rows.incomplete().select(shift, -CERTAIN_LOSS);
         let (mut sums, mut value) = (Dropout::default(), LogSum::ZERO);
-        let group_of = &self.layout.extended.group_of_sample;
+        let group_of = &self.layout.group_of_sample;
         // One closure reads the groups' terms, and the other adds to them.
         let groups = Cell::from_mut(groups).as_slice_of_cells();
         NormalCdf::for_each(
@@ -198,8 +229,10 @@ impl Likelihood<'_> {
             #[inline(always)]
             |sample| {
                 let (value, curve) = (self.rows.values[sample], self.hyper.curves[sample]);
-                let observed = value.is_finite();
-                let blur = observed.select(0.0, self.hyper.own_variance(sample));
+                // A cell that was not measured counts as one that is sure to be kept.
+                let observed = value.above(f64::MIN);
+                let value = value.min(CERTAIN_LOSS);
+                let blur = observed.select(0.0, self.hyper.noise[sample]);
                 let precision = (blur * point.variance + curve.width.powi(2)).recip();
                 let by_shift = precision.sqrt() * observed.select(-1.0, 1.0);
                 let expected = observed.select(value, groups[group_of[sample]].get().mean);
@@ -243,7 +276,7 @@ impl Likelihood<'_> {
         ]
         .map(|length| length * self.hyper.anchor_scale);
         let mut penalty = Lanes::ZERO;
-        for (group, terms) in self.layout.groups().iter().zip(groups) {
+        for (group, terms) in self.layout.groups.iter().zip(groups) {
             let mut weight = Lanes::ZERO;
             for &sample in &group.samples {
                 let observed = self.rows.values[sample].is_finite();

@@ -3,6 +3,7 @@
 mod absence;
 mod cells;
 mod compare;
+mod components;
 mod driver;
 mod dropout;
 mod estimates;
@@ -17,7 +18,8 @@ mod projection;
 mod refit;
 mod rows;
 mod scatter;
-mod strata;
+mod squares;
+mod term_priors;
 #[cfg(test)]
 mod tests;
 mod trend;
@@ -25,16 +27,16 @@ mod trend;
 pub use compare::{compare_designs, Comparison, Hypothesis};
 pub use driver::{estimate_hyper_parameters, Estimate, Plan};
 pub use estimates::{fit_rows, Fitted};
-pub use layout::Layout;
+pub use layout::{Layout, RandomTerm};
 pub use rows::Data;
 pub use scatter::{background_variance, Background, Scatter};
+pub use term_priors::TermPrior;
 pub use trend::{Evidence, Spline, VarianceTrend};
 
 use crate::design::MOST_SAMPLES;
 use crate::dropout::Curve;
 use crate::error::{ensure, Result};
 use crate::tuning::Tuning;
-use crate::variance_prior::VariancePrior;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct HyperParameters {
@@ -45,12 +47,10 @@ pub struct HyperParameters {
     /// The unit of distance in the prior that ties missing cells to the protein's level.
     pub anchor_scale: f64,
     pub variance: VarianceTrend,
-    /// The factor on the variance of each sample, and after them of each block's effect.
+    /// The factor on the variance of each sample, and after them of each random effect.
     pub noise: Vec<f64>,
-    /// The share of the residual variance that the samples of a block have in common.
-    pub correlation: f64,
-    /// With blocks, the priors for the variance between and within them, relative to `variance`.
-    pub stratum_priors: Option<[VariancePrior; 2]>,
+    /// One per random term.
+    pub term_priors: Vec<TermPrior>,
     /// The share of the values that are gross.
     pub gross_share: f64,
     /// Each sample's group, for a variance of its own in each protein.
@@ -62,16 +62,10 @@ pub struct HyperParameters {
 }
 
 impl HyperParameters {
-    /// A sample's own variance, in units of the protein's.
+    /// The precision of a random effect, relative to the others of its term.
     #[inline(always)]
-    fn own_variance(&self, sample: usize) -> f64 {
-        (1.0 - self.correlation) * self.noise[sample]
-    }
-
-    /// The variance of a block's effect, in the same units.
-    #[inline(always)]
-    fn block_variance(&self, block: usize) -> f64 {
-        self.correlation * self.noise[self.curves.len() + block]
+    fn effect_weight(&self, effect: usize) -> f64 {
+        self.noise[self.curves.len() + effect].recip()
     }
 
     fn check(&self, data: Data, layout: &Layout) -> Result<()> {
@@ -82,13 +76,13 @@ impl HyperParameters {
             "Each sample needs one dropout curve and one group.",
         )?;
         ensure(
-            self.noise.len() == self.curves.len() + layout.block_effects().len()
+            self.noise.len() == self.curves.len() + layout.effects.len()
                 && self.noise.iter().all(|&factor| factor > 0.0),
-            "Each sample and block needs one positive weight.",
+            "Each sample and random effect needs one positive weight.",
         )?;
         ensure(
-            layout.block_effects().is_empty() == (self.correlation == 0.0),
-            "Blocks and their correlation go together.",
+            layout.terms.len() == self.term_priors.len(),
+            "Each random term needs one prior.",
         )
     }
 }

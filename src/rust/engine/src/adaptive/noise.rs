@@ -1,8 +1,8 @@
-//! How noisy each sample and each block is, relative to the others, learnt from all proteins.
+//! How noisy each sample and each random effect is, relative to the others, learnt from all proteins.
 
 use super::cells::Cells;
 use super::fitter::Fitter;
-use super::strata::Stratum;
+use super::squares::Stratum;
 use crate::design::members_of_groups;
 use crate::lanes::{vectorized, Lanes};
 use crate::order_statistics::median;
@@ -12,7 +12,7 @@ use crate::tuning::Tuning;
 /// No sample gets more than this factor, or less than its inverse.
 const LARGEST_FACTOR: f64 = 100.0;
 
-/// Sums over proteins for one sample or block: its standardised squared residuals, the degrees of
+/// Sums over proteins for one sample or effect: its standardised squared residuals, the degrees of
 /// freedom that they have, and the squares of those.
 pub type Tally<T = f64> = [T; 3];
 
@@ -26,7 +26,7 @@ pub fn add_tallies(fitter: &Fitter, batch: &Cells, tallies: &mut [Tally<Lanes>])
         for (sample, (cell, curve)) in batch.cells.iter().zip(&hyper.curves).enumerate() {
             let (value, own) = (
                 batch.rows.values[sample],
-                point.variance * hyper.own_variance(sample),
+                point.variance * hyper.noise[sample],
             );
             let leverage = cell.variance / own - 1.0;
             let weight = batch.rows.weight(sample);
@@ -43,13 +43,15 @@ pub fn add_tallies(fitter: &Fitter, batch: &Cells, tallies: &mut [Tally<Lanes>])
                 );
                 df = observed.select(df, 0.0);
             }
-            let wanted = counted & !batch.in_gap(sample);
+            let wanted = counted & !batch.in_gap(sample) & !batch.rows.is_unmeasured(sample);
             wanted.add_to(&mut tallies[sample], [squares, df, df.square()]);
         }
-        for index in 0..fitter.layout.block_effects().len() {
-            let Stratum { squares, df } = fitter.block_effect(index);
-            let terms = [squares / point.variance, df, df.square()];
-            counted.add_to(&mut tallies[batch.cells.len() + index], terms);
+        for (effects, &ratio) in fitter.layout.terms.iter().zip(&batch.rows.ratios) {
+            for effect in effects.clone() {
+                let Stratum { squares, df } = fitter.effect(effect, ratio);
+                let terms = [squares / point.variance, df, df.square()];
+                counted.add_to(&mut tallies[batch.cells.len() + effect], terms);
+            }
         }
     })
 }

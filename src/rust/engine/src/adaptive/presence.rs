@@ -49,7 +49,7 @@ impl Presence {
             term.map_or(0.0, |term| term.1)
         };
         // Within the strata all columns that vary are multiples of one another, so any will do.
-        let pairs = (reduced.groups().iter()).flat_map(|group| group.samples.windows(2));
+        let pairs = (reduced.groups.iter()).flat_map(|group| group.samples.windows(2));
         let varying = pairs.into_iter().find_map(|pair| {
             let mut terms = row(pair[0]).iter().chain(row(pair[1]));
             terms.find(|term| entry(pair[0], term.0) != entry(pair[1], term.0))
@@ -74,7 +74,7 @@ impl Presence {
                 sides,
             }
         };
-        let strata = reduced.groups().iter().map(|group| stratum(&group.samples));
+        let strata = reduced.groups.iter().map(|group| stratum(&group.samples));
         Self {
             strata: strata
                 .filter(|stratum| stratum.sides.iter().all(|side| !side.is_empty()))
@@ -102,7 +102,7 @@ impl Presence {
             }
         });
         let [raised, other] = first.sides.each_ref().map(|samples| {
-            fitter.search.at.details.groups[fitter.layout.extended.group_of_sample[samples[0]]].mean
+            fitter.search.at.details.groups[fitter.layout.group_of_sample[samples[0]]].mean
         });
         Lanes::from_fn(|lane| {
             let higher = usize::from(raised.0[lane] < other.0[lane]);

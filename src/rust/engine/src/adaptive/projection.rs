@@ -12,9 +12,30 @@ const NEAR_SHARE: f64 = 0.25;
 
 /// Starts where the parabola at the full design's mode is highest, and evaluates there. For a
 /// complete row that is the answer. A protein that does not fit there starts afresh.
+///
+/// Returns the degrees of freedom that each random term gains on that parabola. They are its shares
+/// in the variance of what is tested, summed over the coefficients.
 #[inline(always)]
-pub fn start_near(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) {
+pub fn start_near(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) -> Vec<Lanes> {
     project(full, reduced, null);
+    let (layout, variance) = (reduced.layout, full.search.point.variance);
+    if !layout.terms.is_empty() {
+        (layout.pattern).invert(
+            &reduced.search.factor,
+            &layout.pattern,
+            &mut reduced.covariance,
+        );
+    }
+    let whole = Likelihood {
+        layout: full.layout,
+        ..*null
+    };
+    let gains = (0..layout.terms.len())
+        .map(|term| {
+            let before = whole.term_df(term, variance, &full.covariance);
+            (null.term_df(term, variance, &reduced.covariance) - before).max(0.0)
+        })
+        .collect();
     null.evaluate(&reduced.search.point, &mut reduced.search.at);
     let deviance = (full.search.peak - reduced.search.at.value) * 2.0;
     let is_near = deviance.below((null.df * NEAR_SHARE).max(NEAR_DEVIANCE));
@@ -25,6 +46,7 @@ pub fn start_near(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) {
         reduced.search.point.adopt(&near, stays);
         null.evaluate(&reduced.search.point, &mut reduced.search.at);
     }
+    gains
 }
 
 #[inline(always)]
@@ -41,10 +63,10 @@ fn project(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) {
     } = &mut reduced.search;
     // A sample's share of the terms of its group in the full design.
     let part_of = |sample: usize| {
-        let group = full.layout.extended.group_of_sample[sample];
+        let group = full.layout.group_of_sample[sample];
         (
             &there.groups[group],
-            full.layout.groups()[group].size().recip(),
+            full.layout.groups[group].size().recip(),
         )
     };
 
@@ -53,7 +75,7 @@ fn project(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) {
     totals[layout.threshold()] = there.safe_threshold_curvature * shift;
     at.details.safe_threshold_curvature = there.safe_threshold_curvature;
     at.details.groups.clear();
-    for group in layout.groups() {
+    for group in &layout.groups {
         let (mut merged, mut total) = (GroupTerms::default(), Lanes::ZERO);
         for &sample in &group.samples {
             let (terms, share) = part_of(sample);
@@ -71,29 +93,24 @@ fn project(full: &Fitter, reduced: &mut Fitter, null: &Likelihood) {
         group.spread(total, totals);
         at.details.groups.push(merged);
     }
-    let blocks = || {
-        (layout.block_effects().iter())
-            .zip(full.layout.block_effects())
-            .enumerate()
-    };
-    for (index, (&own, &other)) in blocks() {
-        totals[own] += mode.coefficients[other] * precision / full.hyper.block_variance(index);
-    }
+    let earlier = |effect: usize| mode.coefficients[full.layout.effects[effect]];
+    null.for_each_effect(|effect, unknown, weight| {
+        totals[unknown] += earlier(effect) * precision * weight;
+    });
     null.information(&at.details, mode.variance, Mask::ALL, factor);
     layout.pattern.factor(factor, scratch);
     layout.pattern.solve(factor, totals);
 
     let mut squares = Lanes::ZERO;
-    for group in layout.groups() {
+    for group in &layout.groups {
         let mean = group.mean(&point.coefficients);
         for &sample in &group.samples {
             let (terms, share) = part_of(sample);
             squares += (terms.observed_weight * share) * (mean - terms.mean).square();
         }
     }
-    for (index, (&own, &other)) in blocks() {
-        let change = point.coefficients[own] - mode.coefficients[other];
-        squares += change.square() / full.hyper.block_variance(index);
-    }
+    null.for_each_effect(|effect, unknown, weight| {
+        squares += (point.coefficients[unknown] - earlier(effect)).square() * weight;
+    });
     point.variance = mode.variance + squares / null.df;
 }

@@ -3,12 +3,14 @@
 use rayon::prelude::*;
 
 use super::cells::Cells;
+use super::components::Components;
 use super::fitter::{Fitter, ROUGH_TOLERANCE};
 use super::gross::Suspects;
 use super::group_variances::{find_parts, scatter_terms};
 use super::likelihood::Likelihood;
 use super::noise::{self, Tally};
-use super::strata::Stratum;
+use super::squares::Stratum;
+use super::term_priors::TermEvidence;
 use super::{HyperParameters, Layout, Plan};
 use crate::batch::BATCHES_PER_TASK;
 use crate::error::Result;
@@ -17,24 +19,25 @@ use crate::monitor::Monitor;
 use crate::newton::Point;
 
 /// The last mode of eight proteins, and the degrees of freedom their coefficients spent.
-pub type Mode = Option<(Point, Lanes)>;
+pub type LastMode = Option<(Point, Lanes)>;
 
 /// What a round learns from eight proteins about their residuals.
 pub struct Residuals {
-    pub total: Stratum,
-    pub block_effects: Stratum,
-    pub between_blocks: Stratum,
-    pub variance: Lanes,
+    /// Those that no random term can explain.
+    pub within: Stratum,
+    pub terms: Vec<TermEvidence>,
     pub suspects: Suspects,
 }
 
-/// Refits every protein. Returns their residuals, and any tallies of the samples and blocks.
+/// Refits every protein, and takes `length` of a step in its terms' variances.
+///
+/// Returns their residuals, and any tallies of the samples and random effects.
 pub fn refit_all(
     batches: &mut [Cells],
-    modes: &mut [Mode],
+    modes: &mut [LastMode],
     layout: &Layout,
     hyper: &HyperParameters,
-    plan: &Plan,
+    (plan, length): (&Plan, f64),
     monitor: &Monitor,
 ) -> Result<(Vec<Residuals>, Vec<Tally>)> {
     let weights = layout.leverages();
@@ -57,7 +60,7 @@ pub fn refit_all(
                             .select(1.0, hyper.tuning.anchor_stiffening);
                         anchors[sample] = factor * weights[sample];
                     }
-                    let (found, spent) =
+                    let (found, spent, components) =
                         refit(fitter, batch, mode.take(), &anchors, plan.is_robust)?;
                     residuals.push(found);
                     if plan.noise.is_none() {
@@ -65,6 +68,10 @@ pub fn refit_all(
                     }
                     batch.expect_no_change();
                     fitter.search.polish(fitter.found);
+                    if let Some(components) = components {
+                        let variance = &mut fitter.search.point.variance;
+                        components.advance(&mut batch.rows, variance, fitter.found, [length, 0.0]);
+                    }
                     *mode = Some((fitter.search.point.clone(), spent));
                 }
                 let tallies: Vec<Tally> = tallies.iter().map(|sums| sums.map(Lanes::sum)).collect();
@@ -85,7 +92,7 @@ pub fn refit_all(
 /// Refits every protein without its gross value, and returns its `scatter_terms`.
 pub fn compare_groups(
     batches: &mut [Cells],
-    modes: Vec<Mode>,
+    modes: Vec<LastMode>,
     layout: &Layout,
     hyper: &HyperParameters,
     monitor: &Monitor,
@@ -111,15 +118,18 @@ pub fn compare_groups(
     .collect()
 }
 
-/// Also returns the degrees of freedom that the coefficients spend.
+/// Also returns the degrees of freedom that the coefficients spend, and any variance components.
 fn refit(
     fitter: &mut Fitter,
     batch: &mut Cells,
-    last: Mode,
+    last: LastMode,
     anchor_weights: &[Lanes],
     with_suspects: bool,
-) -> Result<(Residuals, Lanes)> {
+) -> Result<(Residuals, Lanes, Option<Components>)> {
     let Cells { rows, cells, .. } = batch;
+    if last.is_none() {
+        fitter.expect_terms(rows);
+    }
     let spent = last.as_ref().map_or(fitter.rank().into(), |last| last.1);
     let likelihood = Likelihood {
         anchor_weights,
@@ -130,19 +140,19 @@ fn refit(
         None => fitter.start(&likelihood),
     }
     let spent = fitter.climb(&likelihood, ROUGH_TOLERANCE)?;
-    let [block_effects, between_blocks] = fitter.block_parts();
+    let components =
+        (!fitter.layout.terms.is_empty()).then(|| Components::measure(fitter, &likelihood, spent));
     let (layout, point, details) = (
         fitter.layout,
         &fitter.search.point,
         &fitter.search.at.details,
     );
     vectorized!({
-        let groups = layout.groups().iter().zip(&details.groups);
+        let groups = layout.groups.iter().zip(&details.groups);
         for ((group, terms), &uncertainty) in groups.zip(&fitter.uncertainties) {
             for &sample in &group.samples {
                 cells[sample].mean = terms.mean;
-                cells[sample].variance =
-                    point.variance * fitter.hyper.own_variance(sample) + uncertainty;
+                cells[sample].variance = point.variance * fitter.hyper.noise[sample] + uncertainty;
             }
         }
     });
@@ -151,15 +161,15 @@ fn refit(
         df: rows.n_observed - spent,
     };
     let residuals = Residuals {
-        total,
-        block_effects,
-        between_blocks,
-        variance: point.variance,
+        within: components.as_ref().map_or(total, |found| found.within),
+        terms: (components.iter())
+            .flat_map(|found| (0..layout.terms.len()).map(|term| found.evidence(term)))
+            .collect(),
         suspects: if with_suspects {
             Suspects::find(fitter, &likelihood, spent)
         } else {
             Suspects::default()
         },
     };
-    Ok((residuals, spent))
+    Ok((residuals, spent, components))
 }

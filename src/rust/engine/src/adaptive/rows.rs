@@ -8,6 +8,7 @@ use crate::matrix::MatrixView;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Data<'a> {
+    /// NaN where a value was lost, and +∞ where the protein was not measured at all.
     pub y: MatrixView<'a>,
     /// One number per protein that its variance may follow, or empty.
     pub covariate: &'a [f64],
@@ -46,6 +47,11 @@ pub struct Rows {
     /// The sample whose value may be gross, and the share of that value which does not count.
     pub doubted: Lanes,
     pub doubt: Lanes,
+    /// By random term, its variance relative to the residual's, and the weight of its prior.
+    pub ratios: Vec<Lanes>,
+    pub prior_dfs: Vec<Lanes>,
+    /// What those priors add to the residuals' sum of squares.
+    pub prior_squares: Lanes,
 }
 
 impl Rows {
@@ -81,6 +87,9 @@ impl Rows {
                 weights,
                 doubted: Lanes::ZERO,
                 doubt: Lanes::ZERO,
+                ratios: Vec::new(),
+                prior_dfs: Vec::new(),
+                prior_squares: Lanes::ZERO,
             }
         })
     }
@@ -94,6 +103,22 @@ impl Rows {
                 weight.0[lane] *= 1.0 - doubt.0[lane];
             }
         }
+    }
+
+    /// Sets the random terms' variances, whose priors have no weight yet.
+    pub fn start_terms(&mut self, ratios: Vec<Lanes>) {
+        (self.prior_dfs, self.ratios) = (vec![Lanes::ZERO; ratios.len()], ratios);
+    }
+
+    /// The weight of all those priors.
+    #[inline(always)]
+    pub fn prior_df(&self) -> Lanes {
+        self.prior_dfs.iter().fold(Lanes::ZERO, |sum, &df| sum + df)
+    }
+
+    #[inline(always)]
+    pub fn is_unmeasured(&self, sample: usize) -> Mask {
+        self.values[sample].above(f64::MAX)
     }
 
     /// How much an observed value counts.

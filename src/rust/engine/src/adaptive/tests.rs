@@ -17,7 +17,7 @@ fn estimate(data: Data, layout: &Layout) -> Estimate {
         sets: [0, 1]
             .map(|first| (first..n_samples).step_by(2).collect())
             .to_vec(),
-        noise_groupings: vec![(0..n_samples + layout.block_effects().len())
+        noise_groupings: vec![(0..n_samples + layout.effects.len())
             .map(|unit| unit % 2)
             .collect()],
         noise: None,
@@ -27,6 +27,13 @@ fn estimate(data: Data, layout: &Layout) -> Estimate {
         tolerance: 1e-3,
     };
     estimate_hyper_parameters(data, layout, &plan, &Monitor::default()).unwrap()
+}
+
+fn intercepts(levels: &[usize]) -> RandomTerm {
+    RandomTerm {
+        levels: levels.to_vec(),
+        values: vec![1.0; levels.len()],
+    }
 }
 
 fn compare(
@@ -44,7 +51,7 @@ fn compare(
 }
 
 #[test]
-fn derivatives_meet_finite_differences_with_blocks_weights_and_a_covariate() {
+fn derivatives_meet_finite_differences_with_random_terms_weights_and_a_covariate() {
     let experiment = Experiment::simulate(120, 8, 5);
     let cell_weights: Vec<f64> = (0..960)
         .map(|cell| 0.4 + 0.1 * f64::from(cell % 11))
@@ -55,10 +62,14 @@ fn derivatives_meet_finite_differences_with_blocks_weights_and_a_covariate() {
         covariate: &covariate,
         weights: Some(MatrixView::new(&cell_weights, 120, 8)),
     };
-    let layout = Layout::new(experiment.x(3), &[0, 0, 1, 1, 2, 2, 3, 3]).unwrap();
+    let slopes = RandomTerm {
+        levels: vec![0, 1, 0, 1, 0, 1, 1, 0],
+        values: vec![-1.0, 0.5, 0.0, 2.0, 1.0, -0.3, 0.7, 0.2],
+    };
+    let terms = [intercepts(&[0, 0, 1, 1, 2, 2, 3, 3]), slopes];
+    let layout = Layout::new(experiment.x(3), &terms).unwrap();
     let hyper = HyperParameters {
-        correlation: 0.4,
-        noise: (0..12).map(|unit| 0.5 + 0.2 * f64::from(unit)).collect(),
+        noise: (0..14).map(|unit| 0.5 + 0.2 * f64::from(unit)).collect(),
         anchor_scale: 1.3,
         tuning: Tuning {
             threshold_tail: 0.25,
@@ -69,7 +80,8 @@ fn derivatives_meet_finite_differences_with_blocks_weights_and_a_covariate() {
     let (weights, monitor) = (layout.leverages(), Monitor::default());
     let mut fitter = Fitter::new(&layout, &hyper, &weights, &monitor);
     for row in 0..120 {
-        let rows = Rows::new(data, &[row]);
+        let mut rows = Rows::new(data, &[row]);
+        rows.start_terms(vec![0.7.into(), 0.2.into()]);
         let likelihood = fitter.likelihood(&rows, fitter.rank().into());
         fitter.start(&likelihood);
         let mut point = fitter.search.point.clone();
@@ -111,7 +123,7 @@ fn the_truth_is_recovered_and_unchanged_proteins_have_uniform_p_values() {
 }
 
 #[test]
-fn the_block_correlation_is_recovered() {
+fn the_variance_of_a_random_term_is_recovered() {
     let mut random = fastrand::Rng::with_seed(7);
     let shared: Vec<f64> = (0..4000).map(|_| standard_normal(&mut random)).collect();
     let values: Vec<f64> = (0..12_000)
@@ -123,8 +135,18 @@ fn the_block_correlation_is_recovered() {
         weights: None,
     };
     let blocks: Vec<usize> = (0..12).map(|sample| sample % 4).collect();
-    let layout = Layout::new(MatrixView::new(&[1.0; 12], 12, 1), &blocks).unwrap();
-    assert_close(estimate(data, &layout).hyper.correlation, 0.64, 0.03);
+    let layout = Layout::new(MatrixView::new(&[1.0; 12], 12, 1), &[intercepts(&blocks)]).unwrap();
+    let Estimate {
+        hyper,
+        typical_variance,
+        ..
+    } = estimate(data, &layout);
+    assert_close(typical_variance / 0.09, 1.0, 0.05);
+    assert_close(
+        hyper.term_priors[0].scale(0.09.into()).0[0] / 0.16,
+        1.0,
+        0.05,
+    );
 }
 
 #[test]
@@ -149,36 +171,51 @@ fn absences_leave_the_curves_as_they_are_and_their_share_is_recovered() {
     }
 }
 
-#[test]
-fn the_background_variance_is_found_among_changed_proteins() {
+/// A fifth of the rows changes, and all drift by `constant` plus `share` of their variance.
+fn background_of(constant: f64, share: f64, scale: f64) -> (Vec<f64>, Vec<f64>, Background) {
     let mut random = fastrand::Rng::with_seed(8);
-    let s2: Vec<f64> = (0..4000).map(|row| [0.004, 0.04][row % 2]).collect();
-    for (constant, share) in [(0.0, 0.0), (0.005, 0.0), (0.0, 0.16)] {
-        let variance = |row: usize| s2[row] * (1.0 + share) + constant;
-        let squares: Vec<f64> = (0..4000)
-            .map(|row| {
-                let effect = if row % 5 == 0 { 2.0 } else { 0.0 };
-                standard_normal(&mut random).powi(2) * (variance(row) + effect)
-            })
-            .collect();
-        let found = background_variance(
-            Scatter {
-                squares: &squares,
-                n_tested: 1.0,
-                replicates: 3.0,
-                s2: &s2,
-                df: &[200.0; 4000],
-                prior_scales: &s2,
-            },
-            &Tuning::default(),
-        );
-        let found = found.unwrap();
-        // Both parts come back doubled, for the tails.
-        for (row, s2) in s2.iter().enumerate().take(2) {
-            let fitted = s2 * (1.0 + found.share / 2.0) + found.constant / 2.0;
-            assert_close(fitted / variance(row), 1.0, 0.12);
-        }
+    let s2: Vec<f64> = (0..8000).map(|row| [0.004, 0.04][row % 2]).collect();
+    let squares: Vec<f64> = (s2.iter().enumerate())
+        .map(|(row, s2)| {
+            let effect = if row % 5 == 0 { 2.0 } else { 0.0 };
+            standard_normal(&mut random).powi(2) * (s2 * (1.0 + share) + constant + effect) * scale
+        })
+        .collect();
+    let scatter = Scatter {
+        squares: &squares,
+        n_tested: 1.0,
+        replicates: 3.0,
+        s2: &s2,
+        df: &[200.0; 8000],
+        prior_scales: &s2,
+    };
+    let found = background_variance(scatter, &Tuning::default()).unwrap();
+    (squares, s2, found)
+}
+
+#[test]
+fn the_background_restores_the_level_of_unchanged_proteins_that_drift() {
+    for (constant, share, least) in [(0.0, 0.0, 0.04), (0.005, 0.0, 0.01), (0.0, 0.16, 0.02)] {
+        let (squares, s2, found) = background_of(constant, share, 1.0);
+        let unchanged = (0..8000).filter(|row| row % 5 != 0);
+        let is_called =
+            |&row: &usize| squares[row] > 3.84 * found.at(s2[row].into()).0[0] + 3.84 * s2[row];
+        let rate = unchanged.filter(is_called).count() as f64 / 6400.0;
+        assert!((least..0.056).contains(&rate), "{rate} with {found:?}");
     }
+}
+
+#[test]
+fn the_background_follows_the_data_without_a_jump() {
+    let added = |step: i32| {
+        let (.., found) = background_of(0.0, 0.0, 1.0 + 0.005 * f64::from(step));
+        found.at(0.02.into()).0[0] / 0.02
+    };
+    let all: Vec<f64> = (0..40).map(added).collect();
+    assert!(
+        all[39] > 0.2 && all.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.04),
+        "{all:?}"
+    );
 }
 
 #[test]
@@ -190,7 +227,7 @@ fn a_test_from_the_full_mode_finds_what_fresh_starts_find() {
         weights: None,
     };
     let blocks: Vec<usize> = (0..18).map(|sample| sample / 3).collect();
-    for blocks in [&blocks[..], &[]] {
+    for blocks in [&[intercepts(&blocks)][..], &[]] {
         let [full, reduced] = [3, 2].map(|size| Layout::new(experiment.x(size), blocks).unwrap());
         let (hyper, weights) = (estimate(data, &full).hyper, full.leverages());
         let monitor = Monitor::default();
@@ -200,7 +237,7 @@ fn a_test_from_the_full_mode_finds_what_fresh_starts_find() {
             let mut rows = Rows::new(data, &[row]);
             let null = Likelihood {
                 layout: &reduced,
-                ..top.fit(&mut rows).unwrap().0
+                ..top.fit(&mut rows).unwrap().likelihood
             };
             start_near(&top, &mut near, &null);
             let at_start = near.search.at.value.0[0];

@@ -11,8 +11,6 @@ use crate::variance_prior::{self, VariancePrior, Variances};
 const KNOT_QUANTILES: [f64; 5] = [0.01, 0.2, 0.5, 0.8, 0.99];
 /// The precision of a normal prior on each rise between knots, which keeps small tables flat.
 const RISE_PRECISION: f64 = 2.0;
-/// Past this, more prior degrees of freedom change no p-value that matters.
-const LARGEST_DF: f64 = 200.0;
 
 /// Straight between its knots, and constant beyond them. Without knots it is 0.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -101,7 +99,6 @@ impl VarianceTrend {
 
     /// The prior of the variances once each is divided by its scale under this trend.
     pub fn relative_prior(&self, evidence: &[Evidence]) -> VariancePrior {
-        let mut total_df = 0.0;
         let mut relative = Vec::with_capacity(evidence.len());
         vectorized!({
             for &Evidence {
@@ -110,20 +107,13 @@ impl VarianceTrend {
                 covariate,
             } in evidence
             {
-                total_df += variances.usable.select(variances.df, 0.0).sum();
                 relative.push(Variances {
                     s2: variances.s2 / self.scale(level, covariate),
                     ..variances
                 });
             }
         });
-        // A prior learnt from few values must not pass for much knowledge.
-        let dfs = 1.0..=(total_df / 10.0).clamp(1.0, LARGEST_DF);
-        let start = VariancePrior {
-            scale: 1.0,
-            df: self.df,
-        };
-        variance_prior::estimate(&relative, start, dfs).unwrap_or(VariancePrior::VAGUE)
+        variance_prior::estimate_modestly(&relative, self.df)
     }
 
     /// One Newton step on the height and all rises, in which the likelihood is concave.
