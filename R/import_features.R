@@ -22,6 +22,12 @@ flag_nouns <- c(
 #' @noRd
 is_marked <- function(cells) tolower(cells) %in% .Call(wrap__true_codes)
 
+#' Whole numbers without the ".0" that Python writes
+#'
+#' @param cells `character`.
+#' @noRd
+without_point_zero <- function(cells) sub("^([0-9]+)\\.0$", "\\1", cells)
+
 #' Join the parts of identifiers, without those that say nothing
 #'
 #' @param parts `list` of `character`.
@@ -30,7 +36,7 @@ is_marked <- function(cells) tolower(cells) %in% .Call(wrap__true_codes)
 join_parts <- function(parts) {
   parts <- lapply(parts, function(cells) {
     is_idle <- is_missing_code(cells) | cells %in% c("0", "-1", "L", "light", "Unmodified")
-    ifelse(is_idle, "", paste0("_", sub("^([0-9]+)\\.0$", "\\1", cells)))
+    ifelse(is_idle, "", paste0("_", without_point_zero(cells)))
   })
   if (length(parts) > 0) do.call(paste0, unname(parts)) else ""
 }

@@ -73,22 +73,34 @@ pivot <- function(table, layout, offer, options) {
   if (length(channel) > 0 && data.table::uniqueN(sample_texts(channel)[[1]]) > 1) {
     plexes <- paste0(strip_paths(reading$labels),
                      join_parts(sample_texts(setdiff(sample_keys, c(runs, channel)))))
-    reading$sample_details[c("plex", "channel")] <- c(list(plexes), sample_texts(channel))
+    reading$sample_details[c("plex", "channel")] <-
+      list(plexes, without_point_zero(sample_texts(channel)[[1]]))
+    check_one_sample(reading, table, unlist(sample_roles[c("condition", "replicate")]))
   }
   reading$notes <- c(role_note(table, layout, roles), reading$notes,
                      imputed_note(read$n_rows_imputed, "line"), stray_run_note(reading))
   settle_conflicts(reading, read$conflicts, table, layout, offer$name, options$filter)
 }
 
-#' A note on runs with next to no values, which a misspelt cell makes
+#' Refuse to merge the runs of a plex if a channel holds different samples in them
 #'
 #' @param reading `list`.
+#' @param table `list`, a table.
+#' @param columns `integer`, named by the column data that they give.
 #' @noRd
-stray_run_note <- function(reading) {
-  counts <- colSums(!is.na(reading$values))
-  is_stray <- counts < stats::median(counts) / 20
-  note_names("These runs have hardly any values; check their spelling",
-             paste0(reading$labels, reading$suffixes)[is_stray])
+check_one_sample <- function(reading, table, columns) {
+  for (name in names(columns)) {
+    # Several texts for one sample are joined by ";".
+    mixed <- setdiff(grep(";", reading$sample_details[[name]], value = TRUE),
+                     table$head[, columns[[name]]])
+    if (length(mixed) > 0) {
+      abort_reading(
+        table, "one channel of one plex has several values of ", table$header[columns[[name]]],
+        " (", list_names(mixed[1]), "). Correct them or, if each run is a plex, set ",
+        "`run_column = c(\"Run\", \"Channel\")`."
+      )
+    }
+  }
 }
 
 #' The cut-off of each column of q-values

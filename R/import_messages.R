@@ -34,3 +34,14 @@ imputed_note <- function(n, noun) {
     paste0("Left out ", count_of(n, noun), " marked as imputed. `filter = FALSE` keeps them.")
   }
 }
+
+#' A note on runs with next to no values, which a misspelt cell makes
+#'
+#' @param reading `list`.
+#' @noRd
+stray_run_note <- function(reading) {
+  counts <- colSums(!is.na(reading$values))
+  is_stray <- counts < stats::median(counts) / 20
+  note_names("These runs have hardly any values; check their spelling",
+             paste0(reading$labels, reading$suffixes)[is_stray])
+}

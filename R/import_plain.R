@@ -138,7 +138,7 @@ bare_offer <- function(table, layout, candidates, options) {
   is_sample <- listed_in_sheet(names, options) | is_run | !any(is_run) & !names_statistic(names)
   # TMT-Integrator's samples follow its reference.
   follows <- candidates > min(find_column(table$header, layout[["reference"]]), Inf)
-  is_sample <- is_sample & (follows | !any(follows))
+  is_sample <- is_sample & (follows | !any(follows & is_sample))
   if (!any(is_sample)) {
     refuse_no_samples(table)
   }

@@ -6,7 +6,8 @@
 #' @noRd
 channel_keys <- function(cells) {
   words <- "(tmt(pro)?|itraq)([0-9]+plex)?|reporterintensity((not)?corrected)?|channel|abundance"
-  keys <- sub(paste0("^(", words, ")?0*(?=.)"), "", column_key(valid_utf8(cells)), perl = TRUE)
+  keys <- column_key(without_point_zero(valid_utf8(cells)))
+  keys <- sub(paste0("^(", words, ")?0*(?=.)"), "", keys, perl = TRUE)
   # The lightest label, and the heaviest of a kit, go with and without their letter.
   sub("^(126)[nc]$|^(13[145])n$", "\\1\\2", keys)
 }
@@ -38,11 +39,10 @@ sheet_channels <- function(cells, heading, channels) {
       ". Number them as the file does, or name the labels, as in 127N."
     )
   }
-  kit <- Find(function(kit) {
-    length(kit) == length(own) && all(keys %in% c(channel_keys(kit), "", NA)) &&
-      any(keys %in% channel_keys(kit))
-  }, reporter_kits)
-  if (is.null(kit)) {
+  tags <- grep(paste0("(?i)^", reporter_tag, "$"), keys, value = TRUE, perl = TRUE)
+  kit <- Find(function(kit) length(kit) == length(own) && all(tags %in% channel_keys(kit)),
+              reporter_kits)
+  if (is.null(kit) || length(tags) == 0) {
     return(channels[match(keys, own)])
   }
   structure(channels[match(keys, channel_keys(kit))], note = paste0(
@@ -59,7 +59,7 @@ sheet_channels <- function(cells, heading, channels) {
 #' @return A logical `matrix`, rows by samples.
 #' @noRd
 sheet_plexes <- function(cells, heading, details) {
-  cells <- valid_utf8(cells)
+  cells <- without_point_zero(valid_utf8(cells))
   if (!has_word(heading, "plex|mixture|experiment|run|file|set|batch")) {
     cells[grepl("^[0-9]+$", cells)] <- NA
   }

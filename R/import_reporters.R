@@ -24,6 +24,9 @@ sum_spectra <- function(reading, table, layout) {
   if (length(plexes) == 0 || !all(nzchar(plexes))) {
     abort_reading(table, "some of its rows name no plex. Name the plexes' column in `run_column`.")
   }
+  if (!any(nzchar(reading$features$id[[1]]))) {
+    abort_reading(table, "its column of identifiers is empty. Name another in `id_column`.")
+  }
   plexes <- sub(layout$plex_noise %||% "^", "", plexes, perl = TRUE)
   names <- unique(plexes)
   plex <- match(plexes, names)
@@ -55,9 +58,9 @@ sum_spectra <- function(reading, table, layout) {
     "Summed ", count_of(length(plex), "line"), " by peptide within each plex. The plex is the ",
     "column ", list_names(table$header[find_column(table$header, layout$levels$peptide$plex)]),
     "; `run_column` names another."
-  ))
+  ), stray_run_note(reading))
   is_unnamed <- !nzchar(reading$features$id[[1]])
-  if (any(is_unnamed) && !all(is_unnamed)) {
+  if (any(is_unnamed)) {
     reading <- drop_features(reading, which(is_unnamed), "Dropped the lines that name no peptide.")
   }
   reading

@@ -2,7 +2,7 @@
 tags <- as.character(126:131)
 plex <- rep(c("set A", "B_2"), each = 6)
 reporters <- withr::with_seed(3, {
-  logs <- rnorm(60, 15, 2) + matrix(rnorm(120, 0, 1), 60)[, rep(1:2, each = 6)] + rnorm(720, 0, 0.3)
+  logs <- rnorm(60, 15, 2) + matrix(rnorm(120), 60)[, rep(1:2, each = 6)] + rnorm(720, 0, 0.3)
   logs[, 10] <- logs[, 10] - 6
   logs[1:8, 1:6] <- logs[9:12, 7:12] <- logs[13, 2] <- NA
   matrix(round(2^logs, 2), 60, dimnames = list(paste0("P", 1:60), NULL))
@@ -72,14 +72,16 @@ test_that("the spectra of a peptide are summed within each plex", {
   expect_channels(data <- read_export(evidence))
   expect_identical(rows_of(data)[c("id", "proteins")],
                    list(id = study_peptides, proteins = study_parents))
-  expect_channels(read_export(evidence[withr::with_seed(1, c(1, 1 + sample(nrow(evidence) - 1))), ])[
-    study_peptides,
-  ])
+  shuffled <- withr::with_seed(1, c(1, 1 + sample(nrow(evidence) - 1)))
+  expect_channels(read_export(evidence[shuffled, ])[study_peptides, ])
   by_file <- read_export(evidence, run_column = "Raw file")
   expect_equal(unname(2^values_of(by_file)[, 1:6]), unname(reporters[, 1:6]) / 4)
   expect_identical(read_export(evidence[names(evidence) != "Experiment"])$plex, by_file$plex)
   expect_equal(ncol(read_export(evidence, quantity = "Intensity")), 4)
   expect_error(read_export(replace(evidence, "Experiment", "")), "name no plex")
+  expect_error(read_export(replace(evidence, "Sequence", "")), "identifiers is empty")
+  evidence$Experiment[20] <- "set a"
+  expect_message(read_abundances(export_file(evidence)), "hardly any values.*\"1 set a\"")
 
   psms <- with(spectra, export_table(
     "Annotated Sequence" = study_peptides[peptide], Charge = fraction + 1,
@@ -121,6 +123,10 @@ test_that("MSstatsTMT's runs of a mixture are plexes, and its fractions and spec
   expect_equal(read_export(export, by_mixture)$age, rep(1:6, 2))
   annotation <- unique(export[c("Run", "Mixture", "TechRepMixture", "Channel", "Condition")])
   expect_equal(read_export(export, annotation)$TechRepMixture, rep(1:2, each = 6))
+  export$TechRepMixture <- 1
+  export$BioReplicate <- paste(export$Channel, substr(export$Run, 1, 4))
+  expect_error(read_export(export), "several values of BioReplicate")
+  expect_length(unique(read_export(export, run_column = c("Run", "Channel"))$plex), 4)
 
   proteins <- export_table(
     Mixture = "M", TechRepMixture = rep(1:2, each = 360), Channel = rep(tags, each = 60),
@@ -160,7 +166,7 @@ test_that("a sheet is joined by plex and channel, in any order and spelling", {
   file <- export_file(protein_groups)
   shuffled <- withr::with_seed(2, sample(12))
   sheets <- list(
-    sheet, replace(sheet, "channel", list(1:6)),
+    sheet, replace(sheet, "channel", list(paste0(1:6, ".0"))),
     data.frame(Experiment = toupper(plex), Label = paste0("TMT6plex-", tags), sheet[3:4]),
     data.frame(Mixture = plex, Channel = paste0("channel.", 1:6), sheet[3:4]),
     data.frame(name = numbered, sheet[3:4]), data.frame(name = numbered, sheet)
