@@ -8,8 +8,11 @@ analyse <- function(threads, values = abc_values, groups = abc_groups) {
 
 test_that("results are identical for any number of threads", {
   values <- simulate_proteins(3000, n_conditions = 3)$Y
-  expect_identical(analyse(2, values), analyse(1, values))
-  expect_identical(analyse(5, values), analyse(1, values))
+  expected <- analyse(1, values)
+  expect_identical(resolve_threads(2), 2L)
+  expect_identical(analyse(2, values), expected)
+  skip_if(resolve_threads(5) < 5, "R CMD check allows only two threads")
+  expect_identical(analyse(5, values), expected)
 })
 
 test_that("threads come from the argument, then the option, and are two at most in a check", {

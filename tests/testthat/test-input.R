@@ -133,3 +133,11 @@ test_that("an experiment of a MultiAssayExperiment gets the column data its samp
   expect_identical(proDA(both, ~ group, assay = "peptides")$age, abc_samples$age)
   expect_error(proDA(both), "\"peptides\", \"proteins\"")
 })
+
+test_that("columns of 64-bit integers are read by their values", {
+  skip_if_not_installed("bit64")
+  raw <- round(2^(abc_complete + 12))
+  table <- as.data.frame(raw)
+  table[1:4] <- lapply(table[1:4], bit64::as.integer64)
+  expect_equal(abundances(proDA(table, data_is_log_transformed = FALSE)), log2(raw))
+})

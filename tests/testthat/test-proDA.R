@@ -56,9 +56,10 @@ test_that("with the variance prior alone, s2 is limma's posterior variance", {
   fit <- proDA(abc_complete, abc_groups, moderate_location = FALSE, epsilon = 1e-10)
   hyper <- hyper_parameters(fit)
   plain <- limma::lmFit(abc_complete, design(fit))
-  posterior <- limma:::.squeezeVar(
-    plain$sigma^2, 6, hyper$variance_prior_scale, hyper$variance_prior_df
-  )
+  # Smyth (2004): the mean of the two variances, weighted by their degrees of freedom.
+  posterior <- (plain$df.residual * plain$sigma^2 +
+                  hyper$variance_prior_df * hyper$variance_prior_scale) /
+    (plain$df.residual + hyper$variance_prior_df)
   expect_equal(feature_parameters(fit)$s2, unname(posterior), tolerance = 1e-5)
   expect_equal(hyper$variance_prior_scale, limma::eBayes(plain)$s2.prior, tolerance = 0.15)
 })

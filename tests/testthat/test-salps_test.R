@@ -25,7 +25,9 @@ test_that("the two parts are those of lm() and glm()", {
     expect_equal(result$statistic[k], intensity[2] + absence[2], tolerance = 1e-5)
   }
   expect_equal(names(result)[1:4], c("name", "pval", "adj_pval", "diff"))
-  expect_equal(result$adj_pval, proDArs:::storey_qvalues(result$pval))
+  # With so few p-values, the share of true nulls is that of Storey, Taylor and Siegmund (2004).
+  null_share <- min(1, (sum(result$pval > 0.5) + 1) / (nrow(result) / 2))
+  expect_equal(result$adj_pval, null_share * p.adjust(result$pval, "BH"))
 })
 
 test_that("the p-value is that of a bootstrap of whole samples written in R", {

@@ -75,15 +75,18 @@ test_that("lfc gives the test of limma's treat()", {
 
 test_that("q-values are those of the qvalue package, and safe with NA and few p-values", {
   pval <- withr::with_seed(1, c(runif(700), rbeta(300, 0.2, 8)))
-  expect_identical(storey_qvalues(c(NA, pval)), c(NA, storey_qvalues(pval)))
+  # Two of ten lie above 0.5, so (2 + 1) / 5 are null; the k-th smallest gets 0.6 * 10 / k times p.
+  few <- c(0.001, 0.004, 0.012, 0.02, 0.05, 0.09, 0.14, 0.4, 0.6, 0.9)
+  expect_equal(storey_qvalues(c(NA, few)),
+               c(NA, 0.006, 0.012, 0.024, 0.03, 0.06, 0.09, 0.12, 0.3, 0.4, 0.54))
   expect_identical(storey_qvalues(numeric()), numeric())
   expect_identical(storey_qvalues(NA_real_), NA_real_)
   expect_identical(storey_qvalues(0.03), 0.03)
   expect_true(all(storey_qvalues(pval / 10) > 0))
-  results <- test_diff(abc_fit, A - B, pval_adjust_method = "qvalue")
-  expect_identical(results$adj_pval, storey_qvalues(results$pval))
   skip_if_not_installed("qvalue")
-  expect_equal(storey_qvalues(pval), qvalue::qvalue(pval)$qvalues)
+  expect_equal(storey_qvalues(c(NA, pval)), c(NA, qvalue::qvalue(pval)$qvalues))
+  results <- test_diff(abc_fit, A - B, pval_adjust_method = "qvalue")
+  expect_equal(results$adj_pval, qvalue::qvalue(results$pval)$qvalues)
 })
 
 test_that("sorting and n_max come after the adjustment", {
