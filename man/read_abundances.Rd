@@ -68,7 +68,7 @@ such as \code{"windows-1251"} or \code{"gbk"}.}
 that holds a large table.}
 
 \item{run_column}{\code{character} or \code{numeric}, the column of a long table that names the run, or
-several that do so together. \code{NULL} to find it.}
+several that do so together; in a table of spectra, the column of plexes. \code{NULL} to find it.}
 
 \item{value_column}{\code{character(1)}, the column of a long table that holds the quantity. \code{NULL} to
 find it.}
@@ -105,12 +105,14 @@ The format is recognised from the content, also if the file is gzipped.\tabular{
    \code{format} \tab files \tab default quantity \cr
    \code{"maxquant"} \tab proteinGroups.txt \tab LFQ intensity, else Intensity \cr
     \tab peptides.txt, evidence.txt, sites \tab Intensity \cr
+    \tab any of these with isobaric labels \tab Reporter intensity corrected \cr
    \code{"diann"} \tab report.tsv, report.parquet \tab PG.MaxLFQ, else PG.Normalised \cr
     \tab pg_matrix, pr_matrix, site matrices \tab the one they hold \cr
    \code{"fragpipe"} \tab combined_protein.tsv \tab MaxLFQ Intensity, else (Razor) Intensity \cr
     \tab combined_peptide.tsv, combined_site \tab Intensity \cr
+    \tab TMT-Integrator's abundances and ratios \tab the one they hold \cr
    \code{"spectronaut"} \tab long and pivot reports \tab PTM.Quantity, else PG.Quantity \cr
-   \code{"proteome_discoverer"} \tab text, xlsx \tab Abundances (Normalized), else Abundance \cr
+   \code{"proteome_discoverer"} \tab proteins, peptides, PSMs \tab Abundances (Normalized), else Abundance \cr
    \code{"skyline"} \tab long and pivoted reports \tab Area, or what the level has \cr
    \code{"progenesis"} \tab proteins, peptide ions \tab Normalized abundance \cr
    \code{"peaks"} \tab proteins, peptides, features \tab Normalized Area, else Area \cr
@@ -123,6 +125,7 @@ The format is recognised from the content, also if the file is gzipped.\tabular{
    \code{"perseus"} \tab matrices \tab the main columns \cr
    \code{"mztab"} \tab mzTab 1.0 \tab protein_abundance_assay \cr
    \code{"msstats"} \tab input, feature and protein level data \tab Intensity, ABUNDANCE, LogIntensities \cr
+    \tab the same of MSstatsTMT \tab Intensity, log2Intensity, Abundance \cr
    \code{"table"} \tab wide or long, as csv, tsv, xlsx or parquet \tab see below \cr
 }
 
@@ -153,6 +156,13 @@ phosphopeptides or limited proteolysis, give it \code{proteins = NULL}, or call 
 Each channel is a sample, and totals over channels are left out. A file whose usual quantity
 would sum the channels is refused. Heavy standards beside light peptides are dropped; add their
 column to \code{run_column} to read both labels as samples.
+
+With isobaric labels (TMT, iTRAQ) the column data get \code{plex} and \code{channel}, and the sample sheet
+may name each sample by these two. A plex is MaxQuant's experiment, Proteome Discoverer's file
+(\code{F1}), or one run of an MSstatsTMT mixture. TMT-Integrator's tables do not name their plexes:
+give FragPipe's experiment_annotation.tsv as the sheet. Its ratios become abundances, by the
+column ReferenceIntensity. The spectra of a peptide are summed within each plex. Channels that
+look empty are named in the message, and stay unless the sheet leaves them out.
 }
 
 \section{Sample sheet}{
