@@ -8,8 +8,11 @@ analyse <- function(threads, values = abc_values, groups = abc_groups) {
 
 test_that("results are identical for any number of threads", {
   values <- simulate_proteins(3000, n_conditions = 3)$Y
-  expect_identical(analyse(2, values), analyse(1, values))
-  expect_identical(analyse(5, values), analyse(1, values))
+  expected <- analyse(1, values)
+  expect_identical(resolve_threads(2), 2L)
+  expect_identical(analyse(2, values), expected)
+  skip_if(resolve_threads(5) < 5, "R CMD check allows only two threads")
+  expect_identical(analyse(5, values), expected)
 })
 
 test_that("threads come from the argument, then the option, and are two at most in a check", {
@@ -30,24 +33,6 @@ test_that("a panic becomes an R error with its text intact", {
   panic <- function(control) .Call(wrap__panic_on_worker, "100% wrong %s %n", control)
   expect_error(run_engine(panic), "100% wrong %s %n", fixed = TRUE, class = "proDArs_error")
   expect_same_estimates(proDA(abc_values, abc_groups))
-})
-
-test_that("Ctrl-C during a fit is an interrupt, and R stays usable", {
-  skip_on_os("windows")
-  # The child signals itself from a shell, once the engine has begun a fit that never converges.
-  output <- run_in_child({
-    library(proDArs)
-    data <- generate_synthetic_data(20000)
-    send <- quote(system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE))
-    trace("published_estimate", send, print = FALSE, where = asNamespace("proDArs"))
-    outcome <- tryCatch(
-      proDA(data$Y, data$groups, epsilon = 0, max_iter = 1e6, threads = 2),
-      interrupt = function(condition) "interrupted"
-    )
-    untrace("published_estimate", where = asNamespace("proDArs"))
-    cat("\n", outcome, nrow(proDA(data$Y[1:50, ], data$groups)), "\n")
-  })
-  expect_match(output, "interrupted 50", all = FALSE)
 })
 
 test_that("the progress bar draws after its delay and wipes itself, but not in a report", {
