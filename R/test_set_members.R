@@ -30,7 +30,7 @@ match_sets <- function(fit, sets, match_by, sizes, ontology) {
   rows <- chosen$row[match(wanted[[best]], chosen$accession)]
   check_matches(rows, keys, candidates, fit)
 
-  repeated <- setdiff(candidates[[best]]$row, chosen$row)
+  repeated <- setdiff(candidates[[best]]$row, c(chosen$row, which(fit@estimates$n_obs == 0)))
   matched <- link_sets(collection, rows, sizes, nrow(fit))
   message(
     format_count(sum(!is.na(rows))), " of the sets' ", count_of(length(rows), "member"),

@@ -1,4 +1,4 @@
-# Scores every cell under a hypothesis, and every set in every sample; see docs/sets-and-planning.md.
+# Scores each cell under a hypothesis, and each set in each sample; see docs/sets-and-planning.md.
 
 #' The directions among the samples that a hypothesis tests
 #'
@@ -45,23 +45,22 @@ score_rows <- function(fit, hypothesis, space, threads) {
 #' @noRd
 score_block <- function(y, space, hyper, threads, covariate = NULL, value_weights = NULL) {
   null <- adaptive_fit_rows(y, space$reduced, hyper, threads, covariate, value_weights)
-  means <- tcrossprod(null$coefficients, space$reduced)
-  a <- hyper$sample_weights
-  information <- matrix(1 / null$s2, nrow(y), ncol(y)) * (value_weights %||% 1)
-  doubted <- cbind(seq_len(nrow(y)), null$doubted)
-  information[doubted] <- information[doubted] * (1 - null$doubt)
-  scores <- (y - means) * information
-  lost <- which(is.na(y), arr.ind = TRUE)
-  i <- lost[, 1]
-  j <- lost[, 2]
-  w <- sqrt(hyper$dropout_curve_scale[j]^2 + null$s2[i] / a[j])
-  z <- (hyper$dropout_curve_position[j] + null$threshold[i] - means[lost]) / w
-  lambda <- exp(stats::dnorm(z, log = TRUE) - stats::pnorm(z, log.p = TRUE))
-  scores[lost] <- -lambda / w / a[j]
-  information[lost] <- lambda * (z + lambda) / w^2 / a[j]
-  unit <- sqrt(rowMeans(information))
-  if (space$has_constant) scores <- scores - rowMeans(scores)
-  list(scores = unname(scores) / unit, slopes = information %*% space$shares / unit)
+  parts <- variance_parts(null, hyper)
+  rows <- c(
+    null[c("coefficients", "threshold", "doubted", "doubt")],
+    list(y = y, weights = value_weights, own = parts[, 1], shared = rowSums(parts) - parts[, 1])
+  )
+  run_engine(function(control) .Call(wrap__score_cells, rows, space, hyper, control), threads)
+}
+
+#' Each row's variances: first that of a sample's own noise, then that of each random term
+#'
+#' @param estimates,hyper `list`s, as in a fit.
+#' @return A `matrix`.
+#' @noRd
+variance_parts <- function(estimates, hyper) {
+  shared <- hyper$block_correlation
+  outer(estimates$s2, c(1 - shared, shared[shared > 0]))
 }
 
 #' Sites' scores less those of their proteins
@@ -78,40 +77,29 @@ relative_scores <- function(sites, proteins) {
   )
 }
 
-#' Weighted sums of rows
-#'
-#' @param values A double `matrix`.
-#' @param links `list` with the `set` and `row` of each link.
-#' @param weights `numeric`, the links'.
-#' @param n_sets `integer(1)`.
-#' @return A `matrix` with a row for each set.
-#' @noRd
-sum_by_set <- function(values, links, weights, n_sets) {
-  sums <- matrix(0, n_sets, ncol(values))
-  sums[unique(links$set), ] <- rowsum(values[links$row, , drop = FALSE] * weights, links$set)
-  sums
-}
-
 #' Each set's score in each sample: that of its members, less the change of the other rows
 #'
 #' @param rows `list` from `score_rows()`.
-#' @param links `list` of each link's `set`, `row` and `weight`, all to tested rows.
-#' @param n_sets `integer(1)`.
+#' @param links `list` of each link's `row` and `weight`, all to tested rows, and each set's `n`.
+#' @param threads `integer(1)` or `NULL`.
 #' @return A `list` with an element or row for each set: `scores`; their `slope`; the effective
 #'   `size`; and the `imbalance`, by which the tested samples say more of the members than the rest.
 #' @noRd
-score_sets <- function(rows, links, n_sets) {
+score_sets <- function(rows, links, threads) {
+  # With a `power`, the weights count by that power of their size.
+  sums <- function(values, power = NA) {
+    run_engine(function(control) .Call(wrap__sum_by_set, values, links, power, control), threads)
+  }
   values <- base::cbind(rows$slopes[, 1], rows$scores)
-  total <- colSums(values[rows$is_tested, , drop = FALSE])
-  inside <- sum_by_set(values, links, rep(1, length(links$row)), n_sets)
-  weighted <- if (all(links$weight == 1)) inside else sum_by_set(values, links, links$weight, n_sets)
-  others <- rep(total, each = n_sets) - inside
-  sizes <- sum_by_set(base::cbind(1, rows$slopes), links, abs(links$weight), n_sets)
-  squares <- sum_by_set(matrix(1, nrow(values)), links, links$weight^2, n_sets)[, 1]
+  inside <- sums(values, 0)
+  weighted <- if (all(range(links$weight) == 1)) inside else sums(values)
+  others <- rep(colSums(values[rows$is_tested, , drop = FALSE]), each = nrow(inside)) - inside
+  sizes <- sums(base::cbind(1, rows$slopes), 1)
   scores <- (weighted - others * (weighted[, 1] / others[, 1])) / sizes[, 1]
   list(
     scores = scores[, -1, drop = FALSE], slope = sizes[, 2] / sizes[, 1],
-    size = sizes[, 1]^2 / squares, imbalance = pmax(sizes[, 2] / sizes[, 3], 1)
+    size = sizes[, 1]^2 / sums(matrix(1, nrow(values)), 2)[, 1],
+    imbalance = pmax(sizes[, 2] / sizes[, 3], 1)
   )
 }
 

@@ -1,27 +1,24 @@
-# What makes a list of sets readable: each one's leading members, and the groups of overlapping hits.
+# What makes a list of sets readable: their leading members, and the groups of overlapping hits.
 
 most_leading_members <- 8
 
 #' The members that add most to each set's change
 #'
-#' @param links `list` of each link's `set`, `row` and `weight`, in the order of the sets.
+#' @param links `list` of each link's `set`, `row` and `weight`, and each set's `n`.
 #' @param of_rows,of_sets A `matrix` each, of the rows' and the sets' tested coordinates.
 #' @param labels `character`, the rows'.
+#' @param threads `integer(1)` or `NULL`.
 #' @return `character`, for each set.
 #' @noRd
-leading_members <- function(links, of_rows, of_sets, labels) {
-  parts <- 0
-  for (k in seq_len(ncol(of_rows))) parts <- parts + of_rows[links$row, k] * of_sets[links$set, k]
-  parts <- parts * links$weight
-  best <- which(parts > 0)
-  best <- best[order(links$set[best], -parts[best], method = "radix")]
-  places <- sequence(tabulate(links$set[best], nrow(of_sets)))
-  columns <- lapply(seq_len(most_leading_members), function(place) {
-    own <- best[places == place]
-    shown <- if (place == 1) labels else paste0(", ", labels)
-    replace(character(nrow(of_sets)), links$set[own], shown[links$row[own]])
-  })
-  do.call(paste0, columns)
+leading_members <- function(links, of_rows, of_sets, labels, threads) {
+  rows <- run_engine(function(control) {
+    .Call(wrap__leading_rows, of_rows, of_sets, links, most_leading_members, control)
+  }, threads)
+  rows[is.na(rows)] <- length(labels) + 1
+  later <- c(paste0(", ", labels), "")
+  do.call(paste0, lapply(seq_len(ncol(rows)), function(place) {
+    (if (place == 1) c(labels, "") else later)[rows[, place]]
+  }))
 }
 
 #' For each hit, the best hit that tells the same story
@@ -34,7 +31,9 @@ leading_members <- function(links, of_rows, of_sets, labels) {
 #' @return `integer`, for each set that of its group, or `NA`.
 #' @noRd
 group_hits <- function(links, of_sets, hits) {
-  links <- take_rows(links, which(links$set %in% hits))
+  links <- take_rows(links[c("set", "row", "weight")], sequence(
+    links$n[hits], (cumsum(links$n) - links$n + 1)[hits]
+  ))
   hit <- match(links$set, hits)
   of_hit <- split(seq_along(hit), factor(hit, seq_along(hits)))
   rows <- match(links$row, unique(links$row))

@@ -7,6 +7,8 @@
 #'
 #' A hit says that the members' mean change would be found again in new samples. It does not say
 #' that most members change: a few strong ones can carry a small set, so read `leading` and `diff`.
+#' Where much of the proteome changes, as between tissues, most sets hold some changed members, and
+#' a message says so. `competitive = TRUE` then asks for more change than chance would put in a set.
 #' Members that move in opposite directions cancel, unless their weights have opposite signs.
 #'
 #' @section Collections:
@@ -45,6 +47,8 @@
 #'   `rowData(fit)`, or a vector with a value per row. `NULL` to find them.
 #' @param min_size,max_size `numeric(1)`. Sets with fewer or more measured members are left out.
 #' @param fdr `numeric(1)`, the `adj_pval` below which sets are hits, and are grouped.
+#' @param competitive `logical(1)`, whether a set must also change by more than random sets of its
+#'   size do. Its `pval` is then the larger of the two tests'.
 #' @param ontology `character`, for an organism package: any of `"BP"` (biological processes),
 #'   `"CC"` (cellular components) and `"MF"` (molecular functions).
 #' @param protein_fit For a fit of sites, the [proDAFit-class] of all proteins, or `NULL`.
@@ -95,10 +99,10 @@
 #' test_sets(fit, "treated vs control", signature)
 #' @export
 test_sets <- function(fit, contrast, sets, reduced_model = ~ 1, match_by = NULL, min_size = 5,
-                      max_size = 500, fdr = 0.05, ontology = "BP", protein_fit = NULL,
-                      proteins = "protein", alternative = c("two.sided", "greater", "less"),
-                      pval_adjust_method = "BH", sort_by = "pval", decreasing = FALSE, n_max = Inf,
-                      threads = NULL) {
+                      max_size = 500, fdr = 0.05, competitive = FALSE, ontology = "BP",
+                      protein_fit = NULL, proteins = "protein",
+                      alternative = c("two.sided", "greater", "less"), pval_adjust_method = "BH",
+                      sort_by = "pval", decreasing = FALSE, n_max = Inf, threads = NULL) {
   fit <- check_adaptive_fit(fit, "Set tests")
   if (missing(sets)) {
     abort("`sets` is missing. For the joint test, name it: test_sets(fit, sets = ...).")
@@ -109,6 +113,7 @@ test_sets <- function(fit, contrast, sets, reduced_model = ~ 1, match_by = NULL,
   if (length(ontology) == 0 || !all(ontology %in% c("BP", "CC", "MF"))) {
     abort("`ontology` must be one or more of \"BP\", \"CC\" and \"MF\".")
   }
+  competitive <- check_flag(competitive, "competitive")
   decreasing <- check_flag(decreasing, "decreasing")
   check_number(n_max, "n_max", min = 0)
   tests <- read_tests(fit, substitute(contrast), function() contrast, parent.frame(), list(
@@ -126,7 +131,7 @@ test_sets <- function(fit, contrast, sets, reduced_model = ~ 1, match_by = NULL,
   }
   proteome <- if (!is.null(protein_fit)) align_proteome(fit, protein_fit, proteins)
   matched <- match_sets(fit, sets, match_by, c(min_size, max_size), ontology)
-  options <- c(tests$options, list(min_size = min_size, fdr = fdr))
+  options <- c(tests$options, list(min_size = min_size, fdr = fdr, competitive = competitive))
   tables <- lapply(tests$hypotheses, test_matched_sets, fit, matched, proteome, options)
   structure(
     arrange_results(unname(tables), sort_by, decreasing, n_max),
@@ -198,7 +203,7 @@ score_features <- function(hypothesis, fit, proteome, space, threads) {
 #' @param fit A `proDAFit`.
 #' @param matched `list` from `match_sets()`.
 #' @param proteome `list` from `align_proteome()`, or `NULL`.
-#' @param options `list` from `check_test_arguments()`, with `min_size` and `fdr`.
+#' @param options `list` from `check_test_arguments()`, with `min_size`, `fdr` and `competitive`.
 #' @return A `list` of the result's columns, with the attribute `scores`.
 #' @noRd
 test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
@@ -207,7 +212,7 @@ test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   rows$is_tested <- rows$is_tested & matched$is_counted
   links <- matched[c("set", "row", "weight")]
   if (!all(rows$is_tested[links$row])) links <- take_rows(links, which(rows$is_tested[links$row]))
-  n <- tabulate(links$set, length(matched$names))
+  n <- links$n <- tabulate(links$set, length(matched$names))
   tested <- which(n >= options$min_size & n <= sum(rows$is_tested) - options$min_size)
   if (length(tested) == 0) {
     abort(
@@ -216,18 +221,23 @@ test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
       "`min_size`."
     )
   }
-  scored <- score_sets(rows, links, length(n))
+  scored <- score_sets(rows, links, options$threads)
   n_distinct <- sum(tabulate(links$row) > 0) / mean(n[tested])
   test <- test_set_scores(take_rows(scored, tested), hypothesis, fit, space, n_distinct, options)
   places <- match(seq_along(n), tested)
   test <- take_rows(test, places)
+  of_rows <- relative_changes(rows, space)
+  of_sets <- scored$scores %*% space$projection
+  at_random <- random_set_pvalues(of_rows[rows$is_tested, , drop = FALSE], of_sets, scored$size, options)
+  strict <- pmax(test$pval, at_random)
+  if (options$competitive) test$pval <- strict
   adj_pval <- adjust_pvalues(test$pval, options$pval_adjust_method)
+  hits <- which(adj_pval < options$fdr)
+  note_common_change(hits, strict, hypothesis$label, options)
 
   scores <- (scored$scores / scored$slope)[tested[places], , drop = FALSE]
   dimnames(scores) <- list(matched$names, colnames(fit))
-  of_sets <- scores %*% space$projection
-  hits <- which(adj_pval < options$fdr)
-  leading <- leading_members(links, relative_changes(rows, space), of_sets, matched$label)
+  leading <- leading_members(links, of_rows, of_sets, matched$label, options$threads)
   structure(scores = scores, c(
     list(name = matched$names, n = n, pval = test$pval, adj_pval = adj_pval), test[-1],
     list(
@@ -247,6 +257,38 @@ relative_changes <- function(rows, space) {
   slopes <- rows$slopes[, 1]
   shared <- colSums(changes[rows$is_tested, , drop = FALSE]) / sum(slopes[rows$is_tested])
   changes - outer(slopes, shared)
+}
+
+#' The chance that rows drawn at random change as much as each set's members
+#'
+#' @param of_rows,of_sets A `matrix` each, of the tested rows' and the sets' coordinates.
+#' @param sizes `numeric`, the sets' effective ones.
+#' @param options As in `test_matched_sets()`.
+#' @noRd
+random_set_pvalues <- function(of_rows, of_sets, sizes, options) {
+  spread <- eigen(crossprod(of_rows) / nrow(of_rows), symmetric = TRUE)
+  squares <- (of_sets %*% spread$vectors)^2 %*% (1 / pmax(spread$values, 1e-12)) * sizes
+  pval <- stats::pchisq(c(squares), ncol(of_rows), lower.tail = FALSE)
+  # On the wrong side, the test between samples has the larger p-value.
+  if (options$alternative == "two.sided") pval else pval / 2
+}
+
+#' Say where most hits change no more than random sets do
+#'
+#' @param hits `integer`, the sets.
+#' @param strict `numeric`, all sets' p-values under `competitive = TRUE`.
+#' @param label `character(1)`, the test's.
+#' @param options As in `test_matched_sets()`.
+#' @noRd
+note_common_change <- function(hits, strict, label, options) {
+  n_strict <- sum(adjust_pvalues(strict, options$pval_adjust_method) < options$fdr, na.rm = TRUE)
+  if (length(hits) >= 10 && n_strict < length(hits) / 2) {
+    message(
+      "So much changes in ", list_names(label), " that sets drawn at random would be hits too. Of ",
+      "the ", format_count(length(hits)), " hits, ", format_count(n_strict), " stand out from such ",
+      "sets; `competitive = TRUE` calls only those."
+    )
+  }
 }
 
 #' @param scored `list` from `score_sets()`.

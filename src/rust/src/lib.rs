@@ -15,6 +15,7 @@ mod pvalues;
 mod reader;
 mod scan;
 mod session;
+mod sets;
 mod writer;
 
 extendr_module! {
@@ -29,5 +30,6 @@ extendr_module! {
     use scan;
     use reader;
     use session;
+    use sets;
     use writer;
 }

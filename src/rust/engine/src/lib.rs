@@ -21,6 +21,7 @@ pub mod predict;
 pub mod published;
 pub mod pvalues;
 pub mod scan;
+pub mod sets;
 pub mod sparse;
 pub mod special;
 pub mod tuning;

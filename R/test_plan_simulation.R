@@ -1,0 +1,150 @@
+# Simulates experiments from a pilot's fit, and counts what their analyses call.
+
+#' @param fit A `proDAFit`, the pilot's.
+#' @param layouts `list` from `planned_layout()`.
+#' @param size,repeats `integer(1)`, the numbers of proteins in an experiment, and of experiments.
+#' @param settings `list` of `lfc`, `n_changed`, `fdr` and `threads`.
+#' @return A `data.frame` of the powers and `fdp`, with a row for each layout and `lfc`.
+#' @noRd
+simulate_plans <- function(fit, layouts, size, repeats, settings) {
+  work <- cumsum(rep(vapply(layouts, `[[`, 1, "n_samples"), repeats))
+  progress <- progress_bar("Simulating")
+  on.exit(progress$close())
+  counts <- 0
+  for (round in seq_len(repeats)) {
+    # All rows of the plan share these proteins, so that their differences are no matter of luck.
+    proteins <- draw_proteins(fit, size, settings$n_changed)
+    counts <- counts + do.call(base::rbind, lapply(seq_along(layouts), function(k) {
+      progress$update(c(0, work)[(round - 1) * length(layouts) + k] / max(work))
+      experiment <- draw_experiment(fit, proteins, layouts[[k]])
+      t(vapply(settings$lfc, function(lfc) {
+        test <- analyse_experiment(experiment, lfc, proteins, layouts[[k]], fit, settings$threads)
+        count_calls(test, proteins, settings$fdr)
+      }, numeric(7)))
+    }))
+  }
+  thirds <- counts[, 1:3, drop = FALSE] / counts[, 4:6, drop = FALSE]
+  data.frame(
+    power = rowSums(counts[, 1:3, drop = FALSE]) / (repeats * settings$n_changed),
+    fdp = counts[, 7] / repeats,
+    power_faint = thirds[, 1], power_medium = thirds[, 2], power_bright = thirds[, 3]
+  )
+}
+
+#' @param test `list` with each protein's `adj_pval` and `diff`.
+#' @param proteins `list` from `draw_proteins()`.
+#' @param fdr `numeric(1)`.
+#' @return The changed proteins that are found in each third, those that there are, and the share of
+#'   false calls.
+#' @noRd
+count_calls <- function(test, proteins, fdr) {
+  called <- which(test$adj_pval < fdr)
+  found <- called[sign(test$diff[called]) == proteins$direction[called]]
+  c(
+    tabulate(proteins$third[found], 3), tabulate(proteins$third[proteins$direction != 0], 3),
+    sum(proteins$direction[called] == 0) / max(1, length(called))
+  )
+}
+
+#' Proteins as the pilot's may truly be
+#'
+#' Estimates scatter less than the truth does, and would promise too much.
+#'
+#' @param fit A `proDAFit`.
+#' @param size,n_changed `integer(1)`, how many to draw, and how many of them change.
+#' @return A `list` of each one's `level`, its `third` of the levels, `threshold`, `variances`,
+#'   `direction` of change and any variance `covariate`.
+#' @noRd
+draw_proteins <- function(fit, size, n_changed) {
+  mean <- contrast_moments(fit@estimates, colMeans(fit@design$matrix))
+  usable <- which(is.finite(mean$diff + mean$se + fit@estimates$s2))
+  rows <- rep_len(usable[sample.int(length(usable))], size)
+  estimates <- take_rows(fit@estimates, rows)
+  shift <- stats::rnorm(size, 0, mean$se[rows])
+  level <- mean$diff[rows] + shift
+  variances <- variance_parts(estimates, fit@hyper_parameters) *
+    estimates$df / stats::rchisq(size, estimates$df)
+  means <- tcrossprod(estimates$coefficients, fit@design$matrix) + shift
+  y <- load_matrix(stored_abundances(fit)[rows, , drop = FALSE])
+  # The changed ones are spread evenly over the levels, from a random start.
+  places <- floor((seq_len(n_changed) - stats::runif(1)) * size / n_changed) + 1
+  list(
+    level = level, third = ceiling(3 * rank(level, ties.method = "first") / size),
+    threshold = draw_thresholds(y, means, rowSums(variances), fit@hyper_parameters),
+    variances = variances, covariate = estimates[["covariate"]],
+    direction = replace(numeric(size), order(level)[places], rep_len(c(1, -1), n_changed))
+  )
+}
+
+#' Each protein's shift of the dropout curves, given which of its values were lost
+#'
+#' @param y,means A `matrix` each, of the values and their expectations.
+#' @param variances `numeric`, the proteins'.
+#' @param hyper `list` of hyper-parameters.
+#' @noRd
+draw_thresholds <- function(y, means, variances, hyper) {
+  samples <- spaced(seq_len(ncol(y)), 24)
+  lost <- is.na(y[, samples, drop = FALSE])
+  by_sample <- function(values) rep(values[samples], each = nrow(y))
+  gaps <- by_sample(hyper$dropout_curve_position) - ifelse(lost, means[, samples], y[, samples])
+  scales <- (2 * lost - 1) / sqrt(by_sample(hyper$dropout_curve_scale)^2 + lost * variances)
+  # One draw from a grid, by the largest log posterior with Gumbel noise.
+  grid <- outer(stats::runif(nrow(y), -0.2, 0.2), seq(-3.6, 3.6, by = 0.4), "+")
+  merits <- apply(grid, 2, function(z) {
+    rowSums(stats::pnorm((gaps + z * hyper$threshold_sd) * scales, log.p = TRUE)) - z^2 / 2
+  })
+  merits <- matrix(merits - log(stats::rexp(length(grid))), nrow(y))
+  grid[base::cbind(seq_len(nrow(y)), max.col(merits, "first"))] * hyper$threshold_sd
+}
+
+#' One experiment, before any protein is changed
+#'
+#' @param fit A `proDAFit`.
+#' @param proteins `list` from `draw_proteins()`.
+#' @param layout `list` from `planned_layout()`.
+#' @return A `list` of the `values`, the `limits` below which they are lost, and the `weights`.
+#' @noRd
+draw_experiment <- function(fit, proteins, layout) {
+  hyper <- fit@hyper_parameters
+  size <- length(proteins$level)
+  # Each run is as deep and as noisy as one of its group in the pilot.
+  like <- integer(layout$n_samples)
+  for (cell in unique(layout$cell)) {
+    sources <- layout$sources[[cell]]
+    like[layout$cell == cell] <- rep_len(sources[sample.int(length(sources))], sum(layout$cell == cell))
+  }
+  by_sample <- function(values) rep(unname(values[like]), each = size)
+  normal <- function(n_columns = length(like)) matrix(stats::rnorm(size * n_columns), size)
+  is_gross <- stats::runif(size * length(like)) < hyper$gross_share
+  noise <- ifelse(is_gross, hyper$tuning$gross_inflation, 1) / by_sample(hyper$sample_weights)
+  values <- proteins$level + normal() * sqrt(proteins$variances[, 1] * noise)
+  for (k in seq_along(layout$random)) {
+    groups <- layout$random[[k]]$groups
+    effects <- normal(nlevels(groups)) * sqrt(proteins$variances[, k + 1])
+    values <- values + effects[, as.integer(groups), drop = FALSE]
+  }
+  limits <- proteins$threshold + by_sample(hyper$dropout_curve_position) +
+    normal() * by_sample(hyper$dropout_curve_scale)
+  list(values = values, limits = limits, weights = fit@settings[["weights"]][like])
+}
+
+#' @param experiment `list` from `draw_experiment()`.
+#' @param lfc `numeric(1)`.
+#' @param proteins,layout,fit As in `draw_experiment()`.
+#' @param threads `integer(1)` or `NULL`.
+#' @return The columns of `test_diff()`.
+#' @noRd
+analyse_experiment <- function(experiment, lfc, proteins, layout, fit, threads) {
+  y <- experiment$values + outer(lfc * proteins$direction, layout$effect)
+  y[y < experiment$limits] <- NA
+  settings <- fit@settings
+  settings$weights <- experiment$weights
+  input <- list(values = y, n_missing = colSums(is.na(y)), training_rows = seq_len(nrow(y)))
+  by_row <- Filter(length, proteins["covariate"])
+  # The last digits of the priors do not move a power, so a fit that has not settled will do.
+  simulated <- withCallingHandlers(
+    fit_model(input, layout$design, model_of(fit), settings, by_row, FALSE, threads, NULL),
+    proDArs_warning = function(warning) invokeRestart("muffleWarning")
+  )
+  test_hypotheses(simulated, list(layout$hypothesis), test_options(), threads)[[1]]
+}

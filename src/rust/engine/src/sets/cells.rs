@@ -1,0 +1,152 @@
+//! What each cell says of its mean under the adaptive model, with a hypothesis held at zero.
+
+use crate::dropout::Curve;
+use crate::error::{ensure, Result};
+use crate::lanes::{vectorized, Lanes, WIDTH};
+use crate::matrix::MatrixView;
+use crate::monitor::Monitor;
+use crate::special::NormalCdf;
+
+/// The rows' values, and their estimates under the reduced design.
+#[derive(Debug, Clone, Copy)]
+pub struct NullFit<'a> {
+    pub y: MatrixView<'a>,
+    /// Each observed value's precision, relative to the others of its row.
+    pub value_weights: Option<MatrixView<'a>>,
+    /// Of the fixed terms alone, so that the scores keep what the random ones add.
+    pub coefficients: MatrixView<'a>,
+    pub thresholds: &'a [f64],
+    /// The variance of a sample of weight 1, and that which the random terms add to it.
+    pub own_variances: &'a [f64],
+    pub shared_variances: &'a [f64],
+    /// The sample whose value may be gross, counted from 1, and the share that does not count.
+    pub doubted: &'a [f64],
+    pub doubts: &'a [f64],
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Samples<'a> {
+    /// The reduced design.
+    pub x: MatrixView<'a>,
+    pub curves: &'a [Curve],
+    pub weights: &'a [f64],
+    /// Two columns that each add up to 1: the samples' parts in the test, and in the residuals.
+    pub shares: MatrixView<'a>,
+    /// Whether a row's level is free, and so no part of its scores.
+    pub has_constant: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct RowScores {
+    /// Rows by samples. For a complete row, the residuals over their standard deviation.
+    pub scores: Vec<f64>,
+    /// Rows by the two shares: how much the scores of those samples rise with their mean.
+    pub slopes: Vec<f64>,
+}
+
+impl NullFit<'_> {
+    fn suits(&self, samples: &Samples) -> bool {
+        let by_row = [
+            self.thresholds.len(),
+            self.own_variances.len(),
+            self.shared_variances.len(),
+            self.doubted.len(),
+            self.doubts.len(),
+            self.coefficients.n_rows(),
+        ];
+        let by_sample = [
+            samples.x.n_rows(),
+            samples.curves.len(),
+            samples.weights.len(),
+            samples.shares.n_rows(),
+        ];
+        by_row == [self.y.n_rows(); 6]
+            && by_sample == [self.y.n_columns(); 4]
+            && self.coefficients.n_columns() == samples.x.n_columns()
+            && samples.shares.n_columns() == 2
+            && (self.value_weights).is_none_or(|own| own.values().len() == self.y.values().len())
+    }
+}
+
+/// A score is the derivative of the cell's log likelihood by its mean. It is freed of the sample's
+/// weight, which the fit of the sets applies, and divided by the root of the row's information.
+pub fn score_cells(fit: NullFit, samples: Samples, monitor: &Monitor) -> Result<RowScores> {
+    ensure(
+        fit.suits(&samples),
+        "The estimates do not suit the values or the design.",
+    )?;
+    let (n_rows, n_samples) = (fit.y.n_rows(), fit.y.n_columns());
+    let mut found = RowScores {
+        scores: vec![0.0; n_rows * n_samples],
+        slopes: vec![0.0; n_rows * 2],
+    };
+    let mut scores = vec![Lanes::ZERO; n_samples];
+    monitor.start(n_rows.div_ceil(WIDTH));
+    for first in (0..n_rows).step_by(WIDTH) {
+        monitor.advance(1)?;
+        let slopes = vectorized!({ score_batch(&fit, &samples, first, &mut scores) });
+        let width = WIDTH.min(n_rows - first);
+        for (matrix, columns) in [
+            (&mut found.scores, &scores[..]),
+            (&mut found.slopes, &slopes[..]),
+        ] {
+            for (column, lanes) in columns.iter().enumerate() {
+                matrix[column * n_rows + first..][..width].copy_from_slice(&lanes.0[..width]);
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Sets `scores` for the eight rows from `first` on, and returns their slopes.
+#[inline(always)]
+fn score_batch(fit: &NullFit, samples: &Samples, first: usize, scores: &mut [Lanes]) -> [Lanes; 2] {
+    let take = |by_row: &[f64]| Lanes::from_fn(|lane| by_row[(first + lane).min(by_row.len() - 1)]);
+    let (own, shared) = (take(fit.own_variances), take(fit.shared_variances));
+    let (threshold, doubted, doubt) = (take(fit.thresholds), take(fit.doubted), take(fit.doubts));
+    let [mut total, mut total_information] = [Lanes::ZERO; 2];
+    let mut slopes = [Lanes::ZERO; 2];
+    for (sample, score) in scores.iter_mut().enumerate() {
+        let mut mean = Lanes::ZERO;
+        for column in 0..samples.x.n_columns() {
+            let x = samples.x.get(sample, column);
+            if x != 0.0 {
+                mean += take(fit.coefficients.column(column)) * x;
+            }
+        }
+        let is_doubted = (doubted - (sample + 1) as f64).abs().below(0.5);
+        let weight = (fit.value_weights).map_or(Lanes::ONE, |all| take(all.column(sample)))
+            * (Lanes::ONE - is_doubted.select(doubt, 0.0));
+        let precision = weight / (shared * weight + own);
+
+        let (curve, variance) = (
+            samples.curves[sample],
+            shared + own * samples.weights[sample].recip(),
+        );
+        let sharpness = (variance + curve.width.powi(2)).recip().sqrt();
+        let cdf = NormalCdf::at((threshold + curve.position - mean) * sharpness);
+        let unweighted = sharpness * variance / (shared + own);
+
+        let value = take(fit.y.column(sample));
+        let observed = value.is_finite();
+        *score = observed.select((value - mean) * precision, cdf.slope * unweighted * -1.0);
+        let information = observed.select(precision, cdf.curvature * sharpness * unweighted);
+        total += *score;
+        total_information += information;
+        for (share, slope) in slopes.iter_mut().enumerate() {
+            *slope += information * samples.shares.get(sample, share);
+        }
+    }
+    let per_sample = (scores.len() as f64).recip();
+    let centre = total
+        * if samples.has_constant {
+            per_sample
+        } else {
+            0.0
+        };
+    let scale = (total_information * per_sample).sqrt().recip();
+    for score in scores {
+        *score = (*score - centre) * scale;
+    }
+    slopes.map(|slope| slope * scale)
+}

@@ -1,0 +1,7 @@
+//! The scores of cells and of sets of rows, as docs/sets-and-planning.md describes them.
+
+mod cells;
+mod members;
+
+pub use cells::{score_cells, NullFit, RowScores, Samples};
+pub use members::Members;
