@@ -61,6 +61,7 @@ Other plots:
 \code{\link{plot_hits}()},
 \code{\link{plot_missingness}()},
 \code{\link{plot_protein}()},
+\code{\link{plot_sets}()},
 \code{\link{plot_volcano}()}
 }
 \concept{plots}

@@ -56,6 +56,7 @@ Other plots:
 \code{\link{plot_distances}()},
 \code{\link{plot_missingness}()},
 \code{\link{plot_protein}()},
+\code{\link{plot_sets}()},
 \code{\link{plot_volcano}()}
 }
 \concept{plots}

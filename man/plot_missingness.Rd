@@ -41,6 +41,7 @@ Other plots:
 \code{\link{plot_distances}()},
 \code{\link{plot_hits}()},
 \code{\link{plot_protein}()},
+\code{\link{plot_sets}()},
 \code{\link{plot_volcano}()}
 }
 \concept{plots}

@@ -82,6 +82,7 @@ Other plots:
 \code{\link{plot_distances}()},
 \code{\link{plot_hits}()},
 \code{\link{plot_missingness}()},
-\code{\link{plot_protein}()}
+\code{\link{plot_protein}()},
+\code{\link{plot_sets}()}
 }
 \concept{plots}

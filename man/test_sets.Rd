@@ -13,6 +13,7 @@ test_sets(
   min_size = 5,
   max_size = 500,
   fdr = 0.05,
+  competitive = FALSE,
   ontology = "BP",
   protein_fit = NULL,
   proteins = "protein",
@@ -41,6 +42,9 @@ or a matrix, as in \code{\link[=proDA]{proDA()}}.}
 \item{min_size, max_size}{\code{numeric(1)}. Sets with fewer or more measured members are left out.}
 
 \item{fdr}{\code{numeric(1)}, the \code{adj_pval} below which sets are hits, and are grouped.}
+
+\item{competitive}{\code{logical(1)}, whether a set must also change by more than random sets of its
+size do. Its \code{pval} is then the larger of the two tests'.}
 
 \item{ontology}{\code{character}, for an organism package: any of \code{"BP"} (biological processes),
 \code{"CC"} (cellular components) and \code{"MF"} (molecular functions).}
@@ -97,6 +101,8 @@ independent evidence. A lost value counts as evidence of a low one, and nothing 
 \details{
 A hit says that the members' mean change would be found again in new samples. It does not say
 that most members change: a few strong ones can carry a small set, so read \code{leading} and \code{diff}.
+Where much of the proteome changes, as between tissues, most sets hold some changed members, and
+a message says so. \code{competitive = TRUE} then asks for more change than chance would put in a set.
 Members that move in opposite directions cancel, unless their weights have opposite signs.
 }
 \section{Collections}{
