@@ -31,7 +31,7 @@
 #'   for as many as in the pilot, which must have repeated runs and a random term for them.
 #' @param unit `character(1)`, the random term or pairing factor that `n` counts, or `NULL`.
 #' @param repeats `integer(1)`, how many experiments to simulate for each row. By default enough for
-#'   about 800 changed proteins, which gives the power to about 2 points, but at most 20.
+#'   about 2,000 changed proteins, but at most 20. The power is then right to 1 to 3 points.
 #' @param seed `integer(1)`. The same seed gives the same result, and R's own random numbers are
 #'   left as they were.
 #' @param threads `integer(1)` or `NULL`, as in [proDA()].
@@ -67,7 +67,7 @@ plan_samples <- function(fit, n = c(3, 4, 6, 8, 12), lfc = c(0.5, 1, 2), changed
   resolve_threads(threads)
   size <- min(nrow(fit), most_planned_proteins)
   n_changed <- max(1, round(changed * size))
-  repeats <- repeats %||% min(20, ceiling(800 / n_changed))
+  repeats <- repeats %||% min(20, ceiling(2000 / n_changed))
   check_number(repeats, "repeats", min = 1, max = 1000, whole = TRUE)
   hypothesis <- if (!missing(contrast)) {
     read_tests(fit, substitute(contrast), function() contrast, parent.frame())$hypotheses

@@ -131,7 +131,7 @@ fit_set_scores <- function(scored, fit, n_distinct, offset, threads) {
   }
   settings <- fit@settings
   settings[c("weights", "robust", "max_iter", "epsilon")] <- list(
-    fit@hyper_parameters$sample_weights, getOption("rob", FALSE), 20, 1e-3
+    fit@hyper_parameters$sample_weights, FALSE, 20, 1e-3
   )
   values <- scored$scores + offset
   input <- list(

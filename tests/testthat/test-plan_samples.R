@@ -1,0 +1,120 @@
+quiet_plan <- function(...) suppressMessages(plan_samples(...))
+
+# Values of mice that are each injected `runs` times.
+mouse_values <- function(n_mice, runs, between, within, n = 1000) {
+  steady_values(n_mice, n, between)[, rep(seq_len(n_mice), each = runs)] +
+    matrix(rnorm(n * n_mice * runs, 0, within), n)
+}
+
+mouse_fit <- function(y, runs) {
+  colnames(y) <- NULL
+  samples <- data.frame(group = a_and_b(ncol(y) / 2), mouse = gl(ncol(y) / runs, runs))
+  fit_adaptive(y, ~ group + (1 | mouse), samples)
+}
+
+# The share that is found when the first tenth of `y` changes by `lfc` in its second half.
+found_share <- function(y, lfc, fit) {
+  changed <- seq_len(nrow(y) / 10)
+  later <- seq_len(ncol(y)) > ncol(y) / 2
+  y[changed, ] <- y[changed, ] + outer(rep_len(c(lfc, -lfc), length(changed)), later - 0.5)
+  result <- suppressMessages(test_diff(fit(lose_faint(y, 22)), "B vs A"))
+  sum(result$adj_pval[changed] < 0.05, na.rm = TRUE) / length(changed)
+}
+
+test_that("the planned power is the realised one, dropout included", {
+  set.seed(1)
+  pilot <- fit_adaptive(lose_faint(steady_values(8, 2000), 22), a_and_b(4))
+  plan <- quiet_plan(pilot, n = c(4, 10), lfc = c(0, 1), repeats = 4)
+  real <- vapply(c(4, 10), function(n) {
+    found_share(steady_values(2 * n, 8000), 1, function(y) fit_adaptive(y, a_and_b(n)))
+  }, 1)
+  changed <- plan[plan$lfc == 1, ]
+  expect_lt(max(abs(changed$power - real)), 0.08)
+  expect_lt(max(changed$fdp), 0.08)
+  expect_lt(max(plan$power[plan$lfc == 0]), 0.01)
+  expect_true(all(changed$power_faint < changed$power_bright - 0.2))
+  expect_equal(plan$samples, c(8, 8, 20, 20))
+})
+
+test_that("the pilot's own changes are not taken for noise or for truth", {
+  set.seed(2)
+  y <- steady_values(8)
+  power <- function(y) quiet_plan(fit_adaptive(y, a_and_b(4)), 5, 1, repeats = 4)$power
+  expect_equal(power(y + outer(rnorm(1000), rep(c(-1, 1), each = 4))), power(y), tolerance = 0.05)
+})
+
+test_that("more injections help only where they are the noise", {
+  set.seed(3)
+  plan <- function(between, within) {
+    pilot <- mouse_fit(lose_faint(mouse_values(8, 2, between, within), 22), 2)
+    quiet_plan(pilot, n = c(4, 8), lfc = 1, runs = c(1, 4), repeats = 6)
+  }
+  biological <- plan(0.4, 0.1)
+  expect_equal(biological$samples, c(8, 16, 32, 64))
+  expect_gt(biological$power[2], biological$power[3] + 0.2)
+  technical <- plan(0.1, 0.45)
+  expect_gt(technical$power[3], technical$power[1] + 0.4)
+  real <- found_share(mouse_values(16, 4, 0.4, 0.1, 5000), 1, function(y) mouse_fit(y, 4))
+  expect_lt(abs(biological$power[4] - real), 0.08)
+})
+
+test_that("pairs stay pairs, whether fixed or random, and also where one is broken", {
+  set.seed(4)
+  y <- steady_values(10) + matrix(rnorm(5000), 1000)[, c(1:5, 1:5)]
+  samples <- data.frame(group = a_and_b(5), patient = factor(1:5))
+  power <- function(formula, kept = 1:10) {
+    plan <- quiet_plan(fit_adaptive(y[, kept], formula, samples[kept, ]), c(3, 8), 1, repeats = 3)
+    expect_equal(plan$samples, c(6, 16))
+    plan$power[2]
+  }
+  expect_gt(power(~ patient + group), 0.85)
+  expect_gt(power(~ group + (1 | patient), -1), 0.85)
+  expect_lt(power(~ group), 0.2)
+})
+
+test_that("other designs are planned for the contrast that is asked", {
+  set.seed(5)
+  y <- steady_values(12)
+  samples <- data.frame(genotype = a_and_b(6), drug = c("ctrl", "drug"), age = rnorm(12))
+  fit <- fit_adaptive(y, ~ genotype * drug + age, samples)
+  expect_message(main <- plan_samples(fit, 5, 1, repeats = 3), "in each of 4 groups")
+  interaction <- quiet_plan(fit, 5, 1, contrast = "`genotypeB:drugdrug`", repeats = 3)
+  expect_equal(main$samples, 20)
+  expect_gt(main$power, interaction$power + 0.15)
+  one <- quiet_plan(fit_adaptive(y, ~ 1), 5, 1, repeats = 3)
+  two <- quiet_plan(fit_adaptive(y, a_and_b(6)), 5, 1, repeats = 3)
+  expect_equal(one$power, two$power, tolerance = 0.1)
+  slope <- fit_adaptive(y, ~ age, samples)
+  expect_error(plan_samples(slope), "Give the `contrast`")
+  expect_equal(quiet_plan(slope, 20, 1, contrast = "age", repeats = 1)$samples, 20)
+  expect_error(plan_samples(slope, 2, contrast = "age"), "too few samples")
+})
+
+test_that("a seed gives one plan, and leaves R's random numbers alone", {
+  set.seed(6)
+  pilot <- fit_adaptive(lose_faint(steady_values(6, 300)), a_and_b(3))
+  state <- .Random.seed
+  plan <- function(...) quiet_plan(pilot, c(3, 5), c(1, 2), repeats = 1, ...)
+  first <- plan(threads = 1)
+  expect_identical(.Random.seed, state)
+  expect_identical(plan(threads = 2), first)
+  expect_false(identical(plan(seed = 2), first))
+  withr::local_pdf(NULL)
+  expect_equal(plot(first, by_abundance = FALSE)$data$power, first$power)
+  expect_silent(print(plot(first)))
+  expect_silent(print(plot(first[1, ])))
+})
+
+test_that("small pilots get a warning, and bad arguments an error", {
+  set.seed(7)
+  y <- steady_values(6, 300)
+  expect_warning(quiet_plan(fit_adaptive(y[, 2:5], a_and_b(2)), 3, 1, repeats = 1), "too small")
+  expect_warning(quiet_plan(fit_adaptive(y[1:50, ], a_and_b(3)), 3, 1, repeats = 1), "too small")
+  pilot <- fit_adaptive(y, a_and_b(3))
+  expect_error(plan_samples(pilot, n = 2.5), "whole numbers")
+  expect_error(plan_samples(pilot, lfc = NA), "`lfc` must")
+  expect_error(plan_samples(pilot, runs = 2), "repeated runs")
+  expect_error(plan_samples(pilot, unit = "mouse"), "which has none")
+  expect_error(plan_samples(pilot, contrast = c("A - B", "B - A")), "one difference")
+  expect_error(plan_samples(suppressMessages(proDA(lose_faint(y), a_and_b(3)))), "adaptive")
+})
