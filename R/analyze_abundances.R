@@ -26,7 +26,8 @@
 #' the compared groups, and the data show that these are more alike, it becomes a random term, with
 #' a message. Numbers that start anew in each group are nested in the groups. Name the units
 #' yourself as `(1 | mouse)` in the design or as `block = "mouse"`, or turn the search off with
-#' `block = FALSE`.
+#' `block = FALSE`. The design takes all random terms of [proDA()], such as `(1 | mouse/prep)` or
+#' `(time | mouse)`; units that the data show beyond these are added to them.
 #'
 #' @section TMT:
 #' A column `plex` of the sheet that the design lacks is added to it; `~ condition - plex` keeps it

@@ -61,6 +61,11 @@ design_step <- function(script, data, asked, options, sheet) {
   if (has_references || is_multiplexed(data)) {
     data <- empty_channel_step(script, data, asked$formula, options)
   }
+  # The numbers of plexes are labels.
+  plex <- plex_column(data)
+  if (!is.null(plex) && is.numeric(data[[plex]])) {
+    data <- set_column(script, plex, factor(data[[plex]]))
+  }
   study <- c(asked, list(data = data))
   block <- Filter(is_string, options["block"])
   if (has_references) study <- reference_step(script, study, references, unlist(block))
@@ -132,7 +137,7 @@ role_lines <- function(design) {
     unit = "pairs the samples, not tested"
   )
   paste0(
-    table$variable, ": ", ifelse(table$kind == "random term", "random term", roles[table$role]),
+    table$variable, ": ", ifelse(startsWith(table$kind, "random"), table$kind, roles[table$role]),
     " (", ifelse(table$kind == "number", "a number, ", ""), shorten(table$levels, 80), ")"
   )
 }
@@ -180,7 +185,7 @@ normalization_groups <- function(design, columns, is_reference) {
 
 #' Make the units that the data show a random term
 #'
-#' A given random term stays, unless it is a number that starts anew in each group.
+#' Given random terms stay, but for an intercept of a number that starts anew in each group.
 #'
 #' @param plan `list` from `plan_design()`.
 #' @param data The normalised experiment.
@@ -198,17 +203,22 @@ with_units <- function(plan, data, options) {
   if (is.null(units) || !is_adopted(relations, plan$design)) {
     return(arguments)
   }
+  replaced <- if (!is.null(units$numbers)) utils::tail(units$sources, 1)
+  kept <- Filter(function(bar) !identical(all.vars(bar), replaced), find_bars(arguments$design))
+  kept <- lapply(kept, function(bar) call("(", bar))
+  if (all(units$sources %in% names(input$col_data))) {
+    kept <- c(kept, str2lang(unit_term(units)))
+    if (identical(arguments$block, replaced)) arguments$block <- NULL
+  } else {
+    arguments$block <- as.integer(units$groups)
+  }
+  arguments$design <- Reduce(with_term, kept, fixed_part(arguments$design))
   message(
     "Samples with the same ", list_names(units$sources), " are more alike than others of their ",
     "group", if (!is.null(units$numbers)) ", whose numbers start anew", ". They count as ",
     count_of(nlevels(units$groups), "unit"), ", with the random term ", unit_term(units), ". ",
     "If they are independent samples, set `block = FALSE`."
   )
-  arguments$design <- fixed_part(arguments$design)
-  arguments$block <- if (!all(units$sources %in% names(input$col_data))) as.integer(units$groups)
-  if (is.null(arguments$block)) {
-    arguments$design <- with_term(arguments$design, str2lang(unit_term(units)))
-  }
   arguments
 }
 
@@ -219,7 +229,11 @@ with_units <- function(plan, data, options) {
 #' @noRd
 is_adopted <- function(relations, design) {
   units <- relations$units
-  keeps_given <- all(names(design$random) %in% if (!is.null(units$numbers)) units$sources)
+  # A slope or a nesting that names the column is not ours to rewrite.
+  column <- utils::tail(units$sources, 1)
+  sharing <- lapply(Filter(function(term) column %in% term$sources, design$random), `[[`, "sources")
+  keeps_given <- length(sharing) == 0 ||
+    (!is.null(units$numbers) && identical(unname(sharing), list(column)))
   # A patient's stage, which the controls lack, is no unit.
   per_cell <- tabulate(design$cells[!duplicated(cross_factors(list(design$cells, units$groups)))])
   keeps_given && !relations$is_paired && mean(per_cell > 1) > 0.5

@@ -100,11 +100,12 @@ reference_step <- function(script, study, wanted, block) {
   label <- reference_label(if (!is.null(column)) data[[column]], is_reference)
   sources <- function(names) unlist(lapply(draft$variables[names], `[[`, "sources"))
   compared <- sources(variables_with(draft, "interest"))
+  sloped <- unlist(lapply(find_bars(study$formula), function(bar) all.vars(bar[[2]])))
   for (name in names(Filter(is_plain_column, as.list(colData(data))))) {
     values <- data[[name]]
     values <- if (identical(name, column)) {
       with_level(values, is_reference, label)
-    } else if (name %in% setdiff(sources(TRUE), plex_column(data))) {
+    } else if (name %in% setdiff(c(sources(TRUE), sloped), plex_column(data))) {
       is_amount <- name %in% sources(variables_with(draft, kind = "number"))
       with_stand_in(values, is_reference, name %in% compared, is_amount)
     } else {
@@ -200,7 +201,7 @@ with_level <- function(values, is_reference, label) {
   factor(text, union(levels(factor(values[!is_reference])), label), ordered = is.ordered(values))
 }
 
-#' A column of a fixed term, in which references without a usable value share one of the others'
+#' A column of a fixed term or a slope, in which references without a usable value share one of the others'
 #'
 #' @param values,is_reference As in `with_level()`.
 #' @param is_compared `logical(1)`, whether the column is of interest, and so says nothing of them.
@@ -262,10 +263,8 @@ with_plex <- function(study, options) {
     return(formula)
   }
   plex <- as.name(name)
-  terms <- c(
-    if (is.numeric(study$data[[name]])) call("factor", plex) else plex,
-    if (!identical(options[["model"]], "published")) call("(", call("|", 1, plex))
-  )
+  takes_random <- !identical(options[["model"]], "published")
+  terms <- c(plex, if (takes_random) call("(", call("|", 1, plex)))
   term <- Find(x = terms, function(term) {
     !inherits(tryCatch(read(with_term(formula, term)), proDArs_error = identity), "error")
   })

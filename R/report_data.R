@@ -116,11 +116,20 @@ protein_script <- function(fit, labels, columns, options, fdr) {
     names = valid_utf8(rownames(fit) %||% seq_len(nrow(fit))), labels = valid_utf8(labels),
     descriptions = valid_utf8(if (is.character(descriptions)) descriptions),
     plexes = as.integer(fixed_plexes(fit)) - 1L,
-    subjects = as.integer(Find(is.factor, subjects) %||% design_blocks(design))
+    subjects = as.integer(Find(is.factor, subjects) %||% random_subjects(design))
   )), list(
     levels = page_levels(fit), counts = as.double(fit@estimates$n_obs),
     alone = as.integer(ifelse(is_alone, alone$side - 1, NA))
   ))
+}
+
+#' The samples' levels of the random term that is most like a subject, or `NULL`
+#'
+#' @param design `list` from `build_design()`.
+#' @noRd
+random_subjects <- function(design) {
+  is_batch <- function(term) all(is_technical_name(term$sources) & term$sources != "block")
+  design_blocks(list(random = Filter(Negate(is_batch), design$random)))
 }
 
 #' @param k `integer(1)`, a test's position among `tables`.

@@ -122,10 +122,12 @@ import_sentence <- function(record) {
 #' @noRd
 role_sentence <- function(design) {
   table <- variable_table(design)
-  parts <- split(table$variable, factor(ifelse(table$kind == "random term", "random", table$role)))
+  is_random <- startsWith(table$kind, "random")
+  table$variable[is_random] <- vapply(table$variable[is_random], term_label, "")
+  parts <- split(table$variable, factor(ifelse(is_random, "random", table$role)))
   phrases <- c(
     interest = "Of interest: ", nuisance = "Adjusted for: ", unit = "Samples were paired by: ",
-    random = "Random term: "
+    random = if (sum(is_random) > 1) "Independent random terms: " else "Random term: "
   )
   used <- intersect(names(phrases), names(parts))
   if (nrow(table) > 1) paste0(phrases[used], vapply(parts[used], toString, ""), ".")

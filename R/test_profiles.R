@@ -147,8 +147,10 @@ profile_groups <- function(fit, grid, table, fdr) {
   profiles <- fit@estimates$coefficients[hits, used, drop = FALSE] %*% weights[used, , drop = FALSE]
   sizes <- rowSums(profiles^2)
   n_directions <- qr(weights)$rank
-  spread <- sum(sample_coefficients(qr(fit@design$matrix), weights)^2) / n_directions
-  noise <- (fit@estimates$s2 * ncol(fit) / fit@estimates$n_obs)[hits] * spread / sizes
+  products <- tcrossprod(weights * used) * (2 - diag(nrow(weights)))
+  covariances <- fit@estimates$covariances[hits, , drop = FALSE]
+  errors <- weighted_columns(covariances, products[upper.tri(products, diag = TRUE)])
+  noise <- errors / n_directions / sizes
   is_known <- is.finite(noise)
   groups <- rep(NA_integer_, nrow(fit))
   if (any(is_known)) {
@@ -213,7 +215,8 @@ nearest_groups <- function(shapes, groups) {
 #' @param n_directions `integer(1)`, the dimension of the space that they lie in.
 #' @noRd
 are_apart <- function(shapes, groups, noise, n_directions) {
-  own <- c(group_means(noise, groups))
+  # The median, as a level that a protein lacks has a huge error.
+  own <- c(tapply(noise, groups, stats::median))
   of_centre <- own * n_directions / tabulate(groups)
   squares <- as.matrix(stats::dist(group_means(shapes, groups)))^2
   excess <- squares - outer(of_centre, of_centre, `+`) - 9 * outer(own, own, `+`) / 2
