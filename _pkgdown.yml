@@ -34,6 +34,7 @@ reference:
       - proDAFit-model-methods
       - tidy.proDAFit
       - complete_abundances
+      - variance_shares
   - title: Peptides
     contents:
       - summarize_peptides

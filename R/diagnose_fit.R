@@ -9,6 +9,7 @@
 #' | `copied` | samples have the same values, but for a constant |
 #' | `related_samples` | a column of the sheet marks repeats within groups, which are alike |
 #' | `omitted_factor` | a pairing, batch or other column that the design lacks has an effect |
+#' | `batch_gaps` | proteins are missing from whole plexes or batches, which the design lacks |
 #' | `swapped` | the groups are clearly apart, and a sample lies with another group than its own |
 #' | `failed_run` | a sample has under half as many values as its replicates |
 #' | `outlier` | a sample has twice its replicates' noise, or a third of their learnt weight |
@@ -55,7 +56,7 @@ diagnose_fit <- function(fit, threads = NULL) {
         model_of(fit)$limits(fit)
       )
     },
-    batch_findings(fit@design, annotation),
+    batch_findings(fit@design, annotation), gap_findings(y, fit@design, annotation),
     if (!convergence(fit)$successful) {
       finding("not_converged", NULL, "The fit did not converge.", "Raise `max_iter`.")
     }

@@ -90,3 +90,30 @@ follows_groups <- function(values, groups, x) {
   # Cramer's V squared. A factor that the groups themselves put in the design is still confounded.
   if (in_design) all(colSums(counts > 0) == 1) else association > 0.45
 }
+
+#' Columns of the sample annotation that the design lacks, and whose groups lose proteins whole
+#'
+#' @param y A double `matrix`, proteins by samples.
+#' @param design `list` from `build_design()`.
+#' @param annotation A `DataFrame`.
+#' @noRd
+gap_findings <- function(y, design, annotation) {
+  decomposition <- qr(design$matrix)
+  is_lacking <- function(groups) {
+    # Pairs lose both their values by chance, and repeats of a subject by its biology.
+    length(groups) >= 3 * nlevels(groups) && !has_own_means(groups, decomposition) &&
+      !any(vapply(random_intercepts(design$random), function(term) refines(term$groups, groups), NA))
+  }
+  columns <- Filter(is_lacking, label_columns(design, annotation))
+  shares <- vapply(columns, whole_loss_share, 1, y = y)
+  do.call(c, lapply(names(which(shares >= least_share_of_gaps)), function(name) {
+    finding("batch_gaps", NULL, c(
+      "Missing values follow ", list_names(name), ": ", as_percent(round(shares[[name]], 2)),
+      " of the proteins are missing from all samples with one of its values. The fit takes each ",
+      "such gap for several losses of faint values."
+    ), "Add it to the design, as a fixed or a random term.")
+  }))
+}
+
+# A few proteins that differ by sex or by subject are no fault of the design.
+least_share_of_gaps <- 0.05

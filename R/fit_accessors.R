@@ -19,7 +19,8 @@
 #'   protein.
 #' * `feature_parameters()`: a data frame with a row per protein: `n_approx` (the effective number
 #'   of observations; a missing value counts as part of one), `df` (the degrees of freedom of `s2`),
-#'   `s2` (the residual variance) and `n_obs` (the number of observed values).
+#'   `s2` (the residual variance, plus those of any random terms) and
+#'   `n_obs` (the number of observed values).
 #' * `hyper_parameters()`: a list of `location_prior_mean`, `location_prior_scale` (a variance),
 #'   `location_prior_df`, `variance_prior_scale` and `variance_prior_df`, where the estimates of a
 #'   prior that is off are `NA`; and `dropout_curve_position` and `dropout_curve_scale`, which have
@@ -27,10 +28,13 @@
 #'   An adaptive fit has no location prior, a curve for every sample, and the median of its
 #'   proteins' prior scales. It adds `threshold_sd` (the spread of the proteins' own shifts of the
 #'   curves), `variance_by_level` and `variance_by_covariate` (the log prior scale is the sum of
-#'   these two lines through `knots` and `log_scale`), `block`, `block_correlation`, and
-#'   `stratum_prior_scale` and `stratum_prior_df` (the variance priors between and within blocks).
-#'   `sample_weights` and `block_weights` divide a protein's variance, `absent_share` is the share
-#'   of proteins that are absent from each group, and `anchor_scale` widens the prior on their mean.
+#'   these two lines through `knots` and `log_scale`), `absent_share` (the share of proteins that are
+#'   absent from each group) and `anchor_scale` (which widens the prior on their mean).
+#'   `sample_weights` divide a protein's variance, and `block_weights` that of each level of the
+#'   `random_terms`. A term's usual variance is `constant` plus `ratio` times the protein's residual
+#'   one, both in `term_priors`. `stratum_prior_scale` has the terms' and the residual's shares in
+#'   `variance_prior_scale`, and `stratum_prior_df` their priors' degrees of freedom. `block` is the
+#'   term that holds the subjects, and `block_correlation` its share.
 #' * `convergence()`: a list of `successful`, `iterations` and `error`.
 #' * `reference_level()`: the reference level, or `NULL`.
 #' * `result_names()`: the coefficients' names as a contrast needs them, with backticks round those

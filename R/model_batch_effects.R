@@ -6,7 +6,7 @@
 #' @param batch The argument of `complete_abundances()`.
 #' @param threads `integer(1)` or `NULL`.
 #' @return `NULL` without `batch`, else a `list`: the `fit` with the batches in its design, their
-#'   `columns` of it, and `effects`, a matrix of proteins by samples.
+#'   `factors` and `columns`, and `effects`, a matrix of proteins by samples.
 #' @noRd
 batch_model <- function(fit, batch, threads = NULL) {
   if (is.null(batch)) {
@@ -30,7 +30,42 @@ batch_model <- function(fit, batch, threads = NULL) {
   refitted <- refit(fit, newdesign = x, threads = threads)
   sizes <- refitted@estimates$coefficients[, -seq_len(ncol(kept)), drop = FALSE]
   sizes[is.na(sizes)] <- 0
-  list(fit = refitted, columns = unname(columns), effects = unname(tcrossprod(sizes, columns)))
+  list(
+    fit = refitted, factors = batches, columns = unname(columns),
+    effects = unname(tcrossprod(sizes, columns))
+  )
+}
+
+#' Take the batches' effects out of completed values
+#'
+#' Where batches lose proteins whole, such a gap says nothing of the protein. It gets the protein's
+#' mean elsewhere, and its batch has no part in the level that the others are brought to.
+#'
+#' @param completed `list(abundances, se)`.
+#' @param values The `matrix` before completion.
+#' @param batches `list` from `batch_model()`.
+#' @param blind As in `complete_abundances()`.
+#' @return `completed`.
+#' @noRd
+without_batches <- function(completed, values, batches, blind) {
+  completed$abundances <- completed$abundances - batches$effects
+  fit <- batches$fit
+  losing <- Filter(function(groups) whole_loss_share(values, groups) > 0, batches$factors)
+  if (length(losing) == 0) {
+    return(completed)
+  }
+  gaps <- lacks_batch(values, losing) & fit@estimates$n_obs > 0
+  rows <- which(rowSums(gaps) > 0)
+  gaps <- gaps[rows, , drop = FALSE]
+  mean_elsewhere <- function(cells) rowMeans(replace(cells, gaps, NA), na.rm = TRUE)
+  effects <- batches$effects[rows, , drop = FALSE]
+  own <- completed$abundances[rows, , drop = FALSE]
+  expected <- array(0, dim(own))
+  if (!blind) expected <- fitted_moments(fit[rows, ], with_variance = FALSE)$mean - effects
+  own[gaps] <- (expected + mean_elsewhere(own - expected))[gaps]
+  completed$abundances[rows, ] <- own + mean_elsewhere(effects)
+  completed$se[rows, ][gaps] <- array(sqrt(residual_variances(fit)[rows]), dim(gaps))[gaps]
+  completed
 }
 
 #' The design without its own terms for the batches; refuses batches that would take groups along

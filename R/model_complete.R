@@ -30,6 +30,10 @@
 #' groups then look somewhat more distinct than they are. For the test, put the batches into the
 #' design of [proDA()] instead.
 #'
+#' Plexes, and batches that were searched apart, lack many proteins in all their samples. Where such
+#' whole gaps are more common than batches that lack most of a protein's values, they are filled
+#' with the protein's mean in the other batches, so that they form no clusters.
+#'
 #' @param fit A [proDAFit-class].
 #' @param blind `logical(1)`. If `TRUE`, the missing values are estimated without the design, so
 #'   that samples do not cluster merely because they were declared a group. `FALSE` is closer to the
@@ -73,8 +77,7 @@ complete_abundances <- function(fit, blind = TRUE, threads = NULL, batch = NULL)
       completed <- complete_gaps(completed, refitted, fitted, fit@design$replicates)
     }
   }
-  if (!is.null(batches)) completed$abundances <- completed$abundances - batches$effects
-  completed
+  if (is.null(batches)) completed else without_batches(completed, values, batches, blind)
 }
 
 #' Fill each missing value as one that dropped out from around its fitted value

@@ -11,8 +11,10 @@
 fit_peptide_level <- function(input, proteins, design, settings, threads) {
   y <- load_matrix(input$values)
   groups <- group_peptides(resolve_parents(proteins, input), "smallest")
-  # The peptides' curves only weigh their lost values, and need no random terms and less precision.
-  design$random <- list()
+  # The peptides' curves only weigh their lost values, and need less precision. Of the random
+  # terms, only a plex matters to them, as it loses peptides whole.
+  plexes <- find_plexes(input$col_data, design)
+  design$random <- if (!is.null(plexes)) list(list(groups = plexes, is_nested = FALSE))
   settings$epsilon <- 10 * settings$epsilon
   # Their own noise has heavy tails already.
   settings$robust <- FALSE
@@ -23,9 +25,11 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
   )]
   # A first guess, of the size that real tables show.
   hyper$offset_sd <- 1.5
-  found <- run_engine(function(control) {
-    .Call(wrap__fit_peptides, y, groups$links, hyper, control)
-  }, threads, "Fitting peptides")
+  found <- if (is.null(plexes)) {
+    fit_peptides(y, groups$links, hyper, threads)
+  } else {
+    fit_within_plexes(y, groups$links, hyper, plexes, threads)
+  }
   hyper[names(found$hyper)] <- found$hyper
   used <- !is.na(found$shares[groups$links$to])
   n_peptides <- tabulate(groups$links$from[used], groups$links$n_from)
@@ -37,11 +41,25 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
     )),
     by_row = value_precisions(found, design$matrix, hyper, threads),
     peptides = c(
-      list(values = y, links = groups$links, sequences = peptide_numbers(input), hyper = hyper),
+      list(values = found[["values"]] %||% y, links = groups$links, hyper = hyper),
+      list(sequences = peptide_numbers(input)),
       found[c("protein_values", "offsets", "prior_variances", "variances", "shares")]
     ),
     convergence = trained$convergence
   )
+}
+
+#' @param y A double `matrix`, peptides by samples.
+#' @param links `list` from `engine_links()`, of the proteins to their peptides.
+#' @param hyper `list` of the peptides' hyper-parameters.
+#' @param threads `integer(1)` or `NULL`.
+#' @return The engine's `list`: by protein, `protein_values`, their `se` and `typical_errors`; by
+#'   peptide, `offsets`, `prior_variances`, `variances` and `shares`; and what it learnt, as `hyper`.
+#' @noRd
+fit_peptides <- function(y, links, hyper, threads) {
+  run_engine(function(control) {
+    .Call(wrap__fit_peptides, y, links, hyper, control)
+  }, threads, "Fitting peptides")
 }
 
 #' What the errors of proteins' values tell the model of the proteins

@@ -19,10 +19,29 @@
 #' threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
 #' allowing for the small technical differences that groups of samples show. It finds proteins that
 #' are absent from a group, as in a pull-down, and gives noisy groups and samples less weight. Only
-#' it takes `block`, `variance_covariate`, `weights` and `proteins`. It assumes log2 values.
+#' it takes random terms, `variance_covariate`, `weights` and `proteins`. It assumes log2 values.
 #'
 #' The published model finds next to nothing with three or fewer residual degrees of freedom, and
 #' can take a group's lack of depth for changes. `proDA()` says so in both cases.
+#'
+#' @section Random terms:
+#' Samples that share a subject, a preparation or a plate are not independent. With
+#' `model = "adaptive"`, a formula says so in the notation of lme4:
+#'
+#' * `(1 | mouse)`: each mouse has a level of its own;
+#' * `(1 | mouse/prep)`: so has each preparation of a mouse;
+#' * `(1 | person) + (1 | plate)`: people and plates are crossed;
+#' * `(time | id)` or `(time || id)`: each subject has a level and a slope of its own.
+#'
+#' Each protein has its own variance for each term, moderated across the proteins, and the tests
+#' take their degrees of freedom from the terms on which they rest. [variance_shares()] shows the
+#' variances. Unlike in lme4, `|` and `||` mean the same: a slope is independent of the subject's
+#' level at the covariate's mean. A factor left of the bar, as in `(treatment | id)`, stands for
+#' `(1 | id) + (1 | id:treatment)`. All terms together can have 5,000 levels.
+#'
+#' Plexes, and batches that were searched apart, lack many proteins in all their samples. Put them
+#' in the design, as a fixed or a random term, and such a gap is no evidence of a change. This needs
+#' batches that hold several groups, or a reference channel.
 #'
 #' @section From peptides:
 #' With `proteins`, the rows of `data` are peptides or precursors, and the fit has a row per protein
@@ -34,6 +53,9 @@
 #' `SummarizedExperiment::assay(fit, "se")` their standard errors. Both are `NA` in a sample without
 #' any of the peptides. The peptides are held in memory and in the fit, and `n_subsample` and
 #' `BPPARAM` apply to the proteins.
+#'
+#' If the column data have a column `plex` and the design has it too, each peptide gets a level of
+#' its own in each plex, so that only the ratios within a plex count.
 #'
 #' @section Missing values:
 #' `NA` is missing. So are `-Inf` and `NaN`, with a message, and zeros among raw intensities. Zeros
@@ -53,8 +75,8 @@
 #'   `ExpressionSet` or `MSnSet`, or a `MultiAssayExperiment` (such as a `QFeatures`).
 #' @param design One of:
 #'   * a formula over the columns of `col_data` and `colData(data)` and the variables around it,
-#'     such as `~ condition + batch`. `(Intercept)` is named `Intercept`. The adaptive model takes
-#'     one random intercept, `(1 | subject)` or `(1 | condition:mouse)`, in place of `block`;
+#'     such as `~ condition + batch`. `(Intercept)` is named `Intercept`. The adaptive model also takes
+#'     random terms, such as `(1 | subject)`; see "Random terms";
 #'   * a vector or factor with each sample's group, which gives one mean per group;
 #'   * a design matrix with a row per sample.
 #' @param col_data A data frame with a row per sample, or `NULL`. If its row names or one of its
@@ -89,8 +111,8 @@
 #' @param model `character(1)`, see "Which model".
 #' @param block For samples that are not independent: a vector, or the name of a column of the
 #'   column data, that is the same for the technical replicates of one sample or the repeated
-#'   measures of one subject. A block's samples share a correlation that is estimated from all
-#'   proteins, as in `limma::duplicateCorrelation()`. Do not put the blocks in the design too.
+#'   measures of one subject. `block = "subject"` is the random term `(1 | subject)`. Do not put the
+#'   blocks among the fixed terms too.
 #' @param variance_covariate A number per protein that its variance may follow, such as its peptide
 #'   count (Zhu et al. 2020): a numeric vector, or the name of a column of the row data.
 #' @param weights A positive number per sample, the inverse of its relative variance: a numeric

@@ -3,7 +3,7 @@
 #' Completed values around each protein's mean
 #'
 #' @param fit,blind,batch As in `plot_distances()`.
-#' @return A `matrix` without `NA`, whose attribute `n_obs` counts each row's observed values.
+#' @return A `matrix` without `NA`.
 #' @noRd
 centred_values <- function(fit, blind = TRUE, batch = NULL) {
   seen <- which(fit@estimates$n_obs > 0)
@@ -16,7 +16,7 @@ centred_values <- function(fit, blind = TRUE, batch = NULL) {
   }
   values <- values[is_whole, , drop = FALSE]
   dimnames(values) <- list(NULL, sample_labels(sample_input(fit)))
-  structure(values - rowMeans(values), n_obs = part@estimates$n_obs[is_whole])
+  values - rowMeans(values)
 }
 
 #' @param values Columns of `centred_values()`.
@@ -58,38 +58,4 @@ leading_space <- function(values, size = 80) {
     basis <- qr.Q(qr(base::cbind(basis, further), tol = 0))
   }
   basis
-}
-
-#' Each term's share of the variance of the best-observed proteins, by the method of moments
-#'
-#' @param values `matrix` from `centred_values()`.
-#' @param design `list` from `build_design()`.
-#' @return A `matrix`, proteins by the terms, the random term and the residual.
-#' @noRd
-term_shares <- function(values, design) {
-  n_obs <- attr(values, "n_obs")
-  y <- t(values[spaced(which(n_obs >= stats::median(n_obs)), 1000), , drop = FALSE])
-  x <- design$matrix
-  blocks <- design_blocks(design)
-  members <- if (is.null(blocks)) x[, 0] else indicators(blocks)
-  # What a design leaves of the values, of the random term's effects, and of the samples' own.
-  left <- function(x) {
-    decomposition <- qr(x)
-    list(
-      squares = colSums(qr.resid(decomposition, y)^2), df = nrow(x) - decomposition$rank,
-      random = sum(qr.resid(decomposition, members)^2)
-    )
-  }
-  fixed <- left(x)
-  all <- if (is.null(blocks)) fixed else left(base::cbind(x, members))
-  residual <- all$squares / max(all$df, 1)
-  random <- pmax(fixed$squares - fixed$df * residual, 0) / max(fixed$random, 1e-8)
-  effects <- effect_columns(design)
-  terms <- vapply(names(design$terms), function(name) {
-    gain <- Map(`-`, left(effects[, attr(effects, "term") != name, drop = FALSE]), fixed)
-    pmax(gain$squares - gain$df * residual - gain$random * random, 0) / nrow(x)
-  }, residual)
-  parts <- base::cbind(matrix(terms, ncol(y)), if (!is.null(blocks)) random, residual)
-  colnames(parts) <- c(names(design$terms), names(design$random), "Residual")
-  parts / rowSums(parts)
 }

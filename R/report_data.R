@@ -206,8 +206,9 @@ figure_script <- function(fit, group, boxes) {
   map <- principal_components(values)
   distances <- sample_distances(values[, some, drop = FALSE])
   order <- stats::hclust(distances, "average")$order
-  percentiles <- c(0.05, 0.25, 0.5, 0.75, 0.95)
-  spread <- apply(term_shares(values, fit@design), 2, stats::quantile, percentiles, na.rm = TRUE)
+  n_obs <- fit@estimates$n_obs
+  best_observed <- spaced(which(n_obs >= stats::quantile(n_obs, 0.75)), 1000)
+  spread <- share_percentiles(variance_shares(fit[best_observed, ]))
   as_columns <- function(table) if (!is.null(table)) lapply(table, unname)
   packed_script("figures", c(sample_content(fit, columns), list(
     map = c(as.data.frame(map$points), map["shares"]), boxes = as.list(boxes),

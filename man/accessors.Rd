@@ -89,7 +89,8 @@ is \code{NA}.
 protein.
 \item \code{feature_parameters()}: a data frame with a row per protein: \code{n_approx} (the effective number
 of observations; a missing value counts as part of one), \code{df} (the degrees of freedom of \code{s2}),
-\code{s2} (the residual variance) and \code{n_obs} (the number of observed values).
+\code{s2} (the residual variance, plus those of any random terms) and
+\code{n_obs} (the number of observed values).
 \item \code{hyper_parameters()}: a list of \code{location_prior_mean}, \code{location_prior_scale} (a variance),
 \code{location_prior_df}, \code{variance_prior_scale} and \code{variance_prior_df}, where the estimates of a
 prior that is off are \code{NA}; and \code{dropout_curve_position} and \code{dropout_curve_scale}, which have
@@ -97,10 +98,13 @@ a value per sample, \code{NA} for one without missing values. See \code{\link[=i
 An adaptive fit has no location prior, a curve for every sample, and the median of its
 proteins' prior scales. It adds \code{threshold_sd} (the spread of the proteins' own shifts of the
 curves), \code{variance_by_level} and \code{variance_by_covariate} (the log prior scale is the sum of
-these two lines through \code{knots} and \code{log_scale}), \code{block}, \code{block_correlation}, and
-\code{stratum_prior_scale} and \code{stratum_prior_df} (the variance priors between and within blocks).
-\code{sample_weights} and \code{block_weights} divide a protein's variance, \code{absent_share} is the share
-of proteins that are absent from each group, and \code{anchor_scale} widens the prior on their mean.
+these two lines through \code{knots} and \code{log_scale}), \code{absent_share} (the share of proteins that are
+absent from each group) and \code{anchor_scale} (which widens the prior on their mean).
+\code{sample_weights} divide a protein's variance, and \code{block_weights} that of each level of the
+\code{random_terms}. A term's usual variance is \code{constant} plus \code{ratio} times the protein's residual
+one, both in \code{term_priors}. \code{stratum_prior_scale} has the terms' and the residual's shares in
+\code{variance_prior_scale}, and \code{stratum_prior_df} their priors' degrees of freedom. \code{block} is the
+term that holds the subjects, and \code{block_correlation} its share.
 \item \code{convergence()}: a list of \code{successful}, \code{iterations} and \code{error}.
 \item \code{reference_level()}: the reference level, or \code{NULL}.
 \item \code{result_names()}: the coefficients' names as a contrast needs them, with backticks round those

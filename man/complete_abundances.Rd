@@ -58,6 +58,10 @@ effects are subtracted from all values. Without missing values this is
 \code{limma::removeBatchEffect()} with that design. Where batches and groups are unbalanced, the
 groups then look somewhat more distinct than they are. For the test, put the batches into the
 design of \code{\link[=proDA]{proDA()}} instead.
+
+Plexes, and batches that were searched apart, lack many proteins in all their samples. Where such
+whole gaps are more common than batches that lack most of a protein's values, they are filled
+with the protein's mean in the other batches, so that they form no clusters.
 }
 
 \examples{

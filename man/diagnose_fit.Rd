@@ -26,6 +26,7 @@ findings, and the report lists them.
    \code{copied} \tab samples have the same values, but for a constant \cr
    \code{related_samples} \tab a column of the sheet marks repeats within groups, which are alike \cr
    \code{omitted_factor} \tab a pairing, batch or other column that the design lacks has an effect \cr
+   \code{batch_gaps} \tab proteins are missing from whole plexes or batches, which the design lacks \cr
    \code{swapped} \tab the groups are clearly apart, and a sample lies with another group than its own \cr
    \code{failed_run} \tab a sample has under half as many values as its replicates \cr
    \code{outlier} \tab a sample has twice its replicates' noise, or a third of their learnt weight \cr

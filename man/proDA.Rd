@@ -39,8 +39,8 @@ frame, a \code{DelayedMatrix}, a \code{SummarizedExperiment} (such as a \code{Si
 \item{design}{One of:
 \itemize{
 \item a formula over the columns of \code{col_data} and \code{colData(data)} and the variables around it,
-such as \code{~ condition + batch}. \code{(Intercept)} is named \code{Intercept}. The adaptive model takes
-one random intercept, \code{(1 | subject)} or \code{(1 | condition:mouse)}, in place of \code{block};
+such as \code{~ condition + batch}. \code{(Intercept)} is named \code{Intercept}. The adaptive model also takes
+random terms, such as \code{(1 | subject)}; see "Random terms";
 \item a vector or factor with each sample's group, which gives one mean per group;
 \item a design matrix with a row per sample.
 }}
@@ -91,8 +91,8 @@ For a \code{MultiAssayExperiment} it chooses the experiment, and a second name i
 
 \item{block}{For samples that are not independent: a vector, or the name of a column of the
 column data, that is the same for the technical replicates of one sample or the repeated
-measures of one subject. A block's samples share a correlation that is estimated from all
-proteins, as in \code{limma::duplicateCorrelation()}. Do not put the blocks in the design too.}
+measures of one subject. \code{block = "subject"} is the random term \code{(1 | subject)}. Do not put the
+blocks among the fixed terms too.}
 
 \item{variance_covariate}{A number per protein that its variance may follow, such as its peptide
 count (Zhu et al. 2020): a numeric vector, or the name of a column of the row data.}
@@ -141,10 +141,32 @@ the changed proteins at the same false discovery rate. It lets each protein have
 threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
 allowing for the small technical differences that groups of samples show. It finds proteins that
 are absent from a group, as in a pull-down, and gives noisy groups and samples less weight. Only
-it takes \code{block}, \code{variance_covariate}, \code{weights} and \code{proteins}. It assumes log2 values.
+it takes random terms, \code{variance_covariate}, \code{weights} and \code{proteins}. It assumes log2 values.
 
 The published model finds next to nothing with three or fewer residual degrees of freedom, and
 can take a group's lack of depth for changes. \code{proDA()} says so in both cases.
+}
+
+\section{Random terms}{
+
+Samples that share a subject, a preparation or a plate are not independent. With
+\code{model = "adaptive"}, a formula says so in the notation of lme4:
+\itemize{
+\item \code{(1 | mouse)}: each mouse has a level of its own;
+\item \code{(1 | mouse/prep)}: so has each preparation of a mouse;
+\item \code{(1 | person) + (1 | plate)}: people and plates are crossed;
+\item \code{(time | id)} or \code{(time || id)}: each subject has a level and a slope of its own.
+}
+
+Each protein has its own variance for each term, moderated across the proteins, and the tests
+take their degrees of freedom from the terms on which they rest. \code{\link[=variance_shares]{variance_shares()}} shows the
+variances. Unlike in lme4, \code{|} and \code{||} mean the same: a slope is independent of the subject's
+level at the covariate's mean. A factor left of the bar, as in \code{(treatment | id)}, stands for
+\code{(1 | id) + (1 | id:treatment)}. All terms together can have 5,000 levels.
+
+Plexes, and batches that were searched apart, lack many proteins in all their samples. Put them
+in the design, as a fixed or a random term, and such a gap is no evidence of a change. This needs
+batches that hold several groups, or a reference channel.
 }
 
 \section{From peptides}{
@@ -158,6 +180,9 @@ protein with one peptide carries the risk, learnt from the table, that this pept
 \code{SummarizedExperiment::assay(fit, "se")} their standard errors. Both are \code{NA} in a sample without
 any of the peptides. The peptides are held in memory and in the fit, and \code{n_subsample} and
 \code{BPPARAM} apply to the proteins.
+
+If the column data have a column \code{plex} and the design has it too, each peptide gets a level of
+its own in each plex, so that only the ratios within a plex count.
 }
 
 \section{Missing values}{

@@ -13,19 +13,6 @@ test_that("the leading components of many samples are prcomp()'s", {
   expect_equal(flat$shares, c(1, 0))
 })
 
-test_that("the shares of variance are those that were simulated", {
-  withr::local_seed(2)
-  sheet <- data.frame(group = gl(2, 48), mouse = gl(32, 3), age = stats::rnorm(96))
-  noise <- function(columns, variance) matrix(stats::rnorm(600 * columns, 0, sqrt(variance)), 600)
-  y <- noise(96, 0.2) + noise(32, 0.3)[, sheet$mouse] +
-    rep(sqrt(0.5) * c(-1, 1)[sheet$group], each = 600)
-  design <- build_design(~ group + age + (1 | mouse), list(values = y, col_data = sheet))
-  shares <- term_shares(structure(y, n_obs = rep(96, 600)), design)
-  expected <- c(group = 0.5, age = 0, mouse = 0.3, Residual = 0.2)
-  expect_identical(colnames(shares), names(expected))
-  expect_lt(max(abs(apply(shares, 2, stats::median) - expected)), 0.03)
-})
-
 test_that("long names keep the part in which they differ", {
   runs <- paste0("20240131_QExactive_HF2_", c("liver", "heart"), "_fraction_total_injection_01")
   expect_match(shorten(runs), "liver|heart")
