@@ -112,7 +112,8 @@ Three injections of one mouse are not three mice. If a column of the sheet marks
 the compared groups, and the data show that these are more alike, it becomes a random term, with
 a message. Numbers that start anew in each group are nested in the groups. Name the units
 yourself as \code{(1 | mouse)} in the design or as \code{block = "mouse"}, or turn the search off with
-\code{block = FALSE}.
+\code{block = FALSE}. The design takes all random terms of \code{\link[=proDA]{proDA()}}, such as \code{(1 | mouse/prep)} or
+\code{(time | mouse)}; units that the data show beyond these are added to them.
 }
 
 \section{TMT}{

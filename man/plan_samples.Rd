@@ -47,7 +47,7 @@ for as many as in the pilot, which must have repeated runs and a random term for
 \item{unit}{\code{character(1)}, the random term or pairing factor that \code{n} counts, or \code{NULL}.}
 
 \item{repeats}{\code{integer(1)}, how many experiments to simulate for each row. By default enough for
-about 800 changed proteins, which gives the power to about 2 points, but at most 20.}
+about 2,000 changed proteins, but at most 20. The power is then right to 1 to 3 points.}
 
 \item{seed}{\code{integer(1)}. The same seed gives the same result, and R's own random numbers are
 left as they were.}
