@@ -22,6 +22,8 @@ reference:
       - test_terms
       - group_contrasts
       - test_sites
+      - test_sets
+      - plan_samples
       - pd_row_t_test
       - dist_approx
       - predict.proDAFit

@@ -70,9 +70,14 @@ shown_sets <- function(results, n_max, grouped) {
   is_hit <- !is.na(results$group)
   first <- match(results$group, results$group)
   n_others <- (tabulate(first[is_hit], nrow(results)) - 1) * (is_hit & grouped)
+  # Cutting the middle out of these would leave no readable words.
+  cut <- function(text) {
+    text <- gsub("[[:cntrl:]]+", " ", valid_utf8(text))
+    ifelse(nchar(text) > 60, paste0(substr(text, 1, 57), "..."), text)
+  }
   results$label <- sprintf(
-    "%s%s\n%s", shorten(results$name, 50), ifelse(n_others > 0, paste0(" (+", n_others, ")"), ""),
-    shorten(sub("^((?:[^,]*, ){3}[^,]*),.*", "\\1", results$leading, perl = TRUE), 50)
+    "%s%s\n%s", cut(results$name), ifelse(n_others > 0, paste0(" (+", n_others, ")"), ""),
+    cut(sub("^((?:[^,]*, ){3}[^,]*),.*", "\\1", results$leading, perl = TRUE))
   )
   status <- if (is.null(results[["se"]])) "Changed" else ifelse(results$diff > 0, "Higher", "Lower")
   results$status <- ifelse(is_hit, status, "Not significant")

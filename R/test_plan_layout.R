@@ -18,7 +18,7 @@ pilot_layout <- function(design, hypothesis, unit) {
     hypothesis <- list(label = "a second group vs the pilot's", weights = c(-1, 1))
   }
   fixed <- variable_values(design, variables_with(design, "unit", "factor"))
-  terms <- c(lapply(design$random, `[[`, "groups"), fixed)
+  terms <- c(lapply(random_intercepts(design$random), `[[`, "groups"), fixed)
   name <- counted_term(terms, design$cells, unit)
   units <- if (is.null(name)) factor(seq_along(design$cells)) else terms[[name]]
   covered <- table(units, design$cells) > 0
@@ -44,6 +44,7 @@ two_copies <- function(design) {
   groups <- factor(rep(c("pilot", "second"), each = nrow(design$matrix)))
   doubled <- build_design(groups, list(values = matrix(0, 0, length(rows))))
   doubled$random <- lapply(design$random, function(term) {
+    term$is_nested <- TRUE
     copy_term(term, rows, cross_factors(list(groups, term$groups[rows])))
   })
   doubled
@@ -57,6 +58,7 @@ two_copies <- function(design) {
 #' @noRd
 copy_term <- function(term, rows, groups) {
   term$groups <- groups
+  term$slope <- term$slope[rows]
   term
 }
 
@@ -116,6 +118,9 @@ planned_layout <- function(pilot, n, runs) {
     abort("With `n` = ", n, " there are too few samples for the pilot's design. Raise `n`.")
   }
   random <- lapply(old$random, function(term) copy_term(term, rows, renew(term$groups)))
+  if (count_random_levels(random) > most_random_levels) {
+    abort("With `n` = ", n, " the random terms have too many levels to fit. Lower `n`.")
+  }
   design$random <- estimable_terms(random, tested$x)
   design <- with_groupings(design)
   cells <- as.integer(old$cells)
@@ -191,9 +196,14 @@ planned_matrix <- function(pilot, rows, pairs) {
 #' @param x The design `matrix`.
 #' @noRd
 estimable_terms <- function(random, x) {
-  decomposition <- qr(x)
-  random <- Filter(function(term) {
-    anyDuplicated(term$groups) > 0 && !has_own_means(term$groups, decomposition)
-  }, random)
-  random[!duplicated(lapply(random, function(term) match(term$groups, term$groups)))]
+  kept <- list()
+  for (k in seq_along(random)) {
+    more <- c(kept, random[k])
+    # The same checks would refuse such a term in the real analysis.
+    kept <- tryCatch(proDArs_error = function(error) kept, {
+      check_random_terms(more, x, names(more))
+      more
+    })
+  }
+  kept
 }

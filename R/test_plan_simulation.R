@@ -53,7 +53,8 @@ count_calls <- function(test, proteins, fdr) {
 #' @param fit A `proDAFit`.
 #' @param size,n_changed `integer(1)`, how many to draw, and how many of them change.
 #' @return A `list` of each one's `level`, its `third` of the levels, `threshold`, `variances`,
-#'   `direction` of change and any variance `covariate`.
+#'   `direction` of change and any variance `covariate`; and for each random term whose levels
+#'   lose proteins whole, the chances of such `whole_losses`.
 #' @noRd
 draw_proteins <- function(fit, size, n_changed) {
   mean <- contrast_moments(fit@estimates, colMeans(fit@design$matrix))
@@ -62,18 +63,43 @@ draw_proteins <- function(fit, size, n_changed) {
   estimates <- take_rows(fit@estimates, rows)
   shift <- stats::rnorm(size, 0, mean$se[rows])
   level <- mean$diff[rows] + shift
-  variances <- variance_parts(estimates, fit@hyper_parameters) *
-    estimates$df / stats::rchisq(size, estimates$df)
+  variances <- draw_variances(estimates, fit)
   means <- tcrossprod(estimates$coefficients, fit@design$matrix) + shift
   y <- load_matrix(stored_abundances(fit)[rows, , drop = FALSE])
+  batches <- lapply(fit@hyper_parameters$random_terms, function(term) {
+    if (term$loses_whole) lacks_batch(y, list(term$groups))
+  })
   # The changed ones are spread evenly over the levels, from a random start.
   places <- floor((seq_len(n_changed) - stats::runif(1)) * size / n_changed) + 1
   list(
     level = level, third = ceiling(3 * rank(level, ties.method = "first") / size),
     threshold = draw_thresholds(y, means, rowSums(variances), fit@hyper_parameters),
     variances = variances, covariate = estimates[["covariate"]],
+    whole_losses = lapply(batches, function(lacking) if (!is.null(lacking)) rowMeans(lacking)),
     direction = replace(numeric(size), order(level)[places], rep_len(c(1, -1), n_changed))
   )
+}
+
+#' Each protein's variances: first that of a run's own noise, then that of each random term
+#'
+#' @param estimates `list`, those of some rows.
+#' @param fit A `proDAFit`.
+#' @return A `matrix`.
+#' @noRd
+draw_variances <- function(estimates, fit) {
+  hyper <- fit@hyper_parameters
+  draw <- function(scale, df) scale * df / stats::rchisq(length(scale), df)
+  own <- estimates$s2 * (1 - hyper$tuning$shared_correlation)
+  sizes <- vapply(fit@design$random, function(term) nlevels(term$groups), 1L)
+  terms <- vapply(seq_along(sizes), function(k) {
+    # The pilot shows a term's variance only together with the noise of its levels' means.
+    finer <- drop(estimates$term_ratios %*% ((sizes > sizes[k]) / sizes))
+    noise <- own * sizes[k] * (1 / pmax(estimates$n_obs, 1) + finer)
+    n_means <- if (fit@design$random[[k]]$is_nested) nlevels(fit@design$cells) else 1
+    df <- max(sizes[k] - n_means, 1) + hyper$term_priors[k, "df"]
+    pmax(draw(own * estimates$term_ratios[, k] + noise, df) - noise, 0)
+  }, own)
+  base::cbind(draw(own, estimates$df), matrix(terms, length(own)))
 }
 
 #' Each protein's shift of the dropout curves, given which of its values were lost
@@ -84,6 +110,8 @@ draw_proteins <- function(fit, size, n_changed) {
 #' @noRd
 draw_thresholds <- function(y, means, variances, hyper) {
   samples <- spaced(seq_len(ncol(y)), 24)
+  # A cell that was not measured is infinite, and so kept at any threshold.
+  y <- with_unmeasured(y, hyper$random_terms)
   lost <- is.na(y[, samples, drop = FALSE])
   by_sample <- function(values) rep(values[samples], each = nrow(y))
   gaps <- by_sample(hyper$dropout_curve_position) - ifelse(lost, means[, samples], y[, samples])
@@ -111,20 +139,26 @@ draw_experiment <- function(fit, proteins, layout) {
   like <- integer(layout$n_samples)
   for (cell in unique(layout$cell)) {
     sources <- layout$sources[[cell]]
-    like[layout$cell == cell] <- rep_len(sources[sample.int(length(sources))], sum(layout$cell == cell))
+    runs <- which(layout$cell == cell)
+    like[runs] <- rep_len(sources[sample.int(length(sources))], length(runs))
   }
   by_sample <- function(values) rep(unname(values[like]), each = size)
   normal <- function(n_columns = length(like)) matrix(stats::rnorm(size * n_columns), size)
   is_gross <- stats::runif(size * length(like)) < hyper$gross_share
   noise <- ifelse(is_gross, hyper$tuning$gross_inflation, 1) / by_sample(hyper$sample_weights)
   values <- proteins$level + normal() * sqrt(proteins$variances[, 1] * noise)
-  for (k in seq_along(layout$random)) {
-    groups <- layout$random[[k]]$groups
-    effects <- normal(nlevels(groups)) * sqrt(proteins$variances[, k + 1])
-    values <- values + effects[, as.integer(groups), drop = FALSE]
-  }
   limits <- proteins$threshold + by_sample(hyper$dropout_curve_position) +
     normal() * by_sample(hyper$dropout_curve_scale)
+  for (k in seq_along(layout$random)) {
+    term <- layout$random[[k]]
+    levels <- as.integer(term$groups)
+    effects <- normal(max(levels)) * sqrt(proteins$variances[, k + 1])
+    values <- values + effects[, levels, drop = FALSE] * rep(term$slope %||% 1, each = size)
+    if (!is.null(proteins$whole_losses[[k]])) {
+      is_lacking <- stats::pnorm(normal(max(levels))) < proteins$whole_losses[[k]]
+      limits[is_lacking[, levels]] <- Inf
+    }
+  }
   list(values = values, limits = limits, weights = fit@settings[["weights"]][like])
 }
 

@@ -45,22 +45,12 @@ score_rows <- function(fit, hypothesis, space, threads) {
 #' @noRd
 score_block <- function(y, space, hyper, threads, covariate = NULL, value_weights = NULL) {
   null <- adaptive_fit_rows(y, space$reduced, hyper, threads, covariate, value_weights)
-  parts <- variance_parts(null, hyper)
-  rows <- c(
-    null[c("coefficients", "threshold", "doubted", "doubt")],
-    list(y = y, weights = value_weights, own = parts[, 1], shared = rowSums(parts) - parts[, 1])
-  )
+  ratios <- if (length(hyper$random_terms) > 0) rowSums(null$term_ratios) else 0
+  rows <- c(null[c("coefficients", "threshold", "doubted", "doubt")], list(
+    y = with_unmeasured(y, hyper$random_terms), weights = value_weights, own = null$s2,
+    shared = null$s2 * ratios
+  ))
   run_engine(function(control) .Call(wrap__score_cells, rows, space, hyper, control), threads)
-}
-
-#' Each row's variances: first that of a sample's own noise, then that of each random term
-#'
-#' @param estimates,hyper `list`s, as in a fit.
-#' @return A `matrix`.
-#' @noRd
-variance_parts <- function(estimates, hyper) {
-  shared <- hyper$block_correlation
-  outer(estimates$s2, c(1 - shared, shared[shared > 0]))
 }
 
 #' Sites' scores less those of their proteins
@@ -122,8 +112,8 @@ fit_set_scores <- function(scored, fit, n_distinct, offset, threads) {
   model$estimate <- function(...) {
     trained <- estimate(...)
     hyper <- trained$hyper_parameters
-    priors <- intersect(c("variance_prior_df", "stratum_prior_df"), names(hyper))
-    hyper[priors] <- lapply(hyper[priors], pmin, most_df)
+    hyper$variance_prior_df <- min(hyper$variance_prior_df, most_df)
+    hyper$term_priors[, "df"] <- pmin(hyper$term_priors[, "df"], most_df)
     trained$hyper_parameters <- trained$fitting_hyper_parameters <- hyper
     # Without a lost value the curves never settle, and play no part.
     trained$convergence$successful <- TRUE

@@ -1,4 +1,4 @@
-# Log2 values of `n` unchanged proteins, and the means to lose, fit and group them.
+# Log2 values of `n` unchanged proteins, and the means to lose and group them.
 steady_values <- function(n_samples, n = 1000, sd = 0.3) {
   y <- stats::rnorm(n, 24, 2) +
     matrix(stats::rnorm(n * n_samples), n) * sd * sqrt(8 / stats::rchisq(n, 8))
@@ -9,8 +9,6 @@ lose_faint <- function(y, limit = 21) {
   limits <- stats::rnorm(nrow(y), 0, 0.7) + stats::rnorm(length(y), 0, 0.6)
   replace(y, y < limits + rep(limit, each = nrow(y)), NA)
 }
-
-fit_adaptive <- function(...) suppressMessages(suppressWarnings(proDA(..., model = "adaptive")))
 
 a_and_b <- function(n) rep(c("A", "B"), each = n)
 

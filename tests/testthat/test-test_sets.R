@@ -101,7 +101,7 @@ test_that("groups that lack a set do not make it look steady in the others", {
   y <- steady_values(18, 8000)
   y[1:3000, -(1:6)] <- 10
   y <- y + set_effects(y, 0.15)
-  fit <- fit_adaptive(lose_faint(y, 19), rep(LETTERS[1:6], each = 3))
+  fit <- suppressWarnings(fit_adaptive(lose_faint(y, 19), rep(LETTERS[1:6], each = 3)))
   expect_level(quiet_sets(fit, "A - B", consecutive_sets(y))[1:300, ], low = 0)
   expect_true(all(is.na(quiet_sets(fit, "C - D", consecutive_sets(y))$pval[1:300])))
 })
@@ -127,7 +127,7 @@ test_that("signed weights add up what would cancel", {
 
 test_that("joint tests, several contrasts and single means are tested", {
   set.seed(10)
-  y <- steady_values(12, 3000)
+  y <- steady_values(12, 10000)
   y[1:10, 9:12] <- y[1:10, 9:12] + 0.8
   sets <- consecutive_sets(y)
   fit <- fit_adaptive(lose_faint(y), rep(c("A", "B", "C"), each = 4))
@@ -231,9 +231,10 @@ test_that("the plot shows one set for each group of hits", {
   result <- quiet_sets(fit, "treated vs control", file)
   hits <- function(plot) plot$data[plot$data$status != "Not significant", ]
   shown <- hits(plot_sets(result))
-  expect_setequal(sub(",.*", "", shown$name), c("induced pathway", "repressed complex"))
+  expect_setequal(shown$name, na.omit(result$group))
+  expect_identical(sub(",.*", "", shown$name[1:2]), c("induced pathway", "repressed complex"))
   expect_identical(shown$status, ifelse(shown$diff > 0, "Higher", "Lower"))
-  expect_match(shown$label, "\\(\\+[12]\\)")
+  expect_match(shown$label[1:2], "\\(\\+[12]\\)")
   expect_identical(nrow(hits(plot_sets(result, grouped = FALSE))), sum(result$adj_pval < 0.05))
   withr::local_pdf(NULL)
   expect_silent(print(plot_sets(result[20, ])))

@@ -10,6 +10,7 @@ use crate::special::NormalCdf;
 /// The rows' values, and their estimates under the reduced design.
 #[derive(Debug, Clone, Copy)]
 pub struct NullFit<'a> {
+    /// NaN where a value was lost, and infinite where it was not measured.
     pub y: MatrixView<'a>,
     /// Each observed value's precision, relative to the others of its row.
     pub value_weights: Option<MatrixView<'a>>,
@@ -128,9 +129,10 @@ fn score_batch(fit: &NullFit, samples: &Samples, first: usize, scores: &mut [Lan
         let unweighted = sharpness * variance / (shared + own);
 
         let value = take(fit.y.column(sample));
-        let observed = value.is_finite();
-        *score = observed.select((value - mean) * precision, cdf.slope * unweighted * -1.0);
-        let information = observed.select(precision, cdf.curvature * sharpness * unweighted);
+        let (observed, unmeasured) = (value.is_finite(), value.above(f64::MAX));
+        let of_loss = unmeasured.select(0.0, unweighted);
+        *score = observed.select((value - mean) * precision, cdf.slope * of_loss * -1.0);
+        let information = observed.select(precision, cdf.curvature * sharpness * of_loss);
         total += *score;
         total_information += information;
         for (share, slope) in slopes.iter_mut().enumerate() {
