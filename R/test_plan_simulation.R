@@ -89,8 +89,8 @@ draw_proteins <- function(fit, size, n_changed) {
 draw_variances <- function(estimates, fit) {
   hyper <- fit@hyper_parameters
   draw <- function(scale, df) scale * df / stats::rchisq(length(scale), df)
-  own <- estimates$s2 * (1 - hyper$tuning$shared_correlation)
   sizes <- vapply(fit@design$random, function(term) nlevels(term$groups), 1L)
+  own <- estimates$s2 / (1 + if (length(sizes) > 0) rowSums(estimates$term_ratios) else 0)
   terms <- vapply(seq_along(sizes), function(k) {
     # The pilot shows a term's variance only together with the noise of its levels' means.
     finer <- drop(estimates$term_ratios %*% ((sizes > sizes[k]) / sizes))

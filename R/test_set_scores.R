@@ -46,9 +46,10 @@ score_rows <- function(fit, hypothesis, space, threads) {
 score_block <- function(y, space, hyper, threads, covariate = NULL, value_weights = NULL) {
   null <- adaptive_fit_rows(y, space$reduced, hyper, threads, covariate, value_weights)
   ratios <- if (length(hyper$random_terms) > 0) rowSums(null$term_ratios) else 0
+  own <- null$s2 / (1 + ratios)
   rows <- c(null[c("coefficients", "threshold", "doubted", "doubt")], list(
-    y = with_unmeasured(y, hyper$random_terms), weights = value_weights, own = null$s2,
-    shared = null$s2 * ratios
+    y = with_unmeasured(y, hyper$random_terms), weights = value_weights, own = own,
+    shared = own * ratios
   ))
   run_engine(function(control) .Call(wrap__score_cells, rows, space, hyper, control), threads)
 }

@@ -9,6 +9,7 @@
 #' that most members change: a few strong ones can carry a small set, so read `leading` and `diff`.
 #' Where much of the proteome changes, as between tissues, most sets hold some changed members, and
 #' a message says so. `competitive = TRUE` then asks for more change than chance would put in a set.
+#' Where many proteins rise, as in a pull-down, unchanged sets come out lower than the others.
 #' Members that move in opposite directions cancel, unless their weights have opposite signs.
 #'
 #' @section Collections:

@@ -72,6 +72,31 @@ test_that("pairs stay pairs, whether fixed or random, and also where one is brok
   expect_lt(power(~ group), 0.2)
 })
 
+test_that("nested terms and slopes are laid out anew, and drawn with their variances", {
+  set.seed(8)
+  samples <- data.frame(group = a_and_b(12), cage = gl(4, 6), mouse = gl(8, 3), time = 0:2)
+  effects <- function(unit, sd) matrix(rnorm(1000 * nlevels(unit), 0, sd), 1000)[, unit]
+  y <- steady_values(24, sd = 0.1) + effects(samples$cage, 0.2) + effects(samples$mouse, 0.4)
+  fit <- fit_adaptive(y, ~ group + (1 | cage) + (1 | mouse), samples)
+  drawn <- colMeans(draw_proteins(fit, 1000, 100)$variances)
+  expect_equal(unname(sqrt(drawn)), c(0.115, 0.2, 0.4), tolerance = 0.15)
+  sizes <- function(fit, ...) {
+    pilot <- pilot_layout(fit@design, planned_hypothesis(fit, NULL), list(...)$unit)
+    layout <- planned_layout(pilot, 6, list(...)$runs %||% NA)
+    c(layout$n_samples, unname(vapply(layout$design$random, function(own) nlevels(own$groups), 1)))
+  }
+  expect_equal(sizes(fit), c(72, 12, 24))
+  expect_equal(sizes(fit, unit = "mouse"), c(36, 6, 12))
+  expect_equal(sizes(fit, unit = "mouse", runs = 1), c(12, 6))
+
+  power <- function(sd) {
+    sloped <- y + effects(samples$mouse, sd) * rep(samples$time - 1, each = 1000)
+    fit <- fit_adaptive(sloped, ~ time + (time | mouse), samples)
+    quiet_plan(fit, 6, 0.5, contrast = "time", repeats = 1)$power
+  }
+  expect_gt(power(0.05), power(0.5) + 0.5)
+})
+
 test_that("other designs are planned for the contrast that is asked", {
   set.seed(5)
   y <- steady_values(12)

@@ -4,7 +4,7 @@ expect_level <- function(result, low = 0.02, high = 0.085) {
   expect_lte(share, high)
 }
 
-test_that("a cell's score is the derivative of its log likelihood", {
+test_that("a cell's score is the derivative of its log likelihood, and its excess presence", {
   set.seed(1)
   weights <- c(1, 2, 0.5, 1, 1, 1)
   y <- lose_faint(steady_values(6, 300), 22)
@@ -24,7 +24,11 @@ test_that("a cell's score is the derivative of its log likelihood", {
     at <- sapply(null$coefficients[row] + c(-1e-3, 0, 1e-3), likelihood)
     slope <- (at[, 3] - at[, 1]) / 2e-3
     information <- mean(2 * at[, 2] - at[, 1] - at[, 3]) / 1e-6
-    expect_equal(found$scores[row, ], unname(slope - mean(slope)) / sqrt(information),
+    chance <- pnorm(hyper$dropout_curve_position + null$threshold[row], null$coefficients[row],
+                    sqrt(variance + hyper$dropout_curve_scale^2))
+    presence <- chance - is.na(y[row, ])
+    presence <- presence - sum(presence) * proportions(chance * (1 - chance))
+    expect_equal(found$scores[row, ], unname((slope - mean(slope)) / sqrt(information) + presence),
                  tolerance = 1e-4)
   }
 })
@@ -71,6 +75,26 @@ test_that("random terms keep what a subject's samples share", {
   within <- quiet_sets(fit, "timet2", consecutive_sets(y))
   expect_level(within[-(1:5), ])
   expect_true(all(within$adj_pval[1:5] < 0.05))
+})
+
+test_that("batches that lack a protein, and slopes of subjects, are no change of a set", {
+  set.seed(16)
+  y <- steady_values(24, 4000)
+  samples <- data.frame(
+    group = rep(rep(c("A", "B"), 4), c(4, 2, 3, 3, 3, 3, 2, 4)), plex = gl(4, 6),
+    subject = gl(8, 3), time = 0:2
+  )
+  batched <- y + set_effects(y, 0.5, rep(1:4, each = 6))
+  batched[matrix(runif(16000) < 0.15, 4000)[, samples$plex]] <- NA
+  batched[1:1000, 19:24] <- NA
+  fit <- suppressWarnings(fit_adaptive(batched, ~ group + (1 | plex), samples))
+  result <- quiet_sets(fit, "groupB", consecutive_sets(y))
+  expect_level(result)
+  expect_lt(abs(mean(result$t_statistic[1:100])), 0.3)
+
+  sloped <- y + set_effects(y, 0.2, rep(1:8, each = 3)) * rep(samples$time - 1, each = 4000)
+  fit <- fit_adaptive(lose_faint(sloped), ~ time + (time | subject), samples)
+  expect_level(quiet_sets(fit, "time", consecutive_sets(y)))
 })
 
 test_that("pairs among the fixed terms are allowed for", {
@@ -142,7 +166,8 @@ test_that("joint tests, several contrasts and single means are tested", {
   two <- fit_adaptive(y[, 5:12], a_and_b(4))
   expect_equal(suppressMessages(test_sets(two, sets = sets, sort_by = NULL))$pval,
                quiet_sets(two, "A - B", sets)$pval, tolerance = 1e-6)
-  ratios <- quiet_sets(fit_adaptive(y[, 9:12] - y[, 1:4], ~ 1), "Intercept", sets)
+  ratios <- matrix(rnorm(length(y), 0.8 * (row(y) <= 10), 0.4), nrow(y), dimnames = dimnames(y))
+  ratios <- quiet_sets(fit_adaptive(ratios, ~ 1), "Intercept", sets)
   expect_identical(which.min(ratios$pval), 1L)
   expect_level(ratios[-1, ])
 })

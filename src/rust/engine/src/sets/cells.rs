@@ -81,11 +81,17 @@ pub fn score_cells(fit: NullFit, samples: Samples, monitor: &Monitor) -> Result<
         scores: vec![0.0; n_rows * n_samples],
         slopes: vec![0.0; n_rows * 2],
     };
+    let mut cells = vec![Cell::default(); n_samples];
     let mut scores = vec![Lanes::ZERO; n_samples];
     monitor.start(n_rows.div_ceil(WIDTH));
     for first in (0..n_rows).step_by(WIDTH) {
         monitor.advance(1)?;
-        let slopes = vectorized!({ score_batch(&fit, &samples, first, &mut scores) });
+        let slopes = vectorized!({
+            for (sample, cell) in cells.iter_mut().enumerate() {
+                *cell = score_cell(&fit, &samples, first, sample);
+            }
+            standardise(&cells, &samples, &mut scores)
+        });
         let width = WIDTH.min(n_rows - first);
         for (matrix, columns) in [
             (&mut found.scores, &scores[..]),
@@ -99,56 +105,81 @@ pub fn score_cells(fit: NullFit, samples: Samples, monitor: &Monitor) -> Result<
     Ok(found)
 }
 
-/// Sets `scores` for the eight rows from `first` on, and returns their slopes.
+/// What one sample says of eight rows.
+#[derive(Debug, Clone, Copy, Default)]
+struct Cell {
+    score: Lanes,
+    information: Lanes,
+    /// 1 if the value was lost.
+    loss: Lanes,
+    /// The chance of that, and how fast it falls as the mean rises.
+    chance: Lanes,
+    chance_slope: Lanes,
+}
+
 #[inline(always)]
-fn score_batch(fit: &NullFit, samples: &Samples, first: usize, scores: &mut [Lanes]) -> [Lanes; 2] {
+fn score_cell(fit: &NullFit, samples: &Samples, first: usize, sample: usize) -> Cell {
     let take = |by_row: &[f64]| Lanes::from_fn(|lane| by_row[(first + lane).min(by_row.len() - 1)]);
+    let mut mean = Lanes::ZERO;
+    for column in 0..samples.x.n_columns() {
+        let x = samples.x.get(sample, column);
+        if x != 0.0 {
+            mean += take(fit.coefficients.column(column)) * x;
+        }
+    }
     let (own, shared) = (take(fit.own_variances), take(fit.shared_variances));
-    let (threshold, doubted, doubt) = (take(fit.thresholds), take(fit.doubted), take(fit.doubts));
-    let [mut total, mut total_information] = [Lanes::ZERO; 2];
+    let is_doubted = (take(fit.doubted) - (sample + 1) as f64).abs().below(0.5);
+    let weight = (fit.value_weights).map_or(Lanes::ONE, |all| take(all.column(sample)))
+        * (Lanes::ONE - is_doubted.select(take(fit.doubts), 0.0));
+    let precision = weight / (shared * weight + own);
+
+    let curve = samples.curves[sample];
+    let variance = shared + own * samples.weights[sample].recip();
+    let sharpness = (variance + curve.width.powi(2)).recip().sqrt();
+    let cdf = NormalCdf::at((take(fit.thresholds) + curve.position - mean) * sharpness);
+
+    let value = take(fit.y.column(sample));
+    let (observed, measured) = (value.is_finite(), value.above(f64::MAX).select(0.0, 1.0));
+    let of_loss = measured * sharpness * variance / (shared + own);
+    Cell {
+        score: observed.select((value - mean) * precision, cdf.slope * of_loss * -1.0),
+        information: observed.select(precision, cdf.curvature * sharpness * of_loss),
+        loss: observed.select(0.0, measured),
+        chance: cdf.chance * measured,
+        chance_slope: cdf.chance * cdf.slope * sharpness * measured,
+    }
+}
+
+/// Sets `scores` to the standardised ones of eight rows, and returns their slopes.
+///
+/// The likelihood's score suits small changes, and makes little of a protein that is gone from a
+/// group, as the null fit blames its threshold. So each cell also scores its presence less the
+/// chance of it, given how many values the row has lost.
+#[inline(always)]
+fn standardise(cells: &[Cell], samples: &Samples, scores: &mut [Lanes]) -> [Lanes; 2] {
+    let spread = |cell: &Cell| cell.chance * (Lanes::ONE - cell.chance);
+    let [mut information, mut losses, mut excess, mut total] = [Lanes::ZERO; 4];
+    let mut spreads = Lanes::splat(f64::MIN_POSITIVE.sqrt());
+    for cell in cells {
+        information += cell.information;
+        losses += cell.loss;
+        excess += cell.chance - cell.loss;
+        spreads += spread(cell);
+    }
+    let per_sample = (cells.len() as f64).recip();
+    let (scale, incomplete) = ((information * per_sample).sqrt().recip(), losses.above(0.0));
     let mut slopes = [Lanes::ZERO; 2];
-    for (sample, score) in scores.iter_mut().enumerate() {
-        let mut mean = Lanes::ZERO;
-        for column in 0..samples.x.n_columns() {
-            let x = samples.x.get(sample, column);
-            if x != 0.0 {
-                mean += take(fit.coefficients.column(column)) * x;
-            }
-        }
-        let is_doubted = (doubted - (sample + 1) as f64).abs().below(0.5);
-        let weight = (fit.value_weights).map_or(Lanes::ONE, |all| take(all.column(sample)))
-            * (Lanes::ONE - is_doubted.select(doubt, 0.0));
-        let precision = weight / (shared * weight + own);
-
-        let (curve, variance) = (
-            samples.curves[sample],
-            shared + own * samples.weights[sample].recip(),
-        );
-        let sharpness = (variance + curve.width.powi(2)).recip().sqrt();
-        let cdf = NormalCdf::at((threshold + curve.position - mean) * sharpness);
-        let unweighted = sharpness * variance / (shared + own);
-
-        let value = take(fit.y.column(sample));
-        let (observed, unmeasured) = (value.is_finite(), value.above(f64::MAX));
-        let of_loss = unmeasured.select(0.0, unweighted);
-        *score = observed.select((value - mean) * precision, cdf.slope * of_loss * -1.0);
-        let information = observed.select(precision, cdf.curvature * sharpness * of_loss);
+    for (sample, (cell, score)) in cells.iter().zip(&mut *scores).enumerate() {
+        let presence = cell.chance - cell.loss - excess * (spread(cell) / spreads);
+        *score = cell.score * scale + incomplete.select(presence, 0.0);
         total += *score;
-        total_information += information;
+        let rise = cell.information * scale + incomplete.select(cell.chance_slope, 0.0);
         for (share, slope) in slopes.iter_mut().enumerate() {
-            *slope += information * samples.shares.get(sample, share);
+            *slope += rise * samples.shares.get(sample, share);
         }
     }
-    let per_sample = (scores.len() as f64).recip();
-    let centre = total
-        * if samples.has_constant {
-            per_sample
-        } else {
-            0.0
-        };
-    let scale = (total_information * per_sample).sqrt().recip();
-    for score in scores {
-        *score = (*score - centre) * scale;
+    if samples.has_constant {
+        scores.iter_mut().for_each(|score| *score -= total * per_sample);
     }
-    slopes.map(|slope| slope * scale)
+    slopes
 }
