@@ -23,6 +23,8 @@ reference:
       - group_profiles
       - group_contrasts
       - test_sites
+      - test_sets
+      - plan_samples
       - pd_row_t_test
       - dist_approx
       - predict.proDAFit

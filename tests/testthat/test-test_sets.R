@@ -4,7 +4,7 @@ expect_level <- function(result, low = 0.02, high = 0.085) {
   expect_lte(share, high)
 }
 
-test_that("a cell's score is the derivative of its log likelihood", {
+test_that("a cell's score is the derivative of its log likelihood, and its excess presence", {
   set.seed(1)
   weights <- c(1, 2, 0.5, 1, 1, 1)
   y <- lose_faint(steady_values(6, 300), 22)
@@ -24,7 +24,11 @@ test_that("a cell's score is the derivative of its log likelihood", {
     at <- sapply(null$coefficients[row] + c(-1e-3, 0, 1e-3), likelihood)
     slope <- (at[, 3] - at[, 1]) / 2e-3
     information <- mean(2 * at[, 2] - at[, 1] - at[, 3]) / 1e-6
-    expect_equal(found$scores[row, ], unname(slope - mean(slope)) / sqrt(information),
+    chance <- pnorm(hyper$dropout_curve_position + null$threshold[row], null$coefficients[row],
+                    sqrt(variance + hyper$dropout_curve_scale^2))
+    presence <- chance - is.na(y[row, ])
+    presence <- presence - sum(presence) * proportions(chance * (1 - chance))
+    expect_equal(found$scores[row, ], unname((slope - mean(slope)) / sqrt(information) + presence),
                  tolerance = 1e-4)
   }
 })
@@ -73,6 +77,26 @@ test_that("random terms keep what a subject's samples share", {
   expect_true(all(within$adj_pval[1:5] < 0.05))
 })
 
+test_that("batches that lack a protein, and slopes of subjects, are no change of a set", {
+  set.seed(16)
+  y <- steady_values(24, 4000)
+  samples <- data.frame(
+    group = rep(rep(c("A", "B"), 4), c(4, 2, 3, 3, 3, 3, 2, 4)), plex = gl(4, 6),
+    subject = gl(8, 3), time = 0:2
+  )
+  batched <- y + set_effects(y, 0.5, rep(1:4, each = 6))
+  batched[matrix(runif(16000) < 0.15, 4000)[, samples$plex]] <- NA
+  batched[1:1000, 19:24] <- NA
+  fit <- suppressWarnings(fit_adaptive(batched, ~ group + (1 | plex), samples))
+  result <- quiet_sets(fit, "groupB", consecutive_sets(y))
+  expect_level(result)
+  expect_lt(abs(mean(result$t_statistic[1:100])), 0.3)
+
+  sloped <- y + set_effects(y, 0.2, rep(1:8, each = 3)) * rep(samples$time - 1, each = 4000)
+  fit <- fit_adaptive(lose_faint(sloped), ~ time + (time | subject), samples)
+  expect_level(quiet_sets(fit, "time", consecutive_sets(y)))
+})
+
 test_that("pairs among the fixed terms are allowed for", {
   set.seed(6)
   y <- steady_values(10, 4000)
@@ -101,7 +125,7 @@ test_that("groups that lack a set do not make it look steady in the others", {
   y <- steady_values(18, 8000)
   y[1:3000, -(1:6)] <- 10
   y <- y + set_effects(y, 0.15)
-  fit <- fit_adaptive(lose_faint(y, 19), rep(LETTERS[1:6], each = 3))
+  fit <- suppressWarnings(fit_adaptive(lose_faint(y, 19), rep(LETTERS[1:6], each = 3)))
   expect_level(quiet_sets(fit, "A - B", consecutive_sets(y))[1:300, ], low = 0)
   expect_true(all(is.na(quiet_sets(fit, "C - D", consecutive_sets(y))$pval[1:300])))
 })
@@ -127,7 +151,7 @@ test_that("signed weights add up what would cancel", {
 
 test_that("joint tests, several contrasts and single means are tested", {
   set.seed(10)
-  y <- steady_values(12, 3000)
+  y <- steady_values(12, 10000)
   y[1:10, 9:12] <- y[1:10, 9:12] + 0.8
   sets <- consecutive_sets(y)
   fit <- fit_adaptive(lose_faint(y), rep(c("A", "B", "C"), each = 4))
@@ -142,7 +166,8 @@ test_that("joint tests, several contrasts and single means are tested", {
   two <- fit_adaptive(y[, 5:12], a_and_b(4))
   expect_equal(suppressMessages(test_sets(two, sets = sets, sort_by = NULL))$pval,
                quiet_sets(two, "A - B", sets)$pval, tolerance = 1e-6)
-  ratios <- quiet_sets(fit_adaptive(y[, 9:12] - y[, 1:4], ~ 1), "Intercept", sets)
+  ratios <- matrix(rnorm(length(y), 0.8 * (row(y) <= 10), 0.4), nrow(y), dimnames = dimnames(y))
+  ratios <- quiet_sets(fit_adaptive(ratios, ~ 1), "Intercept", sets)
   expect_identical(which.min(ratios$pval), 1L)
   expect_level(ratios[-1, ])
 })
@@ -231,9 +256,10 @@ test_that("the plot shows one set for each group of hits", {
   result <- quiet_sets(fit, "treated vs control", file)
   hits <- function(plot) plot$data[plot$data$status != "Not significant", ]
   shown <- hits(plot_sets(result))
-  expect_setequal(sub(",.*", "", shown$name), c("induced pathway", "repressed complex"))
+  expect_setequal(shown$name, na.omit(result$group))
+  expect_identical(sub(",.*", "", shown$name[1:2]), c("induced pathway", "repressed complex"))
   expect_identical(shown$status, ifelse(shown$diff > 0, "Higher", "Lower"))
-  expect_match(shown$label, "\\(\\+[12]\\)")
+  expect_match(shown$label[1:2], "\\(\\+[12]\\)")
   expect_identical(nrow(hits(plot_sets(result, grouped = FALSE))), sum(result$adj_pval < 0.05))
   withr::local_pdf(NULL)
   expect_silent(print(plot_sets(result[20, ])))
