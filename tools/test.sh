@@ -5,6 +5,7 @@
 tools/setup.sh test
 step "configure tests"
 tools/test-configure.sh
+tools/test-r-upgrade.sh
 step "Rust tests"
 workspace_cargo test --release --locked --workspace
 step "R tests"
