@@ -11,6 +11,8 @@ platforms <- c(
 unused_files <- c(
   "^[^/]+/(tests?|benches|examples|data|fuzz|ci)/", "/test[-_]?data/", "^[^/]+/\\.",
   "/(Cargo\\.lock|Cargo\\.toml\\.orig|CHANGELOG\\.md|RELEASES\\.md)$",
+  # Modules that only a crate's own tests compile.
+  "^[^/]+/src/(.*/)?(tests?/|([a-z]+_)?tests?\\.rs$)",
   # libc declares every system's calls, each in a folder that only that system compiles.
   paste0(
     "^libc-[^/]+/src/(.*/)?(aix|android|b32|cygwin|emscripten|freebsdlike|fuchsia|haiku|hurd|",
@@ -47,19 +49,56 @@ compiled_crates <- function() {
   intersect(unlist(lapply(platforms, on_platform)), sub("^(\\S+) v(\\S+).*", "\\1-\\2", tree))
 }
 
+#' Empty the comments that document a Rust file's items, which are a fifth of the archive
+#'
+#' Their marks stay, so the tokens and the numbers of the lines do not change. So do all other
+#' comments, and any that speaks of a copyright or a licence.
+#'
+#' @param file `character(1)`.
+empty_item_docs <- function(file) {
+  lines <- readLines(file, warn = FALSE)
+  is_doc <- grepl("^[ \t]*///[^/]", lines, useBytes = TRUE)
+  block <- cumsum(!grepl("^[ \t]*///", lines, useBytes = TRUE))
+  is_notice <- grepl("copyright|licen[cs]e|\\(c\\)", lines, ignore.case = TRUE, useBytes = TRUE)
+  emptied <- is_doc & !block %in% block[is_doc & is_notice]
+  lines[emptied] <- sub("///.*", "///", lines[emptied], useBytes = TRUE)
+  if (any(emptied)) writeLines(lines, file, useBytes = TRUE)
+}
+
+#' Which of a crate's files are prose or scripts that its code does not name
+#'
+#' @param folder `character(1)`.
+#' @param files `character`, paths in it.
+is_unread_text <- function(folder, files) {
+  sources <- file.path(folder, grep("\\.rs$", files, value = TRUE))
+  code <- unlist(lapply(sources, readLines, warn = FALSE))
+  includes <- grep("include", code, value = TRUE, fixed = TRUE, useBytes = TRUE)
+  is_included <- vapply(basename(files), function(name) {
+    any(grepl(name, includes, fixed = TRUE, useBytes = TRUE))
+  }, NA)
+  grepl("\\.(md|py|sh|css|html|svg)$", files) & !is_included
+}
+
 #' Remove from a vendored crate what no build reads; its manifest and licence files stay
 #'
 #' @param folder `character(1)`.
 #' @param compiled `logical(1)`, whether any of the platforms compiles the crate.
-prune_crate <- function(folder, compiled) {
+#' @param licence `character(1)`. Under MIT's, a changed file needs no notice of its own.
+prune_crate <- function(folder, compiled, licence) {
   checksum_file <- file.path(folder, ".cargo-checksum.json")
   checksums <- jsonlite::read_json(checksum_file)
   files <- names(checksums$files)
-  unused <- grepl(paste(unused_files, collapse = "|"), file.path(basename(folder), files))
+  unused <- grepl(paste(unused_files, collapse = "|"), file.path(basename(folder), files)) |
+    is_unread_text(folder, files)
   # cargo refuses a crate without a library root, even if it never compiles it.
   kept <- files %in% c("Cargo.toml", "src/lib.rs") | (compiled & !unused) |
     grepl("^(licen[cs]e|copying|copyright|notice|unlicense)", basename(files), ignore.case = TRUE)
   unlink(file.path(folder, files[!kept]))
+  if (!compiled) {
+    file.create(file.path(folder, intersect("src/lib.rs", files)))
+  } else if (grepl("MIT", licence)) {
+    lapply(file.path(folder, grep("\\.rs$", files[kept], value = TRUE)), empty_item_docs)
+  }
   # Hashes do not compress, and cargo verifies only the files that are listed.
   checksums$files <- checksums$files["Cargo.toml"]
   jsonlite::write_json(checksums, checksum_file, auto_unbox = TRUE)
@@ -88,7 +127,9 @@ vendor <- file.path(tempdir(), "vendor")
 invisible(cargo("vendor", "--versioned-dirs", vendor))
 crates <- third_party_crates()
 compiled <- compiled_crates()
-for (name in names(crates)) prune_crate(file.path(vendor, name), name %in% compiled)
+for (name in names(crates)) {
+  prune_crate(file.path(vendor, name), name %in% compiled, toString(crates[[name]]$license))
+}
 packed <- system2("tar", shQuote(c(
   "--create", "--sort=name", "--owner=0", "--group=0", "--mtime=@0",
   "--use-compress-program=xz --lzma2=preset=9e,lc=4,pb=0",
@@ -98,7 +139,8 @@ if (packed != 0) stop("The crates could not be packed.", call. = FALSE)
 
 writeLines(c(
   "proDArs is built with the Rust crates below. Their licence texts, and the sources that the",
-  "build uses, are in src/rust/vendor.tar.xz of the source package.",
+  "build uses, are in src/rust/vendor.tar.xz of the source package. To save room, these copies",
+  "lack the crates' tests and most of their documentation; the code is unchanged.",
   unlist(lapply(crates, credit_crate))
 ), file.path("inst", "AUTHORS"), useBytes = TRUE)
 cat(
