@@ -11,14 +11,15 @@ platforms <- c(
 unused_files <- c(
   "^[^/]+/(tests?|benches|examples|data|fuzz|ci)/", "/test[-_]?data/", "^[^/]+/\\.",
   "/(Cargo\\.lock|Cargo\\.toml\\.orig|CHANGELOG\\.md|RELEASES\\.md)$",
-  # Modules that only a crate's own tests compile.
-  "^[^/]+/src/(.*/)?(tests?/|([a-z]+_)?tests?\\.rs$)",
   # libc declares every system's calls, each in a folder that only that system compiles.
   paste0(
     "^libc-[^/]+/src/(.*/)?(aix|android|b32|cygwin|emscripten|freebsdlike|fuchsia|haiku|hurd|",
     "netbsdlike|newlib|nto|nuttx|qurt|redox|solarish|solid|uclibc|vxworks|wasi)/"
   )
 )
+
+# Modules of a crate's own tests. They are emptied, as some are declared in every build.
+test_modules <- "^src/(.*/)?(tests?/|([a-z]+_)?tests?\\.rs$)"
 
 #' Run cargo on the workspace
 #'
@@ -94,11 +95,9 @@ prune_crate <- function(folder, compiled, licence) {
   kept <- files %in% c("Cargo.toml", "src/lib.rs") | (compiled & !unused) |
     grepl("^(licen[cs]e|copying|copyright|notice|unlicense)", basename(files), ignore.case = TRUE)
   unlink(file.path(folder, files[!kept]))
-  if (!compiled) {
-    file.create(file.path(folder, intersect("src/lib.rs", files)))
-  } else if (grepl("MIT", licence)) {
-    lapply(file.path(folder, grep("\\.rs$", files[kept], value = TRUE)), empty_item_docs)
-  }
+  sources <- grep("\\.rs$", files[kept], value = TRUE)
+  file.create(file.path(folder, sources[!compiled | grepl(test_modules, sources)]))
+  if (grepl("MIT", licence)) lapply(file.path(folder, sources), empty_item_docs)
   # Hashes do not compress, and cargo verifies only the files that are listed.
   checksums$files <- checksums$files["Cargo.toml"]
   jsonlite::write_json(checksums, checksum_file, auto_unbox = TRUE)
