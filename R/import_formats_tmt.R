@@ -35,7 +35,7 @@ integrator_layout <- utils::modifyList(table_layout, list(
   needs = c("Index", "ReferenceIntensity"), marks = c("MaxPepProb", "NumberPSM"),
   reference = "ReferenceIntensity", bare_quantity = "reporter abundance",
   # FragPipe's names for the channels, unless the user has given others.
-  reporter_headings = paste0("^(?<plex>.+)_(?<channel>", reporter_tag, ")$"),
+  reporter_headings = "^(?<plex>.+)_(?<channel>(?:12[6-9]|13[0-5])(?:[NC]D?|D)?)$",
   levels = list(protein = list(id = c(table_layout$levels$protein$id, "Index")))
 ))
 

@@ -7,7 +7,7 @@ reporter_headings <- c(
     "(?<channel>[0-9]{1,2})(?:[ ._]+(?<plex>.+?))??(?<part>___[0-9])?$"
   ),
   discoverer = paste0(
-    "(?:^|[ :._])(?<plex>F[0-9]+)[ :.,_]+(?<channel>", reporter_tag, ")(?:[ :.,_]|$)"
+    "^Abundance.*?[ :._](?<plex>F[0-9]+)[ :.,_]+(?<channel>", reporter_tag, ")(?:[ :.,_]|$)"
   )
 )
 

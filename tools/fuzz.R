@@ -11,7 +11,18 @@ tables <- list(
   export_table(Protein = study_lines$protein, study_lines[c("run", "value")]),
   export_table(x = study_parents, y = study_peptides, study_as("%s_L"), study_as("%s_H")),
   export_table(Index = paste0(study_parents, "_S", 1:60), study_values),
-  export_table(Protein = paste0("P", 1:4), Residue = "S", Position = 1:4, by_sample("*"))
+  export_table(Protein = paste0("P", 1:4), Residue = "S", Position = 1:4, by_sample("*")),
+  export_table(maxquant_export[1:2], by_sample("Reporter intensity 1 *")),
+  export_table(
+    Sequence = study_peptides[1:30], "Leading razor protein" = "P1", "Raw file" = c("a", "b", "c"),
+    `colnames<-`(study_values, paste("Reporter intensity", 1:6)), Intensity = 1e6, row.names = NULL
+  ),
+  export_table(Index = study_peptides, MaxPepProb = 1, ReferenceIntensity = 22,
+               log2(study_values) - 22),
+  export_table(
+    ProteinName = "P1", PeptideSequence = study_peptides[study_lines$feature], Mixture = 1,
+    TechRepMixture = 1, Channel = 125 + study_lines$sample, Intensity = study_lines$value
+  )
 )
 sheet <- export_file(data.frame(sample = colnames(export_values), dose = 1:3, fraction = 1))
 files <- c(vapply(tables, export_file, ""), sheet, arguments[-(1:2)])

@@ -208,3 +208,13 @@ test_that("a channel without values is announced, and the samples beside a carri
   file <- export_file(export_table(protein_ids, headed(values, "Reporter intensity ", 1:7)))
   expect_message(read_abundances(file), "look empty[^\n]*: \"7\"\\. ")
 })
+
+test_that("the numbers of animals and patients are no channels", {
+  mice <- headed(reporters, rep(c("F1_", "F2_"), each = 6), tags)
+  expect_length(columns_of(read_export(export_table(Accession = rownames(mice), mice))), 0)
+  patients <- export_table(
+    Index = rownames(reporters), MaxPepProb = 1, ReferenceIntensity = rowMeans(zeros),
+    headed(reporters, rep(c("tumour_", "normal_"), each = 6), 122:127)
+  )
+  expect_length(columns_of(read_export(patients)), 0)
+})
