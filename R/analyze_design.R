@@ -61,11 +61,7 @@ design_step <- function(script, data, asked, options, sheet) {
   if (has_references || is_multiplexed(data)) {
     data <- empty_channel_step(script, data, asked$formula, options)
   }
-  # The numbers of plexes are labels.
-  plex <- plex_column(data)
-  if (!is.null(plex) && is.numeric(data[[plex]])) {
-    data <- set_column(script, plex, factor(data[[plex]]))
-  }
+  data <- plex_label_step(script, data)
   study <- c(asked, list(data = data))
   block <- Filter(is_string, options["block"])
   if (has_references) study <- reference_step(script, study, references, unlist(block))

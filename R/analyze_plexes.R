@@ -45,6 +45,22 @@ is_blank <- function(values) {
   is.na(values) | !nzchar(trimws(valid_utf8(values)))
 }
 
+#' Make numbers of plexes labels, and give a column "Plex" the name that the peptide model looks for
+#'
+#' @param script From `new_script()`.
+#' @param data The experiment.
+#' @return The experiment.
+#' @noRd
+plex_label_step <- function(script, data) {
+  name <- plex_column(data)
+  if (is.null(name)) {
+    return(data)
+  }
+  plexes <- if (is.numeric(data[[name]])) factor(data[[name]]) else data[[name]]
+  data <- set_column(script, name, plexes)
+  if ("plex" %in% names(colData(data))) data else set_column(script, "plex", plexes)
+}
+
 #' The samples that `reference_channel` names
 #'
 #' @param wanted The argument.

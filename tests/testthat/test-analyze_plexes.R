@@ -106,3 +106,20 @@ test_that("the references' empty cells do not hide repeated samples of one mouse
   fit <- analyze(alike, mice, ~ genotype, reference_channel = "pool")$fit
   expect_named(fit@design$random, "mouse")
 })
+
+test_that("peptides are compared within numbered plexes, whatever the heading's case", {
+  peptides <- SummarizedExperiment::SummarizedExperiment(
+    list(y), rowData = data.frame(proteins = paste0("Q", c(1:2, 1:2) + 0:399 %/% 4 * 2))
+  )
+  numbered <- data.frame(sheet[c("sample", "genotype")], Plex = rep(1:4, each = 5))
+  folder <- withr::local_tempdir()
+  said <- capture_messages(analysis <- analyze_abundances(
+    peptides, numbered, ~ genotype, reference_channel = "pool", output = folder
+  ))
+  expect_match(said, "a level of its own in each of the 4 plexes", all = FALSE)
+  expect_equal(analysis$fit@design$variables$Plex$kind, "factor")
+  called <- analysis$results$name[is_called(analysis$results)]
+  expect_gte(sum(called %in% paste0("Q", 1:20)), 18)
+  expect_lte(sum(!called %in% paste0("Q", 1:20)), 3)
+  expect_repeats(folder, analysis)
+})

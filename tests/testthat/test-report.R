@@ -97,7 +97,7 @@ test_that("a fit without contrasts gets a report of its F test, or of no test", 
   ))
   expect_match(
     texts("//section[@id='methods']/p", page),
-    "adaptive model.*covariate \"peptides\".*5 blocks.*likelihood ratio F test"
+    "adaptive model.*covariate \"peptides\".*over 5 levels.*likelihood ratio F test"
   )
   expect_false("Explore" %in% texts("//h2", page_of(proDA(simulated$Y))))
   expect_identical(texts("//h1", page_of(adaptive[1, ])), "Protein abundance: A, B")
