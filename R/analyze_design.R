@@ -227,7 +227,8 @@ is_adopted <- function(relations, design) {
   units <- relations$units
   # A slope or a nesting that names the column is not ours to rewrite.
   column <- utils::tail(units$sources, 1)
-  sharing <- lapply(Filter(function(term) column %in% term$sources, design$random), `[[`, "sources")
+  sources <- lapply(design$random, `[[`, "sources")
+  sharing <- sources[names(sources) == column | vapply(sources, is.element, NA, el = column)]
   keeps_given <- length(sharing) == 0 ||
     (!is.null(units$numbers) && identical(unname(sharing), list(column)))
   # A patient's stage, which the controls lack, is no unit.

@@ -110,9 +110,11 @@ unit_candidates <- function(design, columns) {
   }, columns, names(columns))))
   candidates <- candidates[order(vapply(candidates, function(own) length(own$sources), 1L))]
   partitions <- lapply(candidates, function(own) match(own$groups, own$groups))
+  fitted <- lapply(random_intercepts(design$random), function(own) match(own$groups, own$groups))
+  is_new <- utils::tail(!duplicated(c(fitted, partitions)), length(partitions))
   Filter(function(own) {
     anyDuplicated(own$groups) > 0 && any(lies_within(own$groups, design))
-  }, candidates[!duplicated(partitions)])
+  }, candidates[is_new])
 }
 
 #' Whether labels count from the start, as 1, 2, 3 or "rep1", "rep2" or A, B, C do

@@ -164,7 +164,7 @@ var prodars = prodars || {};
     const labels = rows.map((row) => brief(data.labels[row]));
     const chart = prodars.chart(figure, title, {
       subtitle: `${rows.length} of ${ranked.length}${samples.length < all.length ? `, in ${samples.length} of the samples` : ""}${data.nPlexes ? ", less the plexes' fitted effects" : ""}`,
-      width, height: 12 * rows.length + 12, left: 10 + prodars.widthOf(labels),
+      width, height: 12 * rows.length + 12, left: 10 + 1.15 * prodars.widthOf(labels),
     });
     const slot = Math.min(50, (chart.right - chart.left) / samples.length);
     const cells = rows.map((row) => valuesOf(row).map((value) => value - data.levels[row]));

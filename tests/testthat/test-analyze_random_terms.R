@@ -38,6 +38,15 @@ test_that("units that the data show join the given random terms", {
   expect_named(fit@design$random, c("plate", "group:mouse"))
 })
 
+test_that("a unit that is a random term already is not found again", {
+  sheet$half <- ifelse(sheet$weeks < 2, "early", "late")
+  visits <- factor(paste(sheet$mouse, sheet$half))
+  alike <- withr::with_seed(3, y + matrix(rnorm(300 * 24, sd = 0.5), 300)[, visits])
+  analysis <- analyze(alike, sheet, ~ group + half + (1 | mouse / half))
+  expect_named(analysis$fit@design$random, c("mouse", "mouse:half"))
+  expect_false("related_samples" %in% analysis$findings$finding)
+})
+
 test_that("the shell fits nested terms from peptides", {
   skip_if_not_installed("optparse")
   folder <- withr::local_tempdir()
