@@ -11,7 +11,7 @@ plot.proDAPlan <- function(x, y, ..., by_abundance = TRUE) {
   )[if (check_flag(by_abundance, "by_abundance")) 1:4 else 1]
   needed <- c("n", "runs", "lfc", names(panels))
   if (!missing(y) || nrow(x) == 0 || !all(needed %in% names(x))) {
-    abort("plot() of a plan takes no `y`, and needs rows with the columns ", list_names(needed), ".")
+    abort("plot() of a plan takes no `y`, and needs rows with ", list_names(needed), ".")
   }
   points <- data.frame(
     n = x$n, runs = factor(x$runs), lfc = factor(signif(x$lfc, 3)),
@@ -28,7 +28,7 @@ plot.proDAPlan <- function(x, y, ..., by_abundance = TRUE) {
     scale_y_continuous(labels = as_percent, limits = c(0, 1)) +
     scale_colour_manual("log2 fold change", values = group_colours(nlevels(points$lfc))) +
     scale_linetype_manual("Runs of each", values = rep_len(1:6, 50), guide = runs_guide) +
-    scale_shape_manual("Runs of each", values = rep_len(c(19, 17, 15, 18), 50), guide = runs_guide) +
+    scale_shape_manual("Runs of each", values = rep(c(19, 17, 15), 20), guide = runs_guide) +
     labs(
       title = "Power", y = "Changed proteins that are called",
       subtitle = if (!is.null(attr(x, "fdr"))) {

@@ -46,7 +46,8 @@ plot_sets <- function(results, n_max = 15, grouped = TRUE) {
     }) +
     geom_point(aes(size = .data$n)) +
     facet_grid(
-      rows = vars(.data$contrast), scales = "free_y", space = "free_y", labeller = as_labeller(shorten)
+      rows = vars(.data$contrast), scales = "free_y", space = "free_y",
+      labeller = as_labeller(shorten)
     ) +
     scale_y_discrete(labels = stats::setNames(shown$label, shown$place)) +
     scale_levels("colour", colours) +

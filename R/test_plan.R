@@ -128,7 +128,7 @@ planned_hypothesis <- function(fit, given) {
   given[[1]]
 }
 
-#' Warn of a pilot that says too little of the noise, or whose tests allow for more than the plan's
+#' Warn of a pilot that says too little of the noise
 #'
 #' @param fit A `proDAFit`.
 #' @param pilot `list` from `pilot_layout()`.
@@ -148,9 +148,10 @@ check_pilot <- function(fit, pilot) {
 #' @param pilot `list` from `pilot_layout()`.
 #' @noRd
 describe_plan <- function(pilot) {
+  unit <- pilot$unit_name
   paste0(
     "Planning for ", list_names(pilot$label), "; `contrast` chooses another. `n` counts ",
-    if (is.null(pilot$unit_name)) "samples" else paste("the levels of", list_names(pilot$unit_name)),
+    if (is.null(unit)) "samples" else paste("the levels of", list_names(unit)),
     if (length(pilot$kinds) > 1) paste(" in each of", length(pilot$kinds), "groups"),
     if (length(pilot$terms) > 1) "; `unit` chooses another term", "."
   )

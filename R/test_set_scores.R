@@ -54,20 +54,6 @@ score_block <- function(y, space, hyper, threads, covariate = NULL, value_weight
   run_engine(function(control) .Call(wrap__score_cells, rows, space, hyper, control), threads)
 }
 
-#' Sites' scores less those of their proteins
-#'
-#' @param sites,proteins `list` from `score_rows()`, with an element for each site.
-#' @noRd
-relative_scores <- function(sites, proteins) {
-  in_log2 <- function(own) own$scores / own$slopes[, 1]
-  slope <- 1 / sqrt(sites$slopes[, 1]^-2 + proteins$slopes[, 1]^-2)
-  list(
-    scores = (in_log2(sites) - in_log2(proteins)) * slope,
-    slopes = sites$slopes / sites$slopes[, 1] * slope,
-    is_tested = sites$is_tested & proteins$is_tested %in% TRUE
-  )
-}
-
 #' Each set's score in each sample: that of its members, less the change of the other rows
 #'
 #' @param rows `list` from `score_rows()`.

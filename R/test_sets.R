@@ -157,49 +157,6 @@ check_adaptive_fit <- function(fit, what) {
   fit
 }
 
-#' The proteome's `fit`, each site's `rows` in it, and each of the sites' `samples` in it
-#'
-#' @param fit,protein_fit,proteins As in `test_sets()`.
-#' @noRd
-align_proteome <- function(fit, protein_fit, proteins) {
-  protein_fit <- check_adaptive_fit(protein_fit, "Set tests")
-  samples <- match(colnames(fit), colnames(protein_fit))
-  if (length(samples) == 0 || anyNA(samples) || anyDuplicated(samples)) {
-    samples <- seq_len(ncol(fit))
-  }
-  x <- protein_fit@design$matrix
-  if (nrow(x) != ncol(fit) || ncol(x) != ncol(fit@design$matrix) ||
-        !all(in_span(x[samples, , drop = FALSE], qr(fit@design$matrix)))) {
-    abort(
-      "`protein_fit` must have the samples and the design of the sites, as each sample's protein ",
-      "is subtracted. Fit both to the samples that they share, under the same names."
-    )
-  }
-  rows <- suppressMessages(match_site_proteins(fit, protein_fit, proteins))
-  if (anyNA(rows)) {
-    message("Left out ", count_of(sum(is.na(rows)), "site"), " without a row in `protein_fit`.")
-  }
-  list(fit = protein_fit, rows = rows, samples = samples)
-}
-
-#' The rows' scores for one hypothesis, relative to their proteins if there is a proteome
-#'
-#' @param hypothesis,fit,proteome As in `test_matched_sets()`.
-#' @param space,threads As in `score_rows()`.
-#' @noRd
-score_features <- function(hypothesis, fit, proteome, space, threads) {
-  rows <- score_rows(fit, hypothesis, space, threads)
-  if (is.null(proteome)) {
-    return(rows)
-  }
-  back <- order(proteome$samples)
-  space[c("reduced", "shares")] <- take_rows(space[c("reduced", "shares")], back)
-  hypothesis$cells <- lapply(hypothesis$cells, function(cell) proteome$samples[cell])
-  proteins <- take_rows(score_rows(proteome$fit, hypothesis, space, threads), proteome$rows)
-  proteins$scores <- proteins$scores[, proteome$samples, drop = FALSE]
-  relative_scores(rows, proteins)
-}
-
 #' @param hypothesis A `list`, of a contrast or a joint test.
 #' @param fit A `proDAFit`.
 #' @param matched `list` from `match_sets()`.
@@ -229,8 +186,8 @@ test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   test <- take_rows(test, places)
   of_rows <- relative_changes(rows, space)
   of_sets <- scored$scores %*% space$projection
-  at_random <- random_set_pvalues(of_rows[rows$is_tested, , drop = FALSE], of_sets, scored$size, options)
-  strict <- pmax(test$pval, at_random)
+  pool <- of_rows[rows$is_tested, , drop = FALSE]
+  strict <- pmax(test$pval, random_set_pvalues(pool, of_sets, scored$size, options))
   if (options$competitive) test$pval <- strict
   adj_pval <- adjust_pvalues(test$pval, options$pval_adjust_method)
   hits <- which(adj_pval < options$fdr)
@@ -248,50 +205,6 @@ test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   ))
 }
 
-#' The rows' tested coordinates, beyond those that all rows share
-#'
-#' @param rows `list` from `score_rows()`.
-#' @param space `list` from `tested_space()`.
-#' @noRd
-relative_changes <- function(rows, space) {
-  changes <- rows$scores %*% space$projection
-  slopes <- rows$slopes[, 1]
-  shared <- colSums(changes[rows$is_tested, , drop = FALSE]) / sum(slopes[rows$is_tested])
-  changes - outer(slopes, shared)
-}
-
-#' The chance that rows drawn at random change as much as each set's members
-#'
-#' @param of_rows,of_sets A `matrix` each, of the tested rows' and the sets' coordinates.
-#' @param sizes `numeric`, the sets' effective ones.
-#' @param options As in `test_matched_sets()`.
-#' @noRd
-random_set_pvalues <- function(of_rows, of_sets, sizes, options) {
-  spread <- eigen(crossprod(of_rows) / nrow(of_rows), symmetric = TRUE)
-  squares <- (of_sets %*% spread$vectors)^2 %*% (1 / pmax(spread$values, 1e-12)) * sizes
-  pval <- stats::pchisq(c(squares), ncol(of_rows), lower.tail = FALSE)
-  # On the wrong side, the test between samples has the larger p-value.
-  if (options$alternative == "two.sided") pval else pval / 2
-}
-
-#' Say where most hits change no more than random sets do
-#'
-#' @param hits `integer`, the sets.
-#' @param strict `numeric`, all sets' p-values under `competitive = TRUE`.
-#' @param label `character(1)`, the test's.
-#' @param options As in `test_matched_sets()`.
-#' @noRd
-note_common_change <- function(hits, strict, label, options) {
-  n_strict <- sum(adjust_pvalues(strict, options$pval_adjust_method) < options$fdr, na.rm = TRUE)
-  if (length(hits) >= 10 && n_strict < length(hits) / 2) {
-    message(
-      "So much changes in ", list_names(label), " that sets drawn at random would be hits too. Of ",
-      "the ", format_count(length(hits)), " hits, ", format_count(n_strict), " stand out from such ",
-      "sets; `competitive = TRUE` calls only those."
-    )
-  }
-}
-
 #' @param scored `list` from `score_sets()`.
 #' @param hypothesis,fit,options As in `test_matched_sets()`.
 #' @param space `list` from `tested_space()`.
@@ -304,7 +217,8 @@ test_set_scores <- function(scored, hypothesis, fit, space, n_distinct, options)
   model <- model_of(sets)
   if (is.null(hypothesis$weights)) {
     test <- model$f_test(sets, hypothesis, options$threads, NULL, FALSE)
-    fitted <- tcrossprod(sets@estimates$coefficients, qr.resid(qr(space$reduced), fit@design$matrix))
+    tested <- qr.resid(qr(space$reduced), fit@design$matrix)
+    fitted <- tcrossprod(sets@estimates$coefficients, tested)
     highest <- function(values) values[base::cbind(seq_len(nrow(values)), max.col(values, "first"))]
     columns <- f_columns(list(
       diff = (highest(fitted) + highest(-fitted)) / scored$slope,

@@ -23,7 +23,8 @@ test_that("files, lists and tables give the same sets", {
   }
   write_to(gzfile(file, "wb"), charToRaw(paste(lines, collapse = "\n")))
   expect_equal(rows_of(fit, file), expected)
-  write_to(file(file, "wb"), c(as.raw(c(239, 187, 191)), charToRaw(paste(lines, collapse = "\r\n"))))
+  from_windows <- c(as.raw(c(239, 187, 191)), charToRaw(paste(lines, collapse = "\r\n")))
+  write_to(file(file, "wb"), from_windows)
   expect_equal(rows_of(fit, file), expected)
   expect_equal(rows_of(fit, list(a = factor(c("P3", "P1", NA)), b = paste0("P", 3:5), c = NULL)),
                expected)

@@ -67,10 +67,10 @@ test_that("random terms keep what a subject's samples share", {
   set.seed(5)
   mouse <- rep(1:8, each = 3)
   y <- steady_values(24, 4000)
-  y <- lose_faint(y + set_effects(y, 0.3, mouse))
+  y <- y + set_effects(y, 0.3, mouse)
   samples <- data.frame(group = a_and_b(12), mouse = factor(mouse), time = c("t1", "t2", "t3"))
   y[1:50, samples$time == "t2"] <- y[1:50, samples$time == "t2"] + 0.4
-  fit <- fit_adaptive(y, ~ group + time + (1 | mouse), samples)
+  fit <- fit_adaptive(lose_faint(y), ~ group + time + (1 | mouse), samples)
   expect_level(quiet_sets(fit, "groupB", consecutive_sets(y)))
   within <- quiet_sets(fit, "timet2", consecutive_sets(y))
   expect_level(within[-(1:5), ])
@@ -114,10 +114,17 @@ test_that("lost values count, but the depth of runs does not", {
   y <- steady_values(12, 3000)
   y <- y[order(rowMeans(y)), ]
   y[1501:1510, 7:12] <- 10
-  fit <- fit_adaptive(lose_faint(y, rep(c(21, 22.5), each = 6)), a_and_b(6))
-  result <- quiet_sets(fit, "A - B", consecutive_sets(y))
-  expect_identical(result$name[which(result$adj_pval < 0.05)], "s151")
-  expect_gt(result$diff[result$name == "s151"], 0)
+  test <- function(limit) {
+    fit <- fit_adaptive(lose_faint(y, rep(c(21, limit), each = 6)), a_and_b(6))
+    quiet_sets(fit, "A - B", consecutive_sets(y))
+  }
+  # Where the runs that lack the set are also the shallow ones, its absence says less.
+  shallow <- test(22.5)
+  expect_identical(shallow$name[which.min(shallow$pval)], "s151")
+  expect_false(any(shallow$adj_pval[shallow$name != "s151"] < 0.05, na.rm = TRUE))
+  even <- test(21)
+  expect_identical(even$name[which(even$adj_pval < 0.05)], "s151")
+  expect_gt(even$diff[even$name == "s151"], 0)
 })
 
 test_that("groups that lack a set do not make it look steady in the others", {
@@ -178,8 +185,8 @@ test_that("overlapping hits read as one, and name the members that carry them", 
   y[1:40, 1:5] <- y[1:40, 1:5] + rep(c(3, 0.6, -0.6), c(2, 18, 20))
   named <- function(rows) rownames(y)[rows]
   sets <- c(
-    list(up = named(1:20), part = named(5:14), wider = named(c(1:16, 101:108)), down = named(21:40)),
-    consecutive_sets(y)[-(1:11)]
+    list(up = named(1:20), part = named(5:14), wider = named(c(1:16, 101:108))),
+    list(down = named(21:40)), consecutive_sets(y)[-(1:11)]
   )
   result <- quiet_sets(fit_adaptive(y, a_and_b(5)), "A - B", sets)
   expect_identical(result$group[1:4], c(rep(result$name[which.min(result$pval[1:3])], 3), "down"))

@@ -224,7 +224,8 @@ plan_section <- function(pools) {
 
 print_machine()
 pools <- if (!identical(arguments$sections, "speed") && has_shared()) read_pools()
-for (section in intersect(arguments$sections, c("speed", if (!is.null(pools)) arguments$sections))) {
+sections <- if (is.null(pools)) intersect(arguments$sections, "speed") else arguments$sections
+for (section in sections) {
   set.seed(1)
   switch(section,
     null = null_section(pools), power = power_section(pools), changed = changed_section(),
