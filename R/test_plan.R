@@ -115,9 +115,10 @@ planned_hypothesis <- function(fit, given) {
     if (ncol(design$matrix) == 1) {
       return(NULL)
     }
-    weights <- tryCatch(proDArs_error = function(error) NULL, if (nlevels(design$cells) > 1) {
-      pairs <- pair_weights(list(design$cells), "reference", levels(design$cells)[1])
-      group_weights(design, design$cells, pairs[, 1, drop = FALSE], at_means = TRUE)
+    groups <- compared_groupings(design)[[1]]
+    weights <- tryCatch(proDArs_error = function(error) NULL, if (nlevels(groups) > 1) {
+      pairs <- pair_weights(list(groups), "reference", levels(groups)[1])
+      group_weights(design, groups, pairs[, 1, drop = FALSE], at_means = TRUE)
     })
     if (is.null(weights)) abort("Give the `contrast` to plan for. ", known_coefficients(design))
     given <- read_hypotheses(weights, design)

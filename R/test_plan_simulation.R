@@ -17,10 +17,8 @@ simulate_plans <- function(fit, layouts, size, repeats, settings) {
     counts <- counts + do.call(base::rbind, lapply(seq_along(layouts), function(k) {
       progress$update(c(0, work)[(round - 1) * length(layouts) + k] / max(work))
       experiment <- draw_experiment(fit, proteins, layouts[[k]])
-      t(vapply(settings$lfc, function(lfc) {
-        test <- analyse_experiment(experiment, lfc, proteins, layouts[[k]], fit, settings$threads)
-        count_calls(test, proteins, settings$fdr)
-      }, numeric(7)))
+      tests <- analyse_experiment(experiment, proteins, layouts[[k]], fit, settings)
+      t(vapply(tests, count_calls, numeric(7), proteins, settings$fdr))
     }))
   }
   thirds <- counts[, 1:3, drop = FALSE] / counts[, 4:6, drop = FALSE]
@@ -163,22 +161,29 @@ draw_experiment <- function(fit, proteins, layout) {
 }
 
 #' @param experiment `list` from `draw_experiment()`.
-#' @param lfc `numeric(1)`.
 #' @param proteins,layout,fit As in `draw_experiment()`.
-#' @param threads `integer(1)` or `NULL`.
-#' @return The columns of `test_diff()`.
+#' @param options The `settings` of `simulate_plans()`.
+#' @return For each `lfc`, the columns of `test_diff()`.
 #' @noRd
-analyse_experiment <- function(experiment, lfc, proteins, layout, fit, threads) {
-  y <- experiment$values + outer(lfc * proteins$direction, layout$effect)
-  y[y < experiment$limits] <- NA
+analyse_experiment <- function(experiment, proteins, layout, fit, options) {
+  observe <- function(lfc) {
+    y <- experiment$values + outer(lfc * proteins$direction, layout$effect)
+    replace(y, y < experiment$limits, NA)
+  }
   settings <- fit@settings
   settings$weights <- experiment$weights
-  input <- list(values = y, n_missing = colSums(is.na(y)), training_rows = seq_len(nrow(y)))
+  # The priors hardly depend on the changes, nor the power on their last digits.
+  settings$epsilon <- 10 * settings$epsilon
+  model <- model_of(fit)
+  threads <- options$threads
+  trained <- model$estimate(observe(0), layout$design, settings, threads, proteins$covariate)
+  trained$convergence$successful <- TRUE
+  model$estimate <- function(...) trained
   by_row <- Filter(length, proteins["covariate"])
-  # The last digits of the priors do not move a power, so a fit that has not settled will do.
-  simulated <- withCallingHandlers(
-    fit_model(input, layout$design, model_of(fit), settings, by_row, FALSE, threads, NULL),
-    proDArs_warning = function(warning) invokeRestart("muffleWarning")
-  )
-  test_hypotheses(simulated, list(layout$hypothesis), test_options(), threads)[[1]]
+  lapply(options$lfc, function(lfc) {
+    y <- observe(lfc)
+    input <- list(values = y, training_rows = seq_len(nrow(y)))
+    simulated <- fit_model(input, layout$design, model, settings, by_row, FALSE, threads, NULL)
+    test_hypotheses(simulated, list(layout$hypothesis), test_options(), threads)[[1]]
+  })
 }

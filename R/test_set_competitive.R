@@ -37,9 +37,9 @@ note_common_change <- function(hits, strict, label, options) {
   n_strict <- sum(adjust_pvalues(strict, options$pval_adjust_method) < options$fdr, na.rm = TRUE)
   if (length(hits) >= 10 && n_strict < length(hits) / 2) {
     message(
-      "So much changes in ", list_names(label), " that sets drawn at random would be hits too. Of ",
-      "the ", format_count(length(hits)), " hits, ", format_count(n_strict), " stand out from ",
-      "such sets; `competitive = TRUE` calls only those."
+      "Many other proteins change in ", list_names(label), " too. Of the ",
+      format_count(length(hits)), " sets that are hits, ", format_count(n_strict), " would stand ",
+      "out from random sets of their size; `competitive = TRUE` calls only those."
     )
   }
 }

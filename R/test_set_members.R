@@ -41,8 +41,8 @@ match_sets <- function(fit, sets, match_by, sizes, ontology) {
         format_count(length(repeated)), ". "
       )
     },
-    "Testing the ", format_count(length(matched$names)), " of ",
-    count_of(length(collection$names), "set"), " that have ", sizes[1], " to ", sizes[2],
+    "Testing ", format_count(length(matched$names)), " of ",
+    count_of(length(collection$names), "set"), ": those with ", sizes[1], " to ", sizes[2],
     " measured members (`min_size`, `max_size`)."
   )
   c(matched, list(label = row_labels(fit), is_counted = !seq_len(nrow(fit)) %in% repeated))
@@ -153,7 +153,7 @@ check_matches <- function(rows, keys, candidates, fit) {
   if (is_case || n_found < least_matched_share * most) {
     shown <- candidates[utils::head(order(-in_any_case), 3)]
     abort(
-      "Only ", format_count(n_found), " of the sets' ", count_of(length(keys), "member"),
+      if (n_found > 0) "Only ", format_count(n_found), " of the sets' ", count_of(length(keys), "member"),
       " match a row with values. The sets have ", list_names(spaced(keys, 3)), ". The fit has ",
       describe_identifiers(shown), ". ", if (is_case) {
         paste0(

@@ -106,6 +106,8 @@ test_that("other designs are planned for the contrast that is asked", {
   interaction <- quiet_plan(fit, 5, 1, contrast = "`genotypeB:drugdrug`", repeats = 3)
   expect_equal(main$samples, 20)
   expect_gt(main$power, interaction$power + 0.15)
+  additive <- fit_adaptive(y, ~ genotype + drug, samples)
+  expect_message(plan_samples(additive, 3, 1, repeats = 1), "drug vs ctrl")
   one <- quiet_plan(fit_adaptive(y, ~ 1), 5, 1, repeats = 3)
   two <- quiet_plan(fit_adaptive(y, a_and_b(6)), 5, 1, repeats = 3)
   expect_equal(one$power, two$power, tolerance = 0.1)
