@@ -115,9 +115,10 @@ planned_hypothesis <- function(fit, given) {
     if (ncol(design$matrix) == 1) {
       return(NULL)
     }
-    weights <- tryCatch(proDArs_error = function(error) NULL, if (nlevels(design$cells) > 1) {
-      pairs <- pair_weights(list(design$cells), "reference", levels(design$cells)[1])
-      group_weights(design, design$cells, pairs[, 1, drop = FALSE], at_means = TRUE)
+    groups <- compared_groupings(design)[[1]]
+    weights <- tryCatch(proDArs_error = function(error) NULL, if (nlevels(groups) > 1) {
+      pairs <- pair_weights(list(groups), "reference", levels(groups)[1])
+      group_weights(design, groups, pairs[, 1, drop = FALSE], at_means = TRUE)
     })
     if (is.null(weights)) abort("Give the `contrast` to plan for. ", known_coefficients(design))
     given <- read_hypotheses(weights, design)
@@ -128,7 +129,7 @@ planned_hypothesis <- function(fit, given) {
   given[[1]]
 }
 
-#' Warn of a pilot that says too little of the noise, or whose tests allow for more than the plan's
+#' Warn of a pilot that says too little of the noise
 #'
 #' @param fit A `proDAFit`.
 #' @param pilot `list` from `pilot_layout()`.
@@ -148,9 +149,10 @@ check_pilot <- function(fit, pilot) {
 #' @param pilot `list` from `pilot_layout()`.
 #' @noRd
 describe_plan <- function(pilot) {
+  unit <- pilot$unit_name
   paste0(
     "Planning for ", list_names(pilot$label), "; `contrast` chooses another. `n` counts ",
-    if (is.null(pilot$unit_name)) "samples" else paste("the levels of", list_names(pilot$unit_name)),
+    if (is.null(unit)) "samples" else paste("the levels of", list_names(unit)),
     if (length(pilot$kinds) > 1) paste(" in each of", length(pilot$kinds), "groups"),
     if (length(pilot$terms) > 1) "; `unit` chooses another term", "."
   )

@@ -179,7 +179,9 @@ fn standardise(cells: &[Cell], samples: &Samples, scores: &mut [Lanes]) -> [Lane
         }
     }
     if samples.has_constant {
-        scores.iter_mut().for_each(|score| *score -= total * per_sample);
+        scores
+            .iter_mut()
+            .for_each(|score| *score -= total * per_sample);
     }
     slopes
 }
