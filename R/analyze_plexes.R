@@ -217,7 +217,7 @@ with_level <- function(values, is_reference, label) {
   factor(text, union(levels(factor(values[!is_reference])), label), ordered = is.ordered(values))
 }
 
-#' A column of a fixed term or a slope, in which references without a usable value share one of the others'
+#' A column of a fixed term or a slope, in which references without a usable value borrow one
 #'
 #' @param values,is_reference As in `with_level()`.
 #' @param is_compared `logical(1)`, whether the column is of interest, and so says nothing of them.

@@ -55,8 +55,8 @@ test_that("the shell fits nested terms from peptides", {
   write.csv(cbind(peptides, 2^y), files[1], row.names = FALSE)
   write.csv(cbind(sheet, prep = rep(1:2, each = 2)), files[2], row.names = FALSE)
   status <- suppressMessages(run_command(c(
-    files[1], "--samples", files[2], "--design", "~ group + (1 | mouse/prep) + (0 + weeks || mouse)",
-    "--output", files[3]
+    files[1], "--samples", files[2], "--output", files[3],
+    "--design", "~ group + (1 | mouse/prep) + (0 + weeks || mouse)"
   )))
   expect_equal(status, 0)
   fit <- readRDS(file.path(files[3], "fit.rds"))
