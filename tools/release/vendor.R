@@ -10,7 +10,7 @@ platforms <- c(
 # Files that no build reads, as patterns on "crate-version/path".
 unused_files <- c(
   "^[^/]+/(tests?|benches|examples|data|fuzz|ci)/", "/test[-_]?data/", "^[^/]+/\\.",
-  "/(Cargo\\.lock|Cargo\\.toml\\.orig|CHANGELOG\\.md|RELEASES\\.md)$",
+  "/(Cargo\\.lock|Cargo\\.toml\\.orig)$",
   # libc declares every system's calls, each in a folder that only that system compiles.
   paste0(
     "^libc-[^/]+/src/(.*/)?(aix|android|b32|cygwin|emscripten|freebsdlike|fuchsia|haiku|hurd|",
