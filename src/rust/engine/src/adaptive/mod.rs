@@ -2,6 +2,7 @@
 
 mod absence;
 mod cells;
+mod chance;
 mod compare;
 mod components;
 mod driver;

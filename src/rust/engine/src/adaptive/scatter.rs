@@ -75,9 +75,7 @@ pub fn background_variance(scatter: Scatter, tuning: &Tuning) -> Result<Backgrou
         let share = place * tuning.biological_share;
         log_likelihood(scatter, Background { constant, share })
     });
-    let fade = (tuning.background_replicates / scatter.replicates)
-        .min(1.0)
-        .powi(2);
+    let fade = (tuning.background_replicates / scatter.replicates).min(1.0);
     Ok(Background {
         constant: fade * constant * tuning.background_allowance,
         share: fade * share,
