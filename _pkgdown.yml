@@ -1,8 +1,33 @@
-# docs/ holds the manual, so the website is built elsewhere.
+# tools/release/build-site.R builds the website. docs/ holds sources, so it goes elsewhere.
 destination: site
 
 template:
   bootstrap: 5
+
+navbar:
+  structure:
+    left: [intro, articles, reference, benchmarks, news]
+  components:
+    benchmarks:
+      text: Benchmarks
+      href: benchmarks.html
+
+articles:
+  - title: By kind of experiment
+    navbar: By kind of experiment
+    contents: [designs, '`pull-downs`', sites, tmt, peptides, pathways, planning]
+  - title: Using the package
+    navbar: Using the package
+    contents: [proDArs, import, formats, plots, '`large-data`', '`moving-from-proDA`']
+  - title: Models and methods
+    navbar: Models and methods
+    contents:
+      - '`adaptive-model`'
+      - '`random-terms`'
+      - '`peptide-model`'
+      - '`published-model`'
+      - normalization
+      - '`peptide-methods`'
 
 reference:
   - title: In one call
