@@ -7,7 +7,7 @@ pages <- c("README.md", "NEWS.md", "LICENSE.md", list.files("docs", "\\.md$", fu
 parts <- c("DESCRIPTION", "NAMESPACE", "LICENSE", "_pkgdown.yml", "inst", "man", "vignettes")
 stopifnot(file.copy(parts, sources, recursive = TRUE))
 
-# The pages link to files of the repository. pkgdown takes only those at the top, so docs/ goes there.
+# The pages link to files of the repository. pkgdown takes only top-level ones, so docs/ moves up.
 for (page in pages) {
   text <- readLines(page, encoding = "UTF-8")
   text <- gsub("\\]\\((\\.\\./)?vignettes/([^)#]+)\\.Rmd", "](articles/\\2.html", text)

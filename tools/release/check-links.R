@@ -15,11 +15,12 @@ is_alive <- function(link, from) {
 }
 
 links <- lapply(pages, function(page) {
-  unique(grep("^([a-z]+:|//)", attributes_of(page, "//@href | //@src"), invert = TRUE, value = TRUE))
+  targets <- unique(attributes_of(page, "//@href | //@src"))
+  targets[!grepl("^([a-z]+:|//)", targets)]
 })
 from <- rep(names(links), lengths(links))
 links <- unlist(links, use.names = FALSE)
 is_dead <- !mapply(is_alive, links, from)
 writeLines(sprintf("%s: %s", from[is_dead], links[is_dead]))
-cat(sprintf("%d of %d local links in %d pages are dead\n", sum(is_dead), length(links), length(pages)))
+cat(sum(is_dead), "of", length(links), "local links in", length(pages), "pages are dead\n")
 quit(status = as.integer(any(is_dead)))
