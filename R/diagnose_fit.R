@@ -12,7 +12,7 @@
 #' | `batch_gaps` | proteins are missing from whole plexes or batches, which the design lacks |
 #' | `swapped` | the groups are clearly apart, and a sample lies with another group than its own |
 #' | `failed_run` | a sample has under half as many values as its replicates |
-#' | `outlier` | a sample has twice its replicates' noise, or a third of their learnt weight |
+#' | `outlier` | a sample has three times its replicates' variance |
 #' | `not_normalized` | the unchanged proteins differ between the groups, or in single samples |
 #' | `imputed` | nothing is missing, and many values are equal, or low whatever their protein |
 #' | `unequal_noise` | a group is over 1.4 times as noisy as another, and the fit ignores that |
@@ -50,9 +50,8 @@ diagnose_fit <- function(fit, threads = NULL) {
     spelling_findings(fit@design), copy_findings(y, sample_labels(sample_input(fit))),
     relation_findings(relations, fit@design),
     if (can_diagnose(fit)) {
-      units <- relations$units$groups %||% design_blocks(fit@design)
       c(
-        sample_findings(fit, y, units, threads), imputation_finding(fit, y),
+        sample_findings(fit, y, relations$units$groups, threads), imputation_finding(fit, y),
         model_of(fit)$limits(fit)
       )
     },

@@ -70,7 +70,7 @@ without_rounding <- function(columns, sources) {
 #'
 #' @param y A double `matrix`.
 #' @param groups A `factor`.
-#' @return A `matrix`, whose attribute `observed` is a `logical` one.
+#' @return A `matrix`.
 #' @noRd
 fullest_rows <- function(y, groups) {
   members <- indicators(groups)
@@ -79,6 +79,5 @@ fullest_rows <- function(y, groups) {
   n_values <- ifelse(rowSums(counts == 0) > 0, NA, rowSums(counts))
   rows <- which(n_values >= stats::median(n_values, na.rm = TRUE))
   y <- y[rows, , drop = FALSE]
-  filled <- ifelse(is.na(y), means[rows, as.integer(groups), drop = FALSE], y)
-  structure(filled, observed = !is.na(y))
+  ifelse(is.na(y), means[rows, as.integer(groups), drop = FALSE], y)
 }

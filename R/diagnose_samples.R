@@ -2,7 +2,7 @@
 
 #' @param fit A `proDAFit`.
 #' @param y `matrix` from `diagnosed_rows()`.
-#' @param units A `factor` of the samples that repeat one subject, or `NULL`.
+#' @param units A `factor` of the samples that repeat a subject unknown to the design, or `NULL`.
 #' @param threads `integer(1)` or `NULL`.
 #' @return A `list` of findings.
 #' @noRd
@@ -20,6 +20,7 @@ sample_findings <- function(fit, y, units, threads) {
       as_percent(n_values[k] / usual[k]), " as many values as its replicates."
     ), "Check its chromatogram, and fit again without it if it is faulty.")
   }))
+  all_runs <- y
   y <- y[, !failed, drop = FALSE]
   x <- fit@design$matrix[!failed, , drop = FALSE]
   kept <- function(groups) groups[!failed, drop = TRUE]
@@ -32,18 +33,19 @@ sample_findings <- function(fit, y, units, threads) {
   }
   samples <- samples[!failed]
   groupings <- lapply(groupings, kept)
-  noise <- sample_noise(well_seen, x, if (!is.null(units)) kept(units))
-  sigma <- sqrt(stats::median(noise, na.rm = TRUE))
+  all_runs[, !failed] <- sweep(y, 2, shifts)
+  noise <- sample_noise(fit, all_runs, units, threads)
+  weights <- noise$sample_weights[!failed]
   likely <- lapply(groupings, likely_groups, y = well_seen, x = x)
   in_place <- Reduce(`&`, Map(`==`, likely, groupings))
-  # Beside repeats of one subject, a sample that was run once gets less weight for no fault.
-  by_weight <- is.null(units)
-  weights <- learnt_weights(fit)[!failed]
+  learnt <- learnt_weights(fit)[!failed]
   c(
     found, do.call(c, Map(swap_findings, likely, groupings, list(samples))),
-    outlier_findings(noise, weights, groupings, samples, in_place, by_weight),
-    shift_finding(fit, shifts, x, samples, sigma, nrow(well_seen)),
-    if (all(in_place)) do.call(c, lapply(groupings, noise_finding, fit, noise, !failed, samples))
+    outlier_findings(weights, learnt, groupings, samples, in_place),
+    shift_finding(fit, shifts, x, samples, sqrt(noise$variance_prior_scale), nrow(well_seen)),
+    if (all(in_place) && is.null(learnt)) {
+      do.call(c, lapply(groupings, noise_finding, sample_weights(fit)[!failed] / weights, samples))
+    }
   )
 }
 
@@ -58,56 +60,43 @@ of_replicates <- function(values, groups) {
   })
 }
 
-#' Each sample's typical residual variance; `NA` where the design fits it all but exactly
+#' The adaptive model's hyper-parameters, which hold each sample's noise
 #'
-#' @param y `matrix` from `fullest_rows()`.
-#' @param x The design `matrix`.
-#' @param units A `factor` or `NULL`.
+#' They are learnt here unless the fit has learnt them, and knows of the subjects.
+#'
+#' @param fit,y,units,threads As in `sample_findings()`.
 #' @noRd
-sample_noise <- function(y, x, units) {
-  decomposition <- qr(x)
-  squares <- replace(qr.resid(decomposition, t(y))^2, !t(attr(y, "observed")), NA)
-  expected <- spare <- 1 - stats::hat(x, intercept = FALSE)
-  # A subject that was run often pulls its group's mean away from one that was run once.
-  if (!is.null(units)) {
-    shared <- likeness_test(t(y)[, spaced(order(rowMeans(y)), 500)], x)(units)
-    between <- rowSums(qr.resid(decomposition, indicators(units))^2)
-    expected <- (1 - shared) * spare + shared * between
+sample_noise <- function(fit, y, units, threads) {
+  if (!is.null(learnt_weights(fit)) && is.null(units)) {
+    return(fit@hyper_parameters)
   }
-  typical <- apply(squares, 1, stats::median, na.rm = TRUE) / stats::qchisq(0.5, 1)
-  ifelse(spare > 0.2, typical / expected, NA)
+  design <- fit@design
+  if (!is.null(units)) design$random <- list(list(groups = units, is_nested = TRUE))
+  rows <- observed_rows(y, 1000, threads)$values
+  settings <- list(max_iter = 10, epsilon = 0.01, robust = FALSE)
+  adaptive_estimate(rows, design, settings, threads)$hyper_parameters
 }
 
-#' @param noise `numeric` from `sample_noise()`.
-#' @param weights `numeric` from `learnt_weights()`, or `NULL`.
+#' @param weights `numeric`, from `sample_noise()`.
+#' @param learnt `numeric` from `learnt_weights()`, or `NULL`.
 #' @param groupings `list` of factors.
 #' @param samples `character`, their labels.
 #' @param suspects `logical`, the samples that nothing else explains.
-#' @param by_weight `logical(1)`, whether a low weight is enough.
 #' @noRd
-outlier_findings <- function(noise, weights, groupings, samples, suspects, by_weight) {
-  is_noisy <- Reduce(`&`, lapply(groupings, function(groups) {
-    others <- tabulate(groups)[groups] - 1
-    # A noisy sample also raises its replicates' residuals, and so shows only this.
-    times <- finding_limits$outlier_variance
-    limit <- (times * others^2 + others) / (others^2 + others + times - 1)
-    others > 1 & noise / of_replicates(noise, groups) > limit
-  }))
-  # The weights follow all residuals, and so also a run that is far off in a part of the proteins.
-  shares <- if (is.null(weights)) NA else do.call(pmax, lapply(groupings, function(groups) {
-    weights / of_replicates(weights, groups)
-  }))
-  shares <- rep_len(shares, length(noise))
-  stands_out <- is_noisy | (by_weight & shares < finding_limits$outlier_weight)
-  do.call(c, lapply(which(stands_out & noise > 1e-8 & suspects), function(k) {
-    share <- signif(shares[k], 2)
-    times <- if (isTRUE(is_noisy[k])) "at least twice" else c(signif(shares[k]^-0.5, 2), " times")
+outlier_findings <- function(weights, learnt, groupings, samples, suspects) {
+  shares_of <- function(own) {
+    do.call(pmax, lapply(groupings, function(groups) own / of_replicates(own, groups)))
+  }
+  shares <- shares_of(weights)
+  do.call(c, lapply(which(shares < finding_limits$outlier_weight & suspects), function(k) {
     finding("outlier", samples[k], c(
-      "The sample ", list_names(samples[k]), " is ", times, " as noisy as its replicates.",
-      if (!is.na(share)) c(" The fit gives it ", as_percent(share), " of their weight.")
+      "The sample ", list_names(samples[k]), " is ", signif(shares[k]^-0.5, 2),
+      " times as noisy as its replicates.", if (!is.null(learnt)) {
+        c(" The fit gives it ", as_percent(signif(shares_of(learnt)[k], 2)), " of their weight.")
+      }
     ), c(
       "Look at plot_ordination(), and fit again without it if it is faulty or mislabelled.",
-      if (is.null(weights)) " Without `weights`, the adaptive model can give it less weight."
+      if (is.null(learnt)) " Without `weights`, the adaptive model can give it less weight."
     ))
   }))
 }
@@ -122,15 +111,11 @@ learnt_weights <- function(fit) {
 }
 
 #' @param groups A `factor`.
-#' @param fit A `proDAFit`.
-#' @param noise,samples As in `outlier_findings()`.
-#' @param kept `logical`, which of the fit's samples these are.
+#' @param excess `numeric`, each sample's variance over that which the fit assumes.
+#' @param samples As in `outlier_findings()`.
 #' @noRd
-noise_finding <- function(groups, fit, noise, kept, samples) {
-  if (model_of(fit)$noise(fit)$are_learnt) {
-    return(NULL)
-  }
-  by_group <- tapply(noise * sample_weights(fit)[kept], groups, stats::median, na.rm = TRUE)
+noise_finding <- function(groups, excess, samples) {
+  by_group <- tapply(excess, groups, stats::median)
   ends <- c(which.max(by_group), which.min(by_group))
   ratio <- sqrt(by_group[ends[1]] / by_group[ends[2]])
   if (is.finite(ratio) && ratio > finding_limits$unequal_noise) {
@@ -142,7 +127,8 @@ noise_finding <- function(groups, fit, noise, kept, samples) {
   }
 }
 
-#' @param fit,samples As in `noise_finding()`.
+#' @param fit A `proDAFit`.
+#' @param samples `character`, their labels.
 #' @param shifts `numeric`, what a normalisation would subtract.
 #' @param x The design `matrix`.
 #' @param sigma `numeric(1)`, the typical residual standard deviation.

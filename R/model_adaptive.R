@@ -1,4 +1,4 @@
-# The adaptive model of docs/adaptive-model.md. `find_model()` describes each part.
+# The adaptive model of vignettes/adaptive-model.Rmd. `find_model()` describes each part.
 
 adaptive_model <- function() {
   list(
@@ -138,4 +138,19 @@ adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL, value_weig
   estimates$covariate <- covariate
   estimates$value_weights <- value_weights
   estimates
+}
+
+#' The posterior of each protein's shift of the dropout curves
+#'
+#' @param y,hyper As in `adaptive_fit_rows()`.
+#' @param means,variances A `matrix` like `y` and a `numeric` by row, of the lost values. Without
+#'   them, only the observed values count.
+#' @param threads `integer(1)` or `NULL`.
+#' @return `list(shift, shift_variance)`.
+#' @noRd
+threshold_shifts <- function(y, hyper, means = NULL, variances = NULL, threads = 1) {
+  if (!is.null(means)) y <- with_unmeasured(y, hyper$random_terms)
+  run_engine(function(control) {
+    .Call(wrap__threshold_moments, y, means, variances, hyper, control)
+  }, threads)
 }

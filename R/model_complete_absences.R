@@ -63,28 +63,6 @@ fitted_sums <- function(fitted, counted, samples) {
   sums
 }
 
-#' What its observed values say of each protein's shift of the dropout curves
-#'
-#' @param values A `matrix`.
-#' @param hyper `list` of hyper-parameters.
-#' @return `list(shift, shift_variance)`.
-#' @noRd
-threshold_shifts <- function(values, hyper) {
-  nodes <- seq(-4, 3)
-  weights <- vapply(nodes, function(node) {
-    margin <- (t(values) - hyper$dropout_curve_position - node * hyper$threshold_sd) /
-      abs(hyper$dropout_curve_scale)
-    colSums(stats::pnorm(margin, log.p = TRUE), na.rm = TRUE) - node^2 / 2
-  }, numeric(nrow(values)))
-  weights <- relative_likelihoods(matrix(weights, nrow(values)))
-  weights <- weights / rowSums(weights)
-  mean <- drop(weights %*% nodes)
-  list(
-    shift = hyper$threshold_sd * mean,
-    shift_variance = hyper$threshold_sd^2 * pmax(drop(weights %*% nodes^2) - mean^2, 0)
-  )
-}
-
 #' @param logs A `matrix` of log likelihoods.
 #' @return The likelihoods, relative to the largest of each row.
 #' @noRd

@@ -7,8 +7,8 @@ fewest_rows_to_diagnose <- 100
 finding_limits <- list(
   # A failed run has under this share of its replicates' values, by so many standard errors.
   failed_share = 0.5, failed_errors = 4,
-  # An outlier has this multiple of its replicates' typical variance, or this share of their weight.
-  outlier_variance = 4, outlier_weight = 1 / 3,
+  # An outlier has under this share of its replicates' weight.
+  outlier_weight = 1 / 3,
   # The ratio of two groups' standard deviations.
   unequal_noise = 1.4,
   # The least shift between groups, also in errors of a comparison; and that of a single sample.

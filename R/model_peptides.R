@@ -1,4 +1,4 @@
-# The peptide level of the adaptive model, as docs/peptide-model.md describes it.
+# The peptide level of the adaptive model, as vignettes/peptide-model.Rmd describes it.
 
 #' Turn an input of peptides into one of proteins, for the adaptive model to fit
 #'

@@ -1,4 +1,4 @@
-# The random terms of the adaptive model, as docs/random-terms.md describes them.
+# The random terms of the adaptive model, as vignettes/random-terms.Rmd describes them.
 
 #' A design's random terms, as a fit keeps them among its hyper-parameters
 #'

@@ -1,4 +1,4 @@
-# The posterior and the tests of docs/adaptive-model.md, written anew in plain R.
+# The posterior and the tests of vignettes/adaptive-model.Rmd, written anew in plain R.
 
 # `unknowns` are the coefficients, the threshold's shift and the log of the variance.
 log_posterior <- function(unknowns, x, row, power) {
@@ -80,4 +80,27 @@ test_that("rows with missing values have the documented mode and test", {
     ours <- cbind(coefficients(fit), fit@estimates$s2, abs(result$t_statistic), result$df)[rows, ]
     expect_lt(max(abs(ours - expected) / pmax(abs(expected), 0.1)), 0.002)
   }
+})
+
+test_that("the posterior of a threshold agrees with a numerical integral", {
+  withr::local_seed(9)
+  groups <- two_groups_of(4)
+  y <- simulate_runs(groups, 600, limit = 23)
+  hyper <- fit_adaptive(y, groups)@hyper_parameters
+  hyper$threshold_sd <- 0.8
+  hyper$tuning$stray_chance <- 0
+  y <- unname(y[rowSums(is.na(y)) %in% 1:6, ][1:20, ])
+  means <- matrix(rowMeans(y, na.rm = TRUE), 20, 8)
+  grid <- seq(-6, 6, by = 0.01)
+  integral <- function(row, counts_lost) {
+    lost <- is.na(y[row, ])
+    gaps <- outer(hyper$dropout_curve_position - ifelse(lost, means[row, ], y[row, ]), grid, "+")
+    z <- gaps * (2 * lost - 1) / sqrt(hyper$dropout_curve_scale^2 + 0.1 * lost)
+    logs <- colSums(stats::pnorm(z, log.p = TRUE) * (!lost | counts_lost))
+    density <- proportions(exp(logs - max(logs)) * stats::dnorm(grid, sd = 0.8))
+    c(sum(density * grid), sum(density * grid^2) - sum(density * grid)^2)
+  }
+  found <- function(...) unname(do.call(rbind, threshold_shifts(y, hyper, ...)))
+  expect_equal(found(), sapply(1:20, integral, FALSE), tolerance = 0.02)
+  expect_equal(found(means, rep(0.1, 20)), sapply(1:20, integral, TRUE), tolerance = 0.02)
 })

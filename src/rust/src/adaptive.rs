@@ -313,6 +313,23 @@ fn background_variance(comparison: Robj, hyper: Robj, control: Robj) -> List {
     })
 }
 
+/// The `means` and each row's `variances` are those of the lost values, or `NULL`.
+#[extendr]
+fn threshold_moments(y: Robj, means: Robj, variances: Robj, hyper: Robj, control: Robj) -> List {
+    respond(|| {
+        let (y, hyper) = (matrix(&y)?, hyper_from_r(&hyper)?);
+        let expected = match means.is_null() {
+            true => None,
+            false => Some((matrix(&means)?, numbers(&variances)?)),
+        };
+        let found = run(&control, |_| {
+            adaptive::threshold_moments(y, expected, &hyper)
+        })?;
+        let part = |k: usize| r_doubles(found.len(), found.iter().map(|row| row[k]));
+        Ok(list!(shift = part(0), shift_variance = part(1)).into())
+    })
+}
+
 extendr_module! {
     mod adaptive;
     fn default_tuning;
@@ -320,4 +337,5 @@ extendr_module! {
     fn adaptive_fit_rows;
     fn adaptive_compare;
     fn background_variance;
+    fn threshold_moments;
 }

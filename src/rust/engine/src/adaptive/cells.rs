@@ -184,6 +184,13 @@ impl Belief {
 }
 
 impl Fate {
+    /// How much a cell counts: a value may have been reported however faint it is.
+    #[inline(always)]
+    pub fn weight(&self, value: Lanes, if_missing: Lanes, stray_chance: f64) -> Lanes {
+        let kept = self.cdf.chance;
+        (value.is_finite()).select(kept / (kept + stray_chance), if_missing)
+    }
+
     /// The factor that matches the moments of the threshold, for a cell that counts by `weight`.
     #[inline(always)]
     pub fn factor(&self, weight: Lanes) -> Belief {

@@ -150,11 +150,8 @@ fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
             belief = belief.without(cell.factor);
             let value = batch.rows.values[sample];
             let fate = belief.predict(cell, value, curve);
-            let kept = fate.cdf.chance;
             let if_missing = batch.rows.is_unmeasured(sample).select(0.0, cell.weight);
-            let weight = value
-                .is_finite()
-                .select(kept / (kept + hyper.tuning.stray_chance), if_missing);
+            let weight = fate.weight(value, if_missing, hyper.tuning.stray_chance);
             cell.factor = fate.factor(weight);
             belief = belief.with(cell.factor);
             let by_position = fate.by_position;

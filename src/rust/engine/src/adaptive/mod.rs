@@ -1,4 +1,4 @@
-//! The adaptive model, as docs/adaptive-model.md describes it.
+//! The adaptive model, as vignettes/adaptive-model.Rmd describes it.
 
 mod absence;
 mod cells;
@@ -23,6 +23,7 @@ mod squares;
 mod term_priors;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 mod trend;
 
 pub use compare::{compare_designs, Comparison, Hypothesis};
@@ -32,6 +33,7 @@ pub use layout::{Layout, RandomTerm};
 pub use rows::Data;
 pub use scatter::{background_variance, Background, Scatter};
 pub use term_priors::TermPrior;
+pub use thresholds::threshold_moments;
 pub use trend::{Evidence, Spline, VarianceTrend};
 
 use crate::design::MOST_SAMPLES;

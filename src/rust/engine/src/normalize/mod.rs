@@ -1,7 +1,7 @@
 //! Finds the shifts that bring the unchanged proteins of all samples level.
 //!
 //! Replicates are aligned on the rows that vary least among them, and groups on the mode of their
-//! ratios. docs/normalization.md describes the method.
+//! ratios. vignettes/normalization.Rmd describes the method.
 
 mod mode;
 mod replicates;

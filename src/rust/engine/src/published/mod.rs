@@ -1,4 +1,4 @@
-//! The model of Ahlmann-Eltze and Anders (2019), as docs/model.md describes it.
+//! The model of Ahlmann-Eltze and Anders (2019), as vignettes/published-model.Rmd describes it.
 
 mod driver;
 mod fitter;

@@ -24,7 +24,7 @@ fn true_hyper(experiment: &Experiment) -> HyperParameters {
     }
 }
 
-/// The log posterior as docs/model.md writes it, cell by cell.
+/// The log posterior as vignettes/published-model.Rmd writes it, cell by cell.
 fn direct_value(experiment: &Experiment, row: usize, point: &Point) -> f64 {
     let (design, variance) = (&experiment.design, point.variance.0[0]);
     let width = (Experiment::CURVE.width.powi(2) + variance).sqrt();
