@@ -14,7 +14,9 @@ check_sets <- function(sets, options) {
     if (length(given) > 0) abort("`", given[1], "` says how to test `sets`, but there are none.")
   } else if (identical(options$proDA[["model"]], "published")) {
     abort("`sets` need the adaptive model. Leave `model` out.")
-  } else if (!is_organism(sets)) {
+  } else if (is_organism(sets)) {
+    check_organism(sets)
+  } else {
     suppressWarnings(suppressMessages(read_sets(sets)))
   }
 }

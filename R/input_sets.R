@@ -12,7 +12,7 @@ read_sets <- function(sets) {
   } else if (is.list(sets)) {
     sets_from_list(sets)
   } else if (is_string(sets)) {
-    sets_from_list(read_gmt(sets))
+    read_set_file(sets)
   } else {
     abort(
       "`sets` must be a GMT file, a named list such as list(glycolysis = c(\"PKM\", \"ENO1\")), a ",
@@ -35,7 +35,7 @@ new_collection <- function(names, set, member, weight = NULL) {
     )
   }
   distinct <- unique(member)
-  members <- trimws(valid_utf8(distinct))
+  members <- trimws(valid_utf8(distinct), whitespace = "[\\h\\v]")
   member <- match(member, distinct)
   weight <- as.double(weight %||% rep(1, length(member)))
   # PTMsigDB writes the direction after the site.
@@ -58,7 +58,7 @@ sets_from_list <- function(sets) {
   if (anyDuplicated(labels)) {
     abort(
       "Several sets are named ", list_names(unique(labels[duplicated(labels)]), 3), ". Give each ",
-      "a name of its own. A table with a row for each member must be read into a data frame first."
+      "a name of its own. A table with a row for each member needs the headings `set` and `member`."
     )
   }
   weights <- NULL
@@ -135,33 +135,72 @@ set_columns <- function(table) {
   lapply(found[!is.na(found)], function(column) table[[column]])
 }
 
-#' A GMT file: on each line a name, a description and the members, with tabs between
+#' A collection from a GMT file, or from a table with the headings `set` and `member`
 #'
-#' @param path `character(1)`. The file may be compressed.
-#' @return A named `list` of `character`.
+#' @param path `character(1)`.
 #' @noRd
-read_gmt <- function(path) {
+read_set_file <- function(path) {
   if (!can_open(path, "rb")) {
     abort("`sets` names the file ", list_names(path), ", which does not exist or cannot be read.")
   }
-  connection <- gzfile(normalizePath(path), "rb")
-  on.exit(close(connection))
-  damaged <- function(condition) {
-    abort(list_names(path), " cannot be read (", conditionMessage(condition), "). Get it anew.")
+  scratch <- tempfile("proDArs")
+  dir.create(scratch)
+  on.exit(unlink(scratch, recursive = TRUE))
+  table <- open_table(path, scratch)
+  is_header <- function(cells) all(c("set", "member") %in% tolower(trimws(cells)))
+  if (is_parquet(table) || any(vapply(utils::head(table$preview$rows, 10), is_header, NA))) {
+    columns <- read_sheet_cells(table)$cells
+    is_weight <- tolower(names(columns)) == "weight"
+    columns[is_weight] <- lapply(columns[is_weight], as_typed, c(table$separator, ",")[1])
+    return(sets_from_table(list2DF(columns)))
   }
-  lines <- tryCatch(
-    readLines(connection, warn = FALSE, encoding = "UTF-8", skipNul = TRUE),
-    warning = damaged, error = damaged
-  )
+  lines <- readLines(unpack_gzip(table, scratch), warn = FALSE, encoding = "UTF-8", skipNul = TRUE)
+  sets_from_list(gmt_sets(lines, table))
+}
+
+#' The sets of a GMT file: on each line a name, a description and the members, with tabs between
+#'
+#' @param lines `character`.
+#' @param table `list` from `open_table()`.
+#' @return A named `list` of `character`.
+#' @noRd
+gmt_sets <- function(lines, table) {
   lines[!validUTF8(lines)] <- iconv(lines[!validUTF8(lines)], "latin1", "UTF-8")
-  # The marks of byte order, as Windows programs write them.
-  if (length(lines) > 0) lines[1] <- sub("^(\ufeff|\u00ff\u00fe|\u00fe\u00ff)", "", lines[1])
-  fields <- strsplit(lines[grepl("\\S", lines, perl = TRUE)], "\t", fixed = TRUE)
-  if (length(fields) == 0 || mean(lengths(fields) >= 3) < 0.5) {
-    abort(
-      list_names(path), " is no GMT file, whose lines each hold a set's name, a description and ",
-      "the members, with tabs between. Read another kind of table into a data frame first."
+  lines[1] <- sub("^\ufeff", "", lines[1])
+  # Spreadsheets pad short lines and quote cells, and Enrichr gives members the weight 1.0.
+  is_dressed <- grepl("\"|\t\\s|\t$|,1\\.0", lines, perl = TRUE)
+  fields <- strsplit(lines, "\t", fixed = TRUE)
+  fields[is_dressed] <- lapply(fields[is_dressed], plain_cells)
+  is_set <- lengths(fields) >= 3
+  if (!any(is_set) || sum(is_set) < sum(grepl("\\w", lines, perl = TRUE)) / 2) {
+    abort_reading(
+      table, "it is no GMT file, whose lines each hold a set's name, a description and the ",
+      "members, with tabs between. A table with a row for each member needs the headings `set` ",
+      "and `member`."
     )
   }
-  stats::setNames(lapply(fields, `[`, -(1:2)), trimws(vapply(fields, `[`, "", 1)))
+  fields <- unique(fields[is_set])
+  names <- trimws(vapply(fields, `[`, "", 1))
+  about <- trimws(vapply(fields, `[`, "", 2))
+  sets <- lapply(fields, `[`, -(1:2))
+  if (mean(nzchar(about) & about %in% unlist(utils::head(sets, 1000))) > 0.5) {
+    message(list_names(table$name), " has no descriptions: took its second column for members.")
+    sets <- lapply(fields, `[`, -1)
+  }
+  # A few pathways may share a name. Where most lines do, they are members and not sets.
+  is_shared <- names %in% names[duplicated(names)]
+  if (mean(is_shared) <= 0.5) {
+    names[is_shared] <- paste0(names[is_shared], " (", about[is_shared], ")")
+  }
+  stats::setNames(sets, names)
+}
+
+#' @param cells `character`, those of one line of a GMT file.
+#' @noRd
+plain_cells <- function(cells) {
+  cells <- trimws(cells)
+  is_quoted <- startsWith(cells, "\"") & endsWith(cells, "\"")
+  cells[is_quoted] <- gsub("\"\"", "\"", gsub("^\"|\"$", "", cells[is_quoted]), fixed = TRUE)
+  members <- sub(",1\\.0$", "", cells[-(1:2)])
+  c(utils::head(cells, 2), members[nzchar(members)])
 }

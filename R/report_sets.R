@@ -54,8 +54,8 @@ set_lines <- function(sets, fdr) {
     c(
       element("h3", "Sets"),
       element(
-        "p", "At an adjusted p-value of at most ", fdr, ". Hits that share half of their members ",
-        "are one group, under the name of the best."
+        "p", "At an adjusted p-value of at most ", fdr, ". A hit is in the group of a better one ",
+        "whose members carry half of its change."
       ),
       plain_table(stats::setNames(counts, tools::toTitleCase(names(counts))), "set-counts")
     )
@@ -100,10 +100,10 @@ set_sentences <- function(sets, settings, noun) {
     return(NULL)
   }
   source <- if (isTRUE(settings$is_organism)) {
-    paste0(
-      " of the Gene Ontology (", toString(settings$ontology), "; ", settings$source, " ",
-      utils::packageVersion(settings$source), ")"
-    )
+    package <- if (!is.null(settings$source)) {
+      paste0("; ", settings$source, " ", utils::packageVersion(settings$source))
+    }
+    paste0(" of the Gene Ontology (", toString(settings$ontology), package, ")")
   } else if (!is.null(settings$source)) {
     paste(" from", list_names(settings$source))
   }

@@ -33,8 +33,15 @@ match_sets <- function(fit, sets, match_by, sizes, ontology) {
   repeated <- setdiff(candidates[[best]]$row, c(chosen$row, which(fit@estimates$n_obs == 0)))
   matched <- link_sets(collection, rows, sizes, nrow(fit))
   message(
-    format_count(sum(!is.na(rows))), " of the sets' ", count_of(length(rows), "member"),
-    " match the fit's ", names(candidates)[best], "; `match_by` chooses other names. ",
+    # An organism's collection holds only the genes that match.
+    format_count(sum(!is.na(rows))), if (is_organism(sets)) {
+      " genes with terms"
+    } else {
+      paste0(" of the sets' ", count_of(length(rows), "member"))
+    },
+    " match ", format_count(length(unique(rows[!is.na(rows)]))), " of the fit's ",
+    count_of(nrow(fit), "row"), ", by its ", names(candidates)[best],
+    "; `match_by` chooses other names. ",
     if (length(repeated) > 0) {
       paste0(
         "Of rows that share a name the best measured counts, which leaves out ",
@@ -153,9 +160,10 @@ check_matches <- function(rows, keys, candidates, fit) {
   if (is_case || n_found < least_matched_share * most) {
     shown <- candidates[utils::head(order(-in_any_case), 3)]
     abort(
-      if (n_found > 0) "Only ", format_count(n_found), " of the sets' ", count_of(length(keys), "member"),
-      " match a row with values. The sets have ", list_names(spaced(keys, 3)), ". The fit has ",
-      describe_identifiers(shown), ". ", if (is_case) {
+      if (n_found > 0) paste("Only", format_count(n_found)) else "None", " of the sets' ",
+      count_of(length(keys), "member"), " match a row with values. The sets have ",
+      list_names(spaced(keys, 3)), ". The fit has ", describe_identifiers(shown), ". ",
+      if (is_case) {
         paste0(
           format_count(max(in_any_case)), " would match but for their letter case, so the sets ",
           "may be another species'. Use those of yours, or take genes of one name for the same, ",

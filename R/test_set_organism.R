@@ -7,6 +7,14 @@ is_organism <- function(sets) {
   is_name || (isS4(sets) && is(sets, "OrgDb"))
 }
 
+#' @param organism An `OrgDb`, or its package's name.
+#' @noRd
+check_organism <- function(organism) {
+  for (package in c(if (is.character(organism)) organism, "AnnotationDbi", "GO.db")) {
+    suppressMessages(check_installed(package, "for the sets of the Gene Ontology"))
+  }
+}
+
 #' The terms of the genes that a fit has
 #'
 #' @param organism An `OrgDb`, or its package's name.
@@ -16,9 +24,7 @@ is_organism <- function(sets) {
 #'   genes by the package's own key, so that a gene with several accessions counts once.
 #' @noRd
 organism_sets <- function(organism, candidates, ontology) {
-  for (package in c(if (is.character(organism)) organism, "AnnotationDbi", "GO.db")) {
-    suppressMessages(check_installed(package, "for the sets of the Gene Ontology"))
-  }
+  check_organism(organism)
   if (is.character(organism)) organism <- getExportedValue(organism, organism)
   look_up <- function(...) suppressMessages(AnnotationDbi::select(...))
   available <- AnnotationDbi::keytypes(organism)

@@ -23,14 +23,15 @@ leading_members <- function(links, of_rows, of_sets, labels, threads) {
 
 #' For each hit, the best hit that tells the same story
 #'
-#' From the best hit down, each that is in no group yet takes those that share half of the smaller
-#' one's members with it, moving the same way.
+#' From the best hit down, each that is in no group yet takes those that owe half of their change
+#' to its members, moving the same way. By a count of shared members, a small set would swallow a
+#' large one that has changes of its own.
 #'
-#' @param links,of_sets As in `leading_members()`.
+#' @param links,of_rows,of_sets As in `leading_members()`.
 #' @param hits `integer`, the sets, from the best.
 #' @return `integer`, for each set that of its group, or `NA`.
 #' @noRd
-group_hits <- function(links, of_sets, hits) {
+group_hits <- function(links, of_rows, of_sets, hits) {
   links <- take_rows(links[c("set", "row", "weight")], sequence(
     links$n[hits], (cumsum(links$n) - links$n + 1)[hits]
   ))
@@ -38,8 +39,10 @@ group_hits <- function(links, of_sets, hits) {
   of_hit <- split(seq_along(hit), factor(hit, seq_along(hits)))
   rows <- match(links$row, unique(links$row))
   of_row <- split(seq_along(rows), rows)
-  sizes <- lengths(of_hit)
   directions <- of_sets[hits, , drop = FALSE]
+  parts <- links$weight *
+    rowSums(of_rows[links$row, , drop = FALSE] * directions[hit, , drop = FALSE])
+  parts <- parts / rowsum(parts, hit)[hit]
   leader <- rep(NA_integer_, length(hits))
   for (k in seq_along(hits)) {
     if (!is.na(leader[k])) next
@@ -48,8 +51,9 @@ group_hits <- function(links, of_sets, hits) {
     other <- unlist(met, use.names = FALSE)
     agreement <- rep(links$weight[own], lengths(met)) * links$weight[other] *
       (directions %*% directions[k, ])[hit[other]]
-    shared <- tabulate(hit[other[agreement > 0]], length(hits))
-    leader[c(k, which(is.na(leader) & shared >= pmin(sizes, sizes[k]) / 2))] <- k
+    other <- other[agreement > 0 & is.na(leader[hit[other]])]
+    owed <- rowsum(parts[other], hit[other], reorder = FALSE)
+    leader[c(k, unique(hit[other])[which(owed >= 1 / 2)])] <- k
   }
   replace(rep(NA_integer_, nrow(of_sets)), hits, hits[leader])
 }

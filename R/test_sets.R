@@ -19,6 +19,7 @@
 #' * a data frame with a row for each `set` and `member`, and optionally a `weight`, which is
 #'   negative for a member that falls as the set's activity rises. Other columns are ignored.
 #'   Without those names, two or three columns are taken in that order;
+#' * the path of a csv, tsv or xlsx file of such a table, with the headings `set` and `member`;
 #' * an installed organism package, such as `"org.Hs.eg.db"`, for the terms of the Gene Ontology,
 #'   each with the genes of the terms below it. That needs the package GO.db too.
 #'
@@ -64,7 +65,7 @@
 #' | `pval`, `adj_pval` | the p-value, and the same adjusted over the sets |
 #' | `diff` | the members' typical log2 change beyond the other proteins' |
 #' | `t_statistic`, `se`, `df` | its test; a joint test has `f_statistic`, `df1` and `df2` |
-#' | `group` | for a hit, the best hit that shares half of the smaller one's members, or itself |
+#' | `group` | for a hit, the best hit whose members carry half of its change, or itself |
 #' | `leading` | up to eight members that add most to the change, from the strongest |
 #' | `contrast` | the test's name |
 #'
@@ -199,7 +200,7 @@ test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   structure(scores = scores, c(
     list(name = matched$names, n = n, pval = test$pval, adj_pval = adj_pval), test[-1],
     list(
-      group = matched$names[group_hits(links, of_sets, hits[order(test$pval[hits])])],
+      group = matched$names[group_hits(links, of_rows, of_sets, hits[order(test$pval[hits])])],
       leading = replace(leading, is.na(places), NA), contrast = rep(hypothesis$label, length(n))
     )
   ))
