@@ -60,7 +60,7 @@ command_options <- function() {
     text("--block", "COLUMN", "The sheet's column that marks runs of one subject, or FALSE."),
     text("--proteome", "FILE", "The proteins' export, to test FILE's sites relative to them."),
     text("--proteome-samples", "FILE", "The proteome's sample sheet. Default: that of --samples."),
-    text("--sets", "FILE", "Sets to test: a GMT file, or a package such as org.Hs.eg.db."),
+    text("--sets", "FILE", "Sets to test: a GMT file, a csv, or a package like org.Hs.eg.db."),
     text("--fdr", "NUMBER", "The largest adjusted p-value of a hit. Default: 0.05."),
     text("--threads", "NUMBER", "How many cores to use. Default: all."),
     text("--title", "TEXT", "The report's title."),

@@ -135,10 +135,12 @@ hit_lines <- function(fit, shown, fdr) {
 #' @noRd
 site_sentence <- function(noun, table) {
   if (!is.null(table[["protein_diff"]])) {
+    n_lone <- sum(table$status %in% "no protein")
     paste0(
-      "A site's change is relative to its protein's, except in the tests of the site alone. Only ",
-      "those cover the ", count_of(sum(table$status %in% "no protein"), "site"), " whose protein ",
-      "was not measured."
+      "A site's change is relative to its protein's, except in the tests of the site alone.",
+      if (n_lone > 0) {
+        paste(" Only those cover the", count_of(n_lone, "site"), "whose protein was not measured.")
+      }
     )
   } else if (noun == "site") {
     paste(

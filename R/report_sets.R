@@ -57,7 +57,8 @@ set_lines <- function(sets, fdr) {
         "p", "At an adjusted p-value of at most ", fdr, ". A hit is in the group of a better one ",
         "whose members carry half of its change."
       ),
-      plain_table(stats::setNames(counts, tools::toTitleCase(names(counts))), "set-counts")
+      plain_table(stats::setNames(counts, tools::toTitleCase(names(counts))), "set-counts"),
+      if (!is.null(attr(sets, "notes"))) element("p", attr(sets, "notes"))
     )
   }
 }

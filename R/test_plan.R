@@ -13,12 +13,15 @@
 #' and a message says which. Each new one copies the layout of one of the pilot's. With
 #' `~ condition + (1 | mouse)` and several injections of each mouse, vary `n` and `runs` to see
 #' whether more mice or more injections help. Larger random units, such as batches, keep their size
-#' and become more. Other covariates are copied from the pilot's samples.
+#' and become more. Other covariates are copied from the pilot's samples. The pooled references of a
+#' TMT pilot are no replicates: each new plex has as many as the pilot's.
 #'
 #' @section Limits:
 #' Proteins are simulated as independent of each other, and as normalised. In real people they vary
 #' together, so one experiment's power and false calls can lie well off these averages. A fit from
 #' peptides is simulated as its proteins. At most 4,000 typical proteins are simulated at a time.
+#' Groups do not drift apart; a message says if the pilot's do. Where there is hardly any power, one
+#' false call is all of an experiment's calls, and `fdp` needs many `repeats` to settle.
 #'
 #' @param fit A [proDAFit-class] of the adaptive model, of the whole pilot.
 #' @param n `integer`, the numbers of replicates in each group to try.
@@ -72,11 +75,13 @@ plan_samples <- function(fit, n = c(3, 4, 6, 8, 12), lfc = c(0.5, 1, 2), changed
   hypothesis <- if (!missing(contrast)) {
     read_tests(fit, substitute(contrast), function() contrast, parent.frame())$hypotheses
   }
-  pilot <- pilot_layout(fit@design, planned_hypothesis(fit, hypothesis), unit)
+  hypothesis <- planned_hypothesis(fit, hypothesis)
+  plexes <- if (!is.null(plex_column(fit))) colData(fit)[[plex_column(fit)]]
+  pilot <- pilot_layout(fit@design, hypothesis, unit, reference_samples(fit), plexes)
   sizes <- expand.grid(n = unique(n), runs = unique(runs) %||% NA)
   layouts <- Map(planned_layout, list(pilot), sizes$n, sizes$runs)
   check_pilot(fit, pilot)
-  message(describe_plan(pilot))
+  message(describe_plan(pilot), if (!is.null(hypothesis)) drift_note(fit, hypothesis, threads))
   settings <- list(lfc = unique(lfc), n_changed = n_changed, fdr = fdr, threads = threads)
   found <- with_seed(seed, simulate_plans(fit, layouts, size, repeats, settings))
   of_layout <- function(part) rep(vapply(layouts, `[[`, 1, part), each = length(settings$lfc))
@@ -156,6 +161,24 @@ describe_plan <- function(pilot) {
     if (length(pilot$kinds) > 1) paste(" in each of", length(pilot$kinds), "groups"),
     if (length(pilot$terms) > 1) "; `unit` chooses another term", "."
   )
+}
+
+#' A sentence if the pilot's groups drift apart, which simulated ones do not
+#'
+#' @param fit A `proDAFit`.
+#' @param hypothesis `list`, the contrast.
+#' @param threads `integer(1)` or `NULL`.
+#' @noRd
+drift_note <- function(fit, hypothesis, threads) {
+  test <- test_hypotheses(fit[1, ], list(hypothesis), test_options(), threads)[[1]]
+  widening <- attr(test, "background")$widening
+  if (isTRUE(widening >= 1.05)) {
+    paste0(
+      " Drift between the pilot's groups widens its standard errors by ",
+      as_percent(round(widening - 1, 2)), ". The plan has none, so expect less power for small ",
+      "changes, unless the groups are prepared and run in mixed order."
+    )
+  }
 }
 
 #' Evaluate code with random numbers of its own

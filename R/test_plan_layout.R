@@ -5,12 +5,15 @@
 #' @param design `list` from `build_design()`.
 #' @param hypothesis `list` of the contrast, or `NULL` to compare the pilot with a copy of itself.
 #' @param unit The argument of `plan_samples()`.
+#' @param is_reference `logical`, which samples are pooled references.
+#' @param plexes A vector with each sample's plex, or `NULL`.
 #' @return A `list`: the `design`; the contrast's `label` and `weights`; the pilot's sample that is
 #'   the `source` of each of the design's; the `terms` that group samples, random or fixed; each
 #'   sample's `unit`, and the `unit_name`; the units of each of the `kinds`, which differ in the
-#'   groups that they cover; and the `spare_units` that are left to learn noise from.
+#'   groups that they cover; the `spare_units` that are left to learn noise from; the samples of
+#'   the `references` that are in no such unit, and each sample's `plex`.
 #' @noRd
-pilot_layout <- function(design, hypothesis, unit) {
+pilot_layout <- function(design, hypothesis, unit, is_reference = FALSE, plexes = NULL) {
   source <- seq_len(nrow(design$matrix))
   n_copies <- if (is.null(hypothesis)) 2 else 1
   if (is.null(hypothesis)) {
@@ -25,12 +28,15 @@ pilot_layout <- function(design, hypothesis, unit) {
   # A subject who missed a visit is no pattern for others.
   is_whole <- !apply(tcrossprod(covered) == rowSums(covered) &
                        outer(rowSums(covered), rowSums(covered), "<"), 1, any)
+  is_pool <- c(tapply(rep_len(is_reference, length(units)), units, all))
+  is_whole <- is_whole & !is_pool
   kind <- as.integer(cross_factors(lapply(asplit(covered, 2), factor)))
   list(
     design = design, label = hypothesis$label, weights = hypothesis$weights,
     source = rep(source, n_copies), terms = terms, unit = units, unit_name = name,
     kinds = unname(split(which(is_whole), kind[is_whole])),
-    spare_units = min(nlevels(units) - length(unique(kind[is_whole])),
+    references = which(is_pool[units]), plex = rep_len(plexes %||% 1, length(units)),
+    spare_units = min(sum(!is_pool) - length(unique(kind[is_whole])),
                       nrow(design$matrix) - ncol(design$matrix)) / n_copies
   )
 }
@@ -124,8 +130,9 @@ planned_layout <- function(pilot, n, runs) {
   design$random <- estimable_terms(random, tested$x)
   design <- with_groupings(design)
   cells <- as.integer(old$cells)
+  n_runs <- table(paste(copies$unit, cells[rows])[!rows %in% pilot$references])
   list(
-    n = n, runs = stats::median(table(cross_factors(list(factor(copies$unit), old$cells[rows])))),
+    n = n, runs = stats::median(n_runs),
     n_samples = length(rows), design = design, random = random, effect = tested$effect,
     hypothesis = contrast_hypotheses(list(tested$weights), design)[[1]],
     cell = cells[rows], sources = split(pilot$source, cells)
@@ -155,6 +162,12 @@ copy_units <- function(pilot, n, runs) {
   }
   copied <- samples[unlist(lapply(pilot$kinds, rep_len, n))]
   rounds <- unlist(lapply(pilot$kinds, function(units) (seq_len(n) - 1) %/% length(units)))
+  # References are no replicates: each new plex gets those of the one that it copies.
+  pools <- lapply(split(copied, rounds), function(own) {
+    pilot$references[pilot$plex[pilot$references] %in% pilot$plex[unlist(own)]]
+  })
+  copied <- c(copied, pools)
+  rounds <- c(rounds, seq_along(pools) - 1)
   if (sum(lengths(copied)) > most_planned_samples) {
     abort(
       "With `n` = ", n, " the experiment has ", format_count(sum(lengths(copied))), " samples, ",

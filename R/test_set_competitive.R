@@ -26,17 +26,17 @@ random_set_pvalues <- function(of_rows, of_sets, sizes, options) {
   if (options$alternative == "two.sided") pval else pval / 2
 }
 
-#' Say where most hits change no more than random sets do
+#' A sentence if most hits change no more than random sets do
 #'
 #' @param hits `integer`, the sets.
 #' @param strict `numeric`, all sets' p-values under `competitive = TRUE`.
 #' @param label `character(1)`, the test's.
 #' @param options As in `test_matched_sets()`.
 #' @noRd
-note_common_change <- function(hits, strict, label, options) {
+common_change_note <- function(hits, strict, label, options) {
   n_strict <- sum(adjust_pvalues(strict, options$pval_adjust_method) < options$fdr, na.rm = TRUE)
   if (length(hits) >= 10 && n_strict < length(hits) / 2) {
-    message(
+    paste0(
       "Many other proteins change in ", list_names(label), " too. Of the ",
       format_count(length(hits)), " sets that are hits, ", format_count(n_strict), " would stand ",
       "out from random sets of their size; `competitive = TRUE` calls only those."

@@ -77,7 +77,8 @@
 #' The attribute `members` lists each set's rows in `fit`, by the set's name. The attribute `scores`
 #' has for each test a matrix, sets by samples, in log2 units. Scores are net of all that the test
 #' does not ask about, such as batches and the means of other groups. The joint test against `~ 1`
-#' gives scores that can be compared between all samples.
+#' gives scores that can be compared between all samples. The attribute `notes` keeps any message on
+#' changes that most sets share.
 #' @references Wu D, Smyth GK (2012). Camera: a competitive gene set test accounting for inter-gene
 #'   correlation. Nucleic Acids Research 40, e133.
 #' @seealso [plot_sets()]
@@ -138,7 +139,7 @@ test_sets <- function(fit, contrast, sets, reduced_model = ~ 1, match_by = NULL,
   structure(
     arrange_results(unname(tables), sort_by, decreasing, n_max),
     members = split(matched$row, structure(matched$set, levels = matched$names, class = "factor")),
-    scores = lapply(tables, attr, "scores")
+    scores = lapply(tables, attr, "scores"), notes = unlist(lapply(tables, attr, "note"))
   )
 }
 
@@ -163,7 +164,7 @@ check_adaptive_fit <- function(fit, what) {
 #' @param matched `list` from `match_sets()`.
 #' @param proteome `list` from `align_proteome()`, or `NULL`.
 #' @param options `list` from `check_test_arguments()`, with `min_size`, `fdr` and `competitive`.
-#' @return A `list` of the result's columns, with the attribute `scores`.
+#' @return A `list` of the result's columns, with the attributes `scores` and any `note`.
 #' @noRd
 test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   space <- tested_space(hypothesis, fit@design$matrix, fit@hyper_parameters$sample_weights)
@@ -192,12 +193,13 @@ test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   if (options$competitive) test$pval <- strict
   adj_pval <- adjust_pvalues(test$pval, options$pval_adjust_method)
   hits <- which(adj_pval < options$fdr)
-  note_common_change(hits, strict, hypothesis$label, options)
+  note <- common_change_note(hits, strict, hypothesis$label, options)
+  if (!is.null(note)) message(note)
 
   scores <- (scored$scores / scored$slope)[tested[places], , drop = FALSE]
   dimnames(scores) <- list(matched$names, colnames(fit))
   leading <- leading_members(links, of_rows, of_sets, matched$label, options$threads)
-  structure(scores = scores, c(
+  structure(scores = scores, note = note, c(
     list(name = matched$names, n = n, pval = test$pval, adj_pval = adj_pval), test[-1],
     list(
       group = matched$names[group_hits(links, of_rows, of_sets, hits[order(test$pval[hits])])],

@@ -83,7 +83,8 @@ possible. Proteins that have no value in the pilot take part if its table holds 
 and a message says which. Each new one copies the layout of one of the pilot's. With
 \code{~ condition + (1 | mouse)} and several injections of each mouse, vary \code{n} and \code{runs} to see
 whether more mice or more injections help. Larger random units, such as batches, keep their size
-and become more. Other covariates are copied from the pilot's samples.
+and become more. Other covariates are copied from the pilot's samples. The pooled references of a
+TMT pilot are no replicates: each new plex has as many as the pilot's.
 }
 
 \section{Limits}{
@@ -91,6 +92,8 @@ and become more. Other covariates are copied from the pilot's samples.
 Proteins are simulated as independent of each other, and as normalised. In real people they vary
 together, so one experiment's power and false calls can lie well off these averages. A fit from
 peptides is simulated as its proteins. At most 4,000 typical proteins are simulated at a time.
+Groups do not drift apart; a message says if the pilot's do. Where there is hardly any power, one
+false call is all of an experiment's calls, and \code{fdp} needs many \code{repeats} to settle.
 }
 
 \examples{

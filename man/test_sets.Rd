@@ -76,7 +76,7 @@ A data frame with a row for each set and contrast, by default from the best.\tab
    \code{pval}, \code{adj_pval} \tab the p-value, and the same adjusted over the sets \cr
    \code{diff} \tab the members' typical log2 change beyond the other proteins' \cr
    \code{t_statistic}, \code{se}, \code{df} \tab its test; a joint test has \code{f_statistic}, \code{df1} and \code{df2} \cr
-   \code{group} \tab for a hit, the best hit that shares half of the smaller one's members, or itself \cr
+   \code{group} \tab for a hit, the best hit whose members carry half of its change, or itself \cr
    \code{leading} \tab up to eight members that add most to the change, from the strongest \cr
    \code{contrast} \tab the test's name \cr
 }
@@ -90,7 +90,8 @@ group of hits.
 The attribute \code{members} lists each set's rows in \code{fit}, by the set's name. The attribute \code{scores}
 has for each test a matrix, sets by samples, in log2 units. Scores are net of all that the test
 does not ask about, such as batches and the means of other groups. The joint test against \code{~ 1}
-gives scores that can be compared between all samples.
+gives scores that can be compared between all samples. The attribute \code{notes} keeps any message on
+changes that most sets share.
 }
 \description{
 Tests whether the members of a set change, on average, by more or less than the other proteins.
@@ -115,6 +116,7 @@ Members that move in opposite directions cancel, unless their weights have oppos
 \item a data frame with a row for each \code{set} and \code{member}, and optionally a \code{weight}, which is
 negative for a member that falls as the set's activity rises. Other columns are ignored.
 Without those names, two or three columns are taken in that order;
+\item the path of a csv, tsv or xlsx file of such a table, with the headings \code{set} and \code{member};
 \item an installed organism package, such as \code{"org.Hs.eg.db"}, for the terms of the Gene Ontology,
 each with the genes of the terms below it. That needs the package GO.db too.
 }

@@ -40,6 +40,12 @@ test_that("sets follow a joint test, and a report takes their table", {
   expect_error(write_report(analysis$fit, file = file, sets = sets), "test_sets\\(\\) gives")
 })
 
+test_that("the methods name the Gene Ontology, also of a database that is given as an object", {
+  settings <- list(is_organism = TRUE, ontology = "BP", min_size = 5, max_size = 500)
+  said <- set_sentences(data.frame(name = "a"), settings, "protein")
+  expect_match(said[1], "Sets of the Gene Ontology (BP) with 5", fixed = TRUE)
+})
+
 test_that("sets of sites are relative to their proteins, if the samples allow it", {
   study <- withr::with_seed(1, simulate_phospho())
   kinases <- list(follows = paste0("P", 1:20, "_S7"), active = paste0("P", 41:50, "_S7"))
@@ -59,6 +65,7 @@ test_that("sets that cannot be tested stop the call before the fit", {
     expect_no_message(expect_error(analyze_abundances(y, sheet, ~ group, ...), pattern))
   }
   refused("none.gmt", sets = "none.gmt")
+  refused("org.Zz.eg.db", sets = "org.Zz.eg.db")
   refused("adaptive model", sets = sets, model = "published")
   refused("`min_size` says how", min_size = 3)
 })

@@ -117,6 +117,32 @@ test_that("other designs are planned for the contrast that is asked", {
   expect_error(plan_samples(slope, 2, contrast = "age"), "too few samples")
 })
 
+test_that("pooled references are no replicates, and come once with each plex", {
+  set.seed(9)
+  simulate <- function(n_plexes, effect, n) {
+    sheet <- data.frame(sample = paste0("s", seq_len(5 * n_plexes)), plex = gl(n_plexes, 5))
+    sheet$group <- replace(a_and_b(5 * n_plexes / 2), seq_len(n_plexes) * 5, "pool")
+    y <- simulate_plexes(effect * (sheet$group == "B"), sheet$plex, n)
+    analyze(y, sheet, ~ group, reference_channel = "pool")
+  }
+  pilot <- simulate(4, 0, 2000)$fit
+  expect_message(plan <- plan_samples(pilot, c(8, 16), 0.45, repeats = 4), "each of 2 groups")
+  expect_equal(c(plan$samples, plan$runs), c(20, 40, 1, 1))
+  real <- vapply(c(4, 8), function(n_plexes) {
+    results <- simulate(n_plexes, 0.45, 8000)$results
+    mean(results$adj_pval[match(paste0("P", 1:800), results$name)] < 0.05)
+  }, 1)
+  expect_lt(max(abs(plan$power - real)), 0.1)
+})
+
+test_that("a plan says that it lacks the drift of its pilot", {
+  set.seed(10)
+  y <- steady_values(6, 2000, 0.1)
+  said <- function(y) capture_messages(plan_samples(fit_adaptive(y, a_and_b(3)), 3, 1, repeats = 1))
+  expect_no_match(said(y), "Drift")
+  expect_match(said(y + outer(rnorm(2000, 0, 0.06), rep(0:1, each = 3))), "Drift .* by \\d+%")
+})
+
 test_that("a seed gives one plan, and leaves R's random numbers alone", {
   set.seed(6)
   pilot <- fit_adaptive(lose_faint(steady_values(6, 300)), a_and_b(3))

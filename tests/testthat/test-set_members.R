@@ -37,6 +37,28 @@ test_that("files, lists and tables give the same sets", {
   expect_equal(rows_of(fit, named), expected)
 })
 
+test_that("files of sets are read as spreadsheets and databases write them", {
+  read <- function(..., encoding = "UTF-8") {
+    file <- withr::local_tempfile()
+    text <- paste0(c(...), "\r\n", collapse = "")
+    writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], file)
+    with(read_sets(file), split(paste(members[member], weight), names[set]))
+  }
+  expected <- list("a, \u03b2" = c("P1 1", "P2 1"), b = "P3 1")
+  saved <- c("\"a, \u03b2\"\tx\tP1\tP2\u00a0", "\t\t\t", "b\t\t\"P3\"\t")
+  expect_equal(read(saved), expected)
+  expect_equal(read(saved, encoding = "UTF-16"), expected)
+  expect_equal(read("a, \u03b2\t\tP1,1.0\tP2,1.0", "b\t\tP3,1.0"), expected)
+  expect_named(
+    read("a\tR1\tP1", "a\tR2\tP2", "b\tR3\tP3", "b\tR3\tP3", "c\tR4\tP4"),
+    c("a (R1)", "a (R2)", "b", "c")
+  )
+  expect_message(bare <- read("a\tP1\tP2\tP3", "b\tP2\tP1"), "second column for members")
+  expect_equal(lengths(bare), c(a = 3, b = 2))
+  expect_equal(read("Member;Set;Weight", "P1;a;-0,5", "P2;a;1"), list(a = c("P1 -0.5", "P2 1")))
+  expect_error(read("a\tP1\t1", "a\tP2\t-1"), "headings `set` and `member`")
+})
+
 test_that("what is no collection is refused", {
   file <- withr::local_tempfile(lines = c("set,gene", "a,P1"))
   expect_error(read_sets(file), "no GMT file")

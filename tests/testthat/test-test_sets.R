@@ -196,13 +196,24 @@ test_that("overlapping hits read as one, and name the members that carry them", 
   expect_true(length(leading) == 8 && all(leading %in% named(1:16)))
 })
 
+test_that("a better hit takes no set that has a change of its own", {
+  links <- list(set = rep(1:4, c(4, 10, 8, 4)), row = c(1:4, 3:12, 1:2, 13:18, 1:4))
+  links$weight <- rep(c(1, -1), c(22, 4))
+  links$n <- tabulate(links$set)
+  changes <- matrix(rep(c(1, 0), c(12, 6)))
+  of_sets <- rowsum(changes[links$row] * links$weight, links$set) / links$n
+  expect_identical(group_hits(links, changes, of_sets, 1:4), c(1L, 2L, 1L, 1L))
+})
+
 test_that("where most proteins change, only the competitive test spares random sets", {
   set.seed(12)
   y <- steady_values(16, 3000)
   y[, 1:8] <- y[, 1:8] + c(rep(1, 20), rnorm(2980, 0, 0.5))
   fit <- fit_adaptive(y, a_and_b(8))
   sets <- consecutive_sets(y, 20)
-  expect_message(expect_message(test_sets(fit, "A - B", sets), "match"), "competitive = TRUE")
+  said <- capture_messages(found <- test_sets(fit, "A - B", sets))
+  expect_match(said[2], "competitive = TRUE")
+  expect_match(set_lines(found, 0.05), "^<p>Many other .* only those.</p>$", all = FALSE)
   strict <- quiet_sets(fit, "A - B", sets, competitive = TRUE)
   expect_identical(which(strict$adj_pval < 0.05), 1L)
 })

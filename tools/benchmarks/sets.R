@@ -162,7 +162,7 @@ speed_section <- function() {
   sets <- stats::setNames(lapply(sizes, sample, x = rownames(fit)), paste0("s", seq_along(sizes)))
   index <- limma::ids2indices(sets, rownames(fit))
   x <- stats::model.matrix(~ data$groups)
-  seconds <- median_seconds(repeats = 5, list(
+  jobs <- list(
     "test_sets(), from names" = function() quietly(test_sets(fit, c(1, -1), sets, threads = 1)),
     "camera(), from names" = function() {
       limma::camera(data$Z, limma::ids2indices(sets, rownames(fit)), x)
@@ -173,9 +173,12 @@ speed_section <- function() {
     },
     "fry(), from indices" = function() limma::fry(data$Z, index, x),
     "plan_samples(), its defaults" = function() quietly(plan_samples(fit, threads = 1))
-  ))
+  )
+  times <- replicate(5, vapply(jobs, function(job) c(system.time(job()))[1:3], numeric(3)))
+  cpu <- apply(times[1, , ] + times[2, , ], 1, stats::median)
+  elapsed <- apply(times[3, , ], 1, stats::median)
   print_table(
-    data.frame(job = names(seconds), seconds = seconds, ratio = seconds / seconds[1]),
+    data.frame(job = names(jobs), elapsed = elapsed, processor = cpu, ratio = cpu / cpu[1]),
     "10,000 sets of 10 to 200 on 8,000 x 24, one thread"
   )
 }
