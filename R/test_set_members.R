@@ -70,7 +70,7 @@ row_identifiers <- function(fit, match_by) {
     label <- if (is_string(match_by)) sprintf("column \"%s\"", match_by) else "given names"
     stats::setNames(list(given), label)
   }
-  lapply(columns[!duplicated(columns)], function(column) {
+  tables <- lapply(columns[!duplicated(columns)], function(column) {
     column <- valid_utf8(as_identifiers(column))
     parts <- accession_table(column)
     whole <- which(grepl(";", column, fixed = TRUE))
@@ -82,6 +82,9 @@ row_identifiers <- function(fit, match_by) {
       rank = c(parts$rank, rep(1, length(whole)), isoforms$rank + 0.5)
     ))
   })
+  tables <- Filter(nrow, tables)
+  if (length(tables) == 0) abort("`match_by` holds no names. Choose another column.")
+  tables
 }
 
 #' Members as `accession_table()` would spell them
@@ -117,7 +120,8 @@ site_identifiers <- function(fit, candidates) {
     if (!is.null(position) && mean(is.na(keys)) > 0.5) {
       # The position is that in the leading protein.
       own <- own[own$rank < 2, ]
-      keys <- paste0(own$accession, "_", residue[own$row], as_identifiers(position[own$row]))
+      places <- paste0(residue, as_identifiers(position))
+      keys <- sprintf("%s_%s", own$accession, places[own$row])
     }
     own <- list2DF(list(
       accession = c(keys, sub("_[A-Z]([0-9]+)$", "_\\1", keys)), row = rep(own$row, 2),
@@ -166,8 +170,8 @@ check_matches <- function(rows, keys, candidates, fit) {
       if (is_case) {
         paste0(
           format_count(max(in_any_case)), " would match but for their letter case, so the sets ",
-          "may be another species'. Use those of yours, or take genes of one name for the same, ",
-          "as in `match_by = toupper(rowData(fit)$gene)`."
+          "may be another species'. Use those of yours. To take genes of one name for the same, ",
+          "write the sets' in capitals, and give the fit's in capitals as `match_by`."
         )
       } else {
         "Use sets with such names, or give each row's name of the sets' kind as `match_by`."

@@ -25,7 +25,7 @@
       numbers("p-value", (row) => 10 ** test.logP[row], probability),
       size("Site log2 FC", test.siteDiff),
       size("Protein log2 FC", test.proteinDiff),
-      ...profiles.map(({ name, groupOf }) => numbers(profiles.length > 1 ? `Profile, ${name}` : "Profile", (row) => groupOf.get(row) ?? NaN, String)),
+      ...profiles.map(({ name, groupOf }) => numbers(profiles.length > 1 ? `Profile, ${name}` : "Profile", (row) => groupOf.get(row) ?? NaN, (group) => String(group || ""))),
       size(`Lower ${level}`, test.low),
       size(`Upper ${level}`, test.high),
       numbers("Values", (row) => data.counts[row], String),

@@ -100,7 +100,7 @@ test_that("sites match by protein or gene, and position", {
   fit <- annotated_fit(
     c("Q1_S15", "Q1_S15_M2", "Q1_T18", "Q2_Y7"), protein = c("Q1", "Q1", "Q1", "Q2"),
     gene = c("TP53", "TP53", "TP53", "NKX2-1"), residue = c("S", "S", "T", "Y"),
-    position = c(15, 15, 18, 7)
+    position = c(15, 15, 18, 7), description = NA_character_
   )
   spellings <- list(
     c("Q1_S15", "Q2_Y7"), c("TP53_S15", "NKX2-1_Y7", "TP53_S18"), c("TP53_15", "NKX2-1_7"),
@@ -110,6 +110,7 @@ test_that("sites match by protein or gene, and position", {
   expect_equal(rows_of(fit, list(a = c("Q1;T18-p;d", "Q2;Y7-p;u"))), list(a = c(-3, 4)))
   table <- data.frame(kinase = "a", substrate = c("Q1", "Q2"), position = c(18, 7))
   expect_equal(rows_of(fit, table), list(a = 3:4))
+  expect_error(rows_of(fit, table, "description"), "holds no names")
   expect_identical(row_labels(fit)[3:5], c("TP53_T18", "NKX2-1_Y7", "P5"))
 })
 

@@ -121,23 +121,24 @@ null_section <- function(pools) {
 }
 
 power_section <- function(pools) {
-  rows <- lapply(names(pools), function(name) {
+  cases <- expand.grid(shift = c(0.3, 0.6), name = names(pools), stringsAsFactors = FALSE)
+  rows <- Map(name = cases$name, shift = cases$shift, function(name, shift) {
     y <- pools[[name]]$y
     n_sets <- min(150, nrow(y) %/% 20)
     shifted <- paste0("s", seq_len(n_sets %/% 10))
     runs <- replicate(arguments$repeats, simplify = FALSE, {
       y <- y[, sample(ncol(y), 10)]
       sets <- split(sample(rownames(y), 20 * n_sets), paste0("s", seq_len(n_sets)))
-      y[unlist(sets[shifted]), 1:5] <- y[unlist(sets[shifted]), 1:5] + 0.3
+      y[unlist(sets[shifted]), 1:5] <- y[unlist(sets[shifted]), 1:5] + shift
       set_pvalues(y, two_groups(c(5, 5)), sets)
     })
-    method_row(runs, cohort = name, shifted = length(shifted), summarise = function(runs) {
+    method_row(runs, cohort = name, shift = shift, of = length(shifted), summarise = function(runs) {
       calls <- unlist(lapply(runs, called))
       paste(round(c(sum(calls %in% shifted), sum(!calls %in% shifted)) / length(runs), 1),
             collapse = "; ")
     })
   })
-  print_table(do.call(rbind, rows), "Sets of 20 shifted by 0.3, 5 v 5: true calls; false calls")
+  print_table(do.call(rbind, rows), "Shifted sets of 20, 5 v 5: true calls; false calls")
 }
 
 changed_section <- function() {
