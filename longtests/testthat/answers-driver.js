@@ -32,6 +32,8 @@ async function useProfiles() {
   seen.secondGroup = await listed();
   const line = find("div.profiles .member");
   seen.line = [line.textContent, (await chartAfter(() => line.dispatchEvent(new MouseEvent("click")))).label];
+  await chartAfter(() => set("textarea", "P300"));
+  seen.noProfile = column(".all", "Profile");
 }
 
 async function useSites() {

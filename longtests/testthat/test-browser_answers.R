@@ -49,6 +49,7 @@ for (browser in names(browser_arguments)) {
     expect_setequal(saved(seen$secondGroup)$Protein, course$terms$name[groups %in% 2])
     early <- seen$means[groups[course$terms$name == "P1"], ]
     expect_equal(which.min(early), 2)
+    expect_equal(seen$noProfile, "")
     expect_equal(seen$line[1], seen$line[2])
   })
 

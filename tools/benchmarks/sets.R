@@ -132,7 +132,7 @@ power_section <- function(pools) {
       y[unlist(sets[shifted]), 1:5] <- y[unlist(sets[shifted]), 1:5] + shift
       set_pvalues(y, two_groups(c(5, 5)), sets)
     })
-    method_row(runs, cohort = name, shift = shift, of = length(shifted), summarise = function(runs) {
+    method_row(runs, cohort = name, shift = shift, of = length(shifted), function(runs) {
       calls <- unlist(lapply(runs, called))
       paste(round(c(sum(calls %in% shifted), sum(!calls %in% shifted)) / length(runs), 1),
             collapse = "; ")
