@@ -19,6 +19,7 @@
 #' * a data frame with a row for each `set` and `member`, and optionally a `weight`, which is
 #'   negative for a member that falls as the set's activity rises. Other columns are ignored.
 #'   Without those names, two or three columns are taken in that order;
+#' * the path of a csv, tsv or xlsx file of such a table, with the headings `set` and `member`;
 #' * an installed organism package, such as `"org.Hs.eg.db"`, for the terms of the Gene Ontology,
 #'   each with the genes of the terms below it. That needs the package GO.db too.
 #'
@@ -64,7 +65,7 @@
 #' | `pval`, `adj_pval` | the p-value, and the same adjusted over the sets |
 #' | `diff` | the members' typical log2 change beyond the other proteins' |
 #' | `t_statistic`, `se`, `df` | its test; a joint test has `f_statistic`, `df1` and `df2` |
-#' | `group` | for a hit, the best hit that shares half of the smaller one's members, or itself |
+#' | `group` | for a hit, the best hit whose members carry half of its change, or itself |
 #' | `leading` | up to eight members that add most to the change, from the strongest |
 #' | `contrast` | the test's name |
 #'
@@ -76,7 +77,8 @@
 #' The attribute `members` lists each set's rows in `fit`, by the set's name. The attribute `scores`
 #' has for each test a matrix, sets by samples, in log2 units. Scores are net of all that the test
 #' does not ask about, such as batches and the means of other groups. The joint test against `~ 1`
-#' gives scores that can be compared between all samples.
+#' gives scores that can be compared between all samples. The attribute `notes` keeps any message on
+#' changes that most sets share.
 #' @references Wu D, Smyth GK (2012). Camera: a competitive gene set test accounting for inter-gene
 #'   correlation. Nucleic Acids Research 40, e133.
 #' @seealso [plot_sets()]
@@ -137,7 +139,7 @@ test_sets <- function(fit, contrast, sets, reduced_model = ~ 1, match_by = NULL,
   structure(
     arrange_results(unname(tables), sort_by, decreasing, n_max),
     members = split(matched$row, structure(matched$set, levels = matched$names, class = "factor")),
-    scores = lapply(tables, attr, "scores")
+    scores = lapply(tables, attr, "scores"), notes = unlist(lapply(tables, attr, "note"))
   )
 }
 
@@ -162,7 +164,7 @@ check_adaptive_fit <- function(fit, what) {
 #' @param matched `list` from `match_sets()`.
 #' @param proteome `list` from `align_proteome()`, or `NULL`.
 #' @param options `list` from `check_test_arguments()`, with `min_size`, `fdr` and `competitive`.
-#' @return A `list` of the result's columns, with the attribute `scores`.
+#' @return A `list` of the result's columns, with the attributes `scores` and any `note`.
 #' @noRd
 test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   space <- tested_space(hypothesis, fit@design$matrix, fit@hyper_parameters$sample_weights)
@@ -191,15 +193,16 @@ test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   if (options$competitive) test$pval <- strict
   adj_pval <- adjust_pvalues(test$pval, options$pval_adjust_method)
   hits <- which(adj_pval < options$fdr)
-  note_common_change(hits, strict, hypothesis$label, options)
+  note <- common_change_note(hits, strict, hypothesis$label, options)
+  if (!is.null(note)) message(note)
 
   scores <- (scored$scores / scored$slope)[tested[places], , drop = FALSE]
   dimnames(scores) <- list(matched$names, colnames(fit))
   leading <- leading_members(links, of_rows, of_sets, matched$label, options$threads)
-  structure(scores = scores, c(
+  structure(scores = scores, note = note, c(
     list(name = matched$names, n = n, pval = test$pval, adj_pval = adj_pval), test[-1],
     list(
-      group = matched$names[group_hits(links, of_sets, hits[order(test$pval[hits])])],
+      group = matched$names[group_hits(links, of_rows, of_sets, hits[order(test$pval[hits])])],
       leading = replace(leading, is.na(places), NA), contrast = rep(hypothesis$label, length(n))
     )
   ))

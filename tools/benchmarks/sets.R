@@ -121,23 +121,24 @@ null_section <- function(pools) {
 }
 
 power_section <- function(pools) {
-  rows <- lapply(names(pools), function(name) {
+  cases <- expand.grid(shift = c(0.3, 0.6), name = names(pools), stringsAsFactors = FALSE)
+  rows <- Map(name = cases$name, shift = cases$shift, function(name, shift) {
     y <- pools[[name]]$y
     n_sets <- min(150, nrow(y) %/% 20)
     shifted <- paste0("s", seq_len(n_sets %/% 10))
     runs <- replicate(arguments$repeats, simplify = FALSE, {
       y <- y[, sample(ncol(y), 10)]
       sets <- split(sample(rownames(y), 20 * n_sets), paste0("s", seq_len(n_sets)))
-      y[unlist(sets[shifted]), 1:5] <- y[unlist(sets[shifted]), 1:5] + 0.3
+      y[unlist(sets[shifted]), 1:5] <- y[unlist(sets[shifted]), 1:5] + shift
       set_pvalues(y, two_groups(c(5, 5)), sets)
     })
-    method_row(runs, cohort = name, shifted = length(shifted), summarise = function(runs) {
+    method_row(runs, cohort = name, shift = shift, of = length(shifted), function(runs) {
       calls <- unlist(lapply(runs, called))
       paste(round(c(sum(calls %in% shifted), sum(!calls %in% shifted)) / length(runs), 1),
             collapse = "; ")
     })
   })
-  print_table(do.call(rbind, rows), "Sets of 20 shifted by 0.3, 5 v 5: true calls; false calls")
+  print_table(do.call(rbind, rows), "Shifted sets of 20, 5 v 5: true calls; false calls")
 }
 
 changed_section <- function() {
@@ -162,7 +163,7 @@ speed_section <- function() {
   sets <- stats::setNames(lapply(sizes, sample, x = rownames(fit)), paste0("s", seq_along(sizes)))
   index <- limma::ids2indices(sets, rownames(fit))
   x <- stats::model.matrix(~ data$groups)
-  seconds <- median_seconds(repeats = 5, list(
+  jobs <- list(
     "test_sets(), from names" = function() quietly(test_sets(fit, c(1, -1), sets, threads = 1)),
     "camera(), from names" = function() {
       limma::camera(data$Z, limma::ids2indices(sets, rownames(fit)), x)
@@ -173,9 +174,12 @@ speed_section <- function() {
     },
     "fry(), from indices" = function() limma::fry(data$Z, index, x),
     "plan_samples(), its defaults" = function() quietly(plan_samples(fit, threads = 1))
-  ))
+  )
+  times <- replicate(5, vapply(jobs, function(job) c(system.time(job()))[1:3], numeric(3)))
+  cpu <- apply(times[1, , ] + times[2, , ], 1, stats::median)
+  elapsed <- apply(times[3, , ], 1, stats::median)
   print_table(
-    data.frame(job = names(seconds), seconds = seconds, ratio = seconds / seconds[1]),
+    data.frame(job = names(jobs), elapsed = elapsed, processor = cpu, ratio = cpu / cpu[1]),
     "10,000 sets of 10 to 200 on 8,000 x 24, one thread"
   )
 }
