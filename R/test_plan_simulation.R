@@ -64,6 +64,7 @@ draw_proteins <- function(fit, size, n_changed) {
   variances <- draw_variances(estimates, fit)
   means <- tcrossprod(estimates$coefficients, fit@design$matrix) + shift
   y <- load_matrix(stored_abundances(fit)[rows, , drop = FALSE])
+  shifts <- threshold_shifts(y, fit@hyper_parameters, means, rowSums(variances))
   batches <- lapply(fit@hyper_parameters$random_terms, function(term) {
     if (term$loses_whole) lacks_batch(y, list(term$groups))
   })
@@ -71,7 +72,7 @@ draw_proteins <- function(fit, size, n_changed) {
   places <- floor((seq_len(n_changed) - stats::runif(1)) * size / n_changed) + 1
   list(
     level = level, third = ceiling(3 * rank(level, ties.method = "first") / size),
-    threshold = draw_thresholds(y, means, rowSums(variances), fit@hyper_parameters),
+    threshold = stats::rnorm(size, shifts$shift, sqrt(shifts$shift_variance)),
     variances = variances, covariate = estimates[["covariate"]],
     whole_losses = lapply(batches, function(lacking) if (!is.null(lacking)) rowMeans(lacking)),
     direction = replace(numeric(size), order(level)[places], rep_len(c(1, -1), n_changed))
@@ -98,29 +99,6 @@ draw_variances <- function(estimates, fit) {
     pmax(draw(own * estimates$term_ratios[, k] + noise, df) - noise, 0)
   }, own)
   base::cbind(draw(own, estimates$df), matrix(terms, length(own)))
-}
-
-#' Each protein's shift of the dropout curves, given which of its values were lost
-#'
-#' @param y,means A `matrix` each, of the values and their expectations.
-#' @param variances `numeric`, the proteins'.
-#' @param hyper `list` of hyper-parameters.
-#' @noRd
-draw_thresholds <- function(y, means, variances, hyper) {
-  samples <- spaced(seq_len(ncol(y)), 24)
-  # A cell that was not measured is infinite, and so kept at any threshold.
-  y <- with_unmeasured(y, hyper$random_terms)
-  lost <- is.na(y[, samples, drop = FALSE])
-  by_sample <- function(values) rep(values[samples], each = nrow(y))
-  gaps <- by_sample(hyper$dropout_curve_position) - ifelse(lost, means[, samples], y[, samples])
-  scales <- (2 * lost - 1) / sqrt(by_sample(hyper$dropout_curve_scale)^2 + lost * variances)
-  # One draw from a grid, by the largest log posterior with Gumbel noise.
-  grid <- outer(stats::runif(nrow(y), -0.2, 0.2), seq(-3.6, 3.6, by = 0.4), "+")
-  merits <- apply(grid, 2, function(z) {
-    rowSums(stats::pnorm((gaps + z * hyper$threshold_sd) * scales, log.p = TRUE)) - z^2 / 2
-  })
-  merits <- matrix(merits - log(stats::rexp(length(grid))), nrow(y))
-  grid[base::cbind(seq_len(nrow(y)), max.col(merits, "first"))] * hyper$threshold_sd
 }
 
 #' One experiment, before any protein is changed

@@ -29,7 +29,7 @@ findings, and the report lists them.
    \code{batch_gaps} \tab proteins are missing from whole plexes or batches, which the design lacks \cr
    \code{swapped} \tab the groups are clearly apart, and a sample lies with another group than its own \cr
    \code{failed_run} \tab a sample has under half as many values as its replicates \cr
-   \code{outlier} \tab a sample has twice its replicates' noise, or a third of their learnt weight \cr
+   \code{outlier} \tab a sample has three times its replicates' variance \cr
    \code{not_normalized} \tab the unchanged proteins differ between the groups, or in single samples \cr
    \code{imputed} \tab nothing is missing, and many values are equal, or low whatever their protein \cr
    \code{unequal_noise} \tab a group is over 1.4 times as noisy as another, and the fit ignores that \cr

@@ -4,9 +4,9 @@
 \name{proDArs-package}
 \alias{proDArs}
 \alias{proDArs-package}
-\title{proDArs: Fast Differential Abundance Analysis of Label-Free Mass Spectrometry Data}
+\title{proDArs: Fast Differential Abundance Analysis of Mass Spectrometry Data}
 \description{
-Finds differentially abundant proteins in label-free mass spectrometry data by modelling the dropout of faint values instead of imputing them. It is an independent implementation, on a parallel 'Rust' engine, of the probabilistic dropout model of Ahlmann-Eltze and Anders (2019) \doi{10.1101/661496}, with the interface of the 'proDA' package. It also reads search engines' exports, normalises them, fits an adaptive model to proteins or peptides, and writes a report to explore.
+Finds differentially abundant proteins in label-free and isobaric mass spectrometry data by modelling the dropout of faint values instead of imputing them. It is an independent implementation, on a parallel 'Rust' engine, of the probabilistic dropout model of Ahlmann-Eltze and Anders (2019) \doi{10.1101/661496}, with the interface of the 'proDA' package. It also reads search engines' exports, normalises them, fits an adaptive model with random terms to proteins, peptides or sites, tests pathways, plans sample sizes, and writes a report to explore.
 }
 \section{Threads}{
 

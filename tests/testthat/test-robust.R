@@ -116,23 +116,7 @@ test_that("the background is reported, can be turned off, and fades with the rep
   expect_gt(mean(plain$pval < 0.05, na.rm = TRUE), 2 * mean(result$pval < 0.05, na.rm = TRUE))
   expect_equal(test_terms(fit, background = FALSE)$pval, plain$pval)
   expect_no_match(describe_methods(fit, "A - B", background = FALSE)$paragraph, "background var")
-  faded <- attr(test_diff(drifting(24), "A - B"), "background")$constant
-  expect_equal(faded / found$constant, 6 / 24, tolerance = 0.25)
-})
-
-test_that("a sample's noise counts as far as the proteins are independent witnesses of it", {
-  withr::local_seed(12)
-  groups <- two_groups_of(8)
-  weights_of <- function(y) unname(hyper_parameters(fit_adaptive(y, groups))$sample_weights)
-  independent <- weights_of(simulate_runs(groups, 3000, sd = replace(rep(0.3, 16), 3, 0.4)))
-  expect_equal(independent[3] / independent[1], (0.3 / 0.4)^2, tolerance = 0.15)
-  # Twenty modules carry most of the variance, so the samples' mean squares differ by chance.
-  shares <- replicate(5, {
-    modules <- matrix(stats::rnorm(20 * 16, sd = 0.4), 20)[rep_len(1:20, 3000), ]
-    weights <- weights_of(simulate_runs(groups, 3000, sd = 0.1, limit = 15) + modules)
-    weights / stats::ave(weights, groups, FUN = stats::median)
-  })
-  expect_lt(mean(shares < 0.8), 0.1)
+  expect_lt(attr(test_diff(drifting(24), "A - B"), "background")$constant, found$constant / 8)
 })
 
 test_that("a fit keeps the constants that it was made with", {

@@ -15,7 +15,8 @@ variants <- list(
   background_not_faded = list(background_replicates = Inf),
   no_continuity_correction = list(continuity_correction = 0),
   fixed_anchor = list(usual_width = Inf),
-  no_sample_weights = list(weighs_samples = 0),
+  no_sample_weights = list(chance_log_variance = 10),
+  free_sample_weights = list(chance_log_variance = 0),
   repeats_trusted = list(distrusts_repeats = 0),
   no_disagreement = list(doubts_peptides = 0),
   peptides_stray_alike = list(scales_strays = 0)

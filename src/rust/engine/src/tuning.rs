@@ -56,8 +56,12 @@ tuning! {
     log_width_sd = 0.3,
     /// Unequal noise and gross values count only as far as they exceed this many standard errors.
     standard_errors = 2.0,
-    /// The variance of a gross value, in units of its protein's.
-    gross_inflation = 25.0,
+    /// Proteins vary together, so replicates of equal quality can differ in log variance by this
+    /// much however many proteins there are. Following that would add false calls.
+    chance_log_variance = 0.6,
+    /// The variance of a gross value, in units of its protein's. People's outliers are mostly mild,
+    /// and a wilder one is recognised all the same.
+    gross_inflation = 9.0,
     /// A value is doubted only if more than this many others outvote it. Two agree by chance too
     /// often.
     gross_witnesses = 2.5,
@@ -75,8 +79,8 @@ tuning! {
     /// or more. So the allowance falls again towards it, or it would cost such a study a sixth of
     /// its calls.
     biological_share = 0.48,
-    /// Small true changes add to the scatter in proportion to the replicates. So with more than
-    /// this many, the part of it that is taken for drift falls with their number.
+    /// With more replicates than this, a change too small to tell from drift is worth finding, and
+    /// the background fades with their square.
     background_replicates = 6.0,
     /// The degrees of freedom of a peptide's noise, and of its vote on the protein's disagreement.
     peptide_df = 4.0,
@@ -86,7 +90,6 @@ tuning! {
     /// table.
     smallest_share = 1e-4,
     /// Switches, 1 or 0, by which the benchmarks show what a part buys.
-    weighs_samples = 1.0,
     distrusts_repeats = 1.0,
     separates_groups = 1.0,
     tests_presence = 1.0,

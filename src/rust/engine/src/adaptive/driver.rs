@@ -9,8 +9,8 @@ use super::rows::Rows;
 use super::squares::Stratum;
 use super::trend::Evidence;
 use super::{
-    absence, chance, gross, group_variances, noise, Data, HyperParameters, Layout, Spline,
-    TermPrior, VarianceTrend,
+    absence, gross, group_variances, noise, Data, HyperParameters, Layout, Spline, TermPrior,
+    VarianceTrend,
 };
 use crate::batch::RowOrder;
 use crate::dropout::Curve;
@@ -105,7 +105,7 @@ pub fn estimate_hyper_parameters(
     hyper.check(data, layout)?;
     let mut modes: Vec<LastMode> = vec![None; batches.len()];
     let mut absent_shares = vec![FIRST_ABSENT_SHARE; plan.sets.len()];
-    let mut noise_plan = None;
+    let mut noise_groups = None;
     let mut strides = Strides::new(n_samples);
     let (mut errors, mut converged) = (Vec::new(), false);
 
@@ -127,19 +127,16 @@ pub fn estimate_hyper_parameters(
         update_variances(&mut hyper, &batches, &residuals);
         if plan.noise.is_none() {
             // Chosen once, while the weights are equal and the residuals show the differences.
-            let (groups, margins) = noise_plan.get_or_insert_with(|| {
-                let groups = noise::likeliest(&plan.noise_groupings, &tallies);
-                let mut margins = chance::margins(&batches, layout, &hyper, &groups[..n_samples]);
-                // A subject that differs from the others is biology, and keeps its weight. Without
-                // it the rest would agree too well.
-                margins.resize(n_units, f64::INFINITY);
-                (groups, margins)
-            });
-            let terms = (layout.terms.iter()).map(|own| n_samples + own.start..n_samples + own.end);
-            for units in std::iter::once(0..n_samples).chain(terms) {
+            let groups = *noise_groups
+                .get_or_insert_with(|| noise::likeliest(&plan.noise_groupings, &tallies));
+            // A subject that differs from the others is biology, and keeps its weight. Without it
+            // the rest would agree too well.
+            let samples = (0..n_samples, plan.tuning.chance_log_variance);
+            let terms = (layout.terms.iter())
+                .map(|own| (n_samples + own.start..n_samples + own.end, f64::INFINITY));
+            for (units, margin) in std::iter::once(samples).chain(terms) {
                 let (own, groups) = (&tallies[units.clone()], &groups[units.clone()]);
-                let margins = &margins[units.clone()];
-                noise::update(&mut hyper.noise[units], own, groups, margins, &plan.tuning);
+                noise::update(&mut hyper.noise[units], own, groups, margin, &plan.tuning);
             }
             if is_late {
                 for (factor, old) in hyper.noise.iter_mut().zip(&before.noise) {
@@ -165,9 +162,7 @@ pub fn estimate_hyper_parameters(
         && n_units == n_samples
         && !errors.is_empty()
     {
-        hyper.variance_groups = noise_plan
-            .map_or(&plan.noise_groupings[0][..], |chosen| chosen.0)
-            .to_vec();
+        hyper.variance_groups = noise_groups.unwrap_or(&plan.noise_groupings[0]).to_vec();
         let terms = compare_groups(&mut batches, modes, layout, &hyper, monitor)?;
         hyper.group_prior_df =
             group_variances::estimate_prior_df(&terms, plan.tuning.standard_errors);

@@ -2,7 +2,6 @@
 
 mod absence;
 mod cells;
-mod chance;
 mod compare;
 mod components;
 mod driver;

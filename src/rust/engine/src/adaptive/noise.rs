@@ -88,17 +88,17 @@ pub fn likeliest<'a>(groupings: &'a [Vec<usize>], tallies: &[Tally]) -> &'a [usi
 /// One scoring step of restricted maximum likelihood, for each group and each outlying member.
 ///
 /// `factors` multiply the variances, and keep a geometric mean of 1. A member is outlying if its
-/// log variance exceeds its group's by more than its margin.
+/// log variance exceeds its group's by more than `margin`.
 pub fn update(
     factors: &mut [f64],
     tallies: &[Tally],
     groups: &[usize],
-    margins: &[f64],
+    margin: f64,
     tuning: &Tuning,
 ) {
     let members = members_of_groups(groups);
     let mut guesses: Vec<Guess> = (members.iter())
-        .map(|units| guess_group(units, factors, tallies, margins, tuning))
+        .map(|units| guess_group(units, factors, tallies, margin, tuning))
         .collect();
     if tuning.distrusts_repeats > 0.0 {
         distrust_close_pairs(&mut guesses);
@@ -155,7 +155,7 @@ fn guess_group(
     units: &[usize],
     factors: &[f64],
     tallies: &[Tally],
-    margins: &[f64],
+    margin: f64,
     tuning: &Tuning,
 ) -> Guess {
     let tally = |unit: usize| tallies[unit].map(|sum| sum.max(0.0) + 1.0);
@@ -172,7 +172,7 @@ fn guess_group(
     let mut log_variance = mean_square.ln();
     for (excess, &unit) in excesses.iter_mut().zip(units) {
         let [_, df, information] = tally(unit);
-        let margin = margins[unit].powi(2) + tuning.standard_errors.powi(2) * 2.0 / information;
+        let margin = margin.powi(2) + tuning.standard_errors.powi(2) * 2.0 / information;
         *excess = beyond_chance(*excess - typical, margin).max(0.0);
         log_variance += (factors[unit].ln() - *excess) * df / total(1);
     }

@@ -10,10 +10,20 @@ use crate::lanes::{vectorized, Lanes, WIDTH};
 use crate::special::{exp, ln, LogSum};
 use crate::tuning::Tuning;
 
-/// The likelihood of each part is evaluated at the ends of this many intervals, and interpolated at
-/// as many points within each.
-const INTERVALS: usize = 6;
-const POINTS: usize = 16;
+/// The candidates for the constant, and for the part that grows with a protein's noise, as
+/// fractions of the largest.
+const CONSTANTS: [f64; 9] = [
+    0.0,
+    1.0 / 30.0,
+    1.0 / 15.0,
+    2.0 / 15.0,
+    0.2,
+    4.0 / 15.0,
+    0.4,
+    2.0 / 3.0,
+    1.0,
+];
+const SHARES: [f64; 7] = [0.0, 1.0 / 6.0, 1.0 / 3.0, 0.5, 2.0 / 3.0, 5.0 / 6.0, 1.0];
 /// Akaike's price of a parameter. In noisy data the likelihood is flat, and chance would decide.
 const PRICE: f64 = 1.0;
 /// The variances that changed proteins add. The first is that of the unchanged ones.
@@ -50,63 +60,41 @@ pub struct Scatter<'a> {
     pub prior_scales: &'a [f64],
 }
 
-/// The background that is likely in a mixture of F laws.
+/// The background of maximum likelihood in a mixture of F laws.
 pub fn background_variance(scatter: Scatter, tuning: &Tuning) -> Result<Background> {
     let size = scatter.squares.len();
     ensure(
         [scatter.s2, scatter.df, scatter.prior_scales].map(<[f64]>::len) == [size; 3],
         "Each protein needs one variance.",
     )?;
-    let constant_at = |place: f64| place.powi(2) * tuning.largest_background;
-    let constant = likely_value(constant_at, |place| {
-        let constant = constant_at(place);
-        log_likelihood(
-            scatter,
-            Background {
-                constant,
-                share: 0.0,
-            },
-        )
+    let constants = CONSTANTS.map(|fraction| Background {
+        constant: fraction * tuning.largest_background,
+        share: 0.0,
     });
-    let allowed_share = |place: f64| {
-        (place * tuning.background_allowance).min(1.0 - place) * tuning.biological_share
-    };
-    let share = likely_value(allowed_share, |place| {
-        let share = place * tuning.biological_share;
-        log_likelihood(scatter, Background { constant, share })
+    let found = best(scatter, &constants);
+    let shares = SHARES.map(|fraction| Background {
+        share: fraction * tuning.biological_share,
+        ..found
     });
-    let fade = (tuning.background_replicates / scatter.replicates).min(1.0);
+    let Background { constant, share } = best(scatter, &shares);
+    let fade = (tuning.background_replicates / scatter.replicates)
+        .min(1.0)
+        .powi(2);
     Ok(Background {
         constant: fade * constant * tuning.background_allowance,
-        share: fade * share,
+        share: fade * (share * tuning.background_allowance).min(tuning.biological_share - share),
     })
 }
 
-/// The mean of `value` over the places from 0 to 1, weighted by their likelihood. It is 0 unless
-/// some place gains more than `PRICE` on the first, and follows the data without a jump.
-fn likely_value(value: impl Fn(f64) -> f64, log_likelihood: impl Fn(f64) -> f64 + Sync) -> f64 {
-    let ends: Vec<f64> = (0..=INTERVALS)
-        .into_par_iter()
-        .map(|end| log_likelihood(end as f64 / INTERVALS as f64))
-        .collect();
-    let gain_at = |point: usize| {
-        // The parabola through the nearest three ends.
-        let middle = ((point + POINTS / 2) / POINTS).clamp(1, INTERVALS - 1);
-        let (t, [before, here, after]) = (
-            point as f64 / POINTS as f64 - middle as f64,
-            [ends[middle - 1], ends[middle], ends[middle + 1]],
-        );
-        here + 0.5 * t * (after - before + t * (after - 2.0 * here + before)) - ends[0]
-    };
-    let gains: Vec<f64> = (0..=INTERVALS * POINTS).map(gain_at).collect();
-    let best = gains.iter().copied().fold(0.0, f64::max);
-    let (mut total, mut weights) = (0.0, 0.0);
-    for (point, gain) in gains.iter().enumerate() {
-        let weight = (gain - best).exp();
-        total += weight * value(point as f64 / (INTERVALS * POINTS) as f64);
-        weights += weight;
-    }
-    total / weights * (1.0 - PRICE / best.max(PRICE))
+/// The most likely candidate. All but the first have a price in log likelihood.
+fn best(scatter: Scatter, candidates: &[Background]) -> Background {
+    let fits = candidates
+        .par_iter()
+        .map(|&candidate| log_likelihood(scatter, candidate));
+    let mut fits: Vec<f64> = fits.collect();
+    fits[0] += PRICE;
+    let better = |best: usize, next: usize| if fits[next] > fits[best] { next } else { best };
+    candidates[(0..fits.len()).fold(0, better)]
 }
 
 fn log_likelihood(scatter: Scatter, background: Background) -> f64 {

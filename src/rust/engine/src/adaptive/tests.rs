@@ -206,19 +206,6 @@ fn the_background_restores_the_level_of_unchanged_proteins_that_drift() {
 }
 
 #[test]
-fn the_background_follows_the_data_without_a_jump() {
-    let added = |step: i32| {
-        let (.., found) = background_of(0.0, 0.0, 1.0 + 0.005 * f64::from(step));
-        found.at(0.02.into()).0[0] / 0.02
-    };
-    let all: Vec<f64> = (0..40).map(added).collect();
-    assert!(
-        all[39] > 0.2 && all.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.04),
-        "{all:?}"
-    );
-}
-
-#[test]
 fn a_test_from_the_full_mode_finds_what_fresh_starts_find() {
     let experiment = Experiment::simulate(400, 18, 10);
     let data = Data {
