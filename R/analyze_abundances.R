@@ -6,7 +6,8 @@
 #'
 #' The steps are [read_abundances()], [normalize_abundances()], [proDA()], [diagnose_fit()],
 #' [test_diff()] and [test_terms()]. An assay that `normalize_abundances()` has seen is not
-#' normalised again, unless you ask for a method.
+#' normalised again, unless you ask for a method. `vignette("proDArs")` walks through an analysis,
+#' and `vignette("designs")` has a worked case for each kind of design.
 #'
 #' @section What is tested:
 #' Each variable of the design has a role, which the call prints. Without `interest`, a variable is

@@ -120,6 +120,13 @@ default_pairs <- function(design, only_reference, is_reference) {
 #' @noRd
 default_slopes <- function(design) {
   x <- design$matrix
+  curves <- Filter(is.matrix, variable_values(design, variables_with(design, "interest")))
+  if (length(curves) > 0) {
+    message(
+      "`results` has a test of each column of ", list_names(names(curves)), ", and these mean ",
+      "little one by one. Read the test of the whole curve in `terms`."
+    )
+  }
   is_wanted <- attr(x, "assign") %in% match(terms_of_interest(design), names(design$terms))
   as.list(stats::setNames(nm = colnames(x)[is_wanted]))
 }

@@ -161,7 +161,7 @@ describe_levelling <- function(record) {
   others <- paste(sprintf("%+.2f", shifts - shifts[[base]]), "in", others)[-base]
   paste0(
     "Levelled the ", if (is.null(record[["bait"]])) "background" else "bait", ". Against ",
-    list_names(names(shifts)[base]), " it stood at ", toString(others, 200), " log2 units.",
+    list_names(names(shifts)[base]), " it stood at ", toString(others, 200), ", in log2 units.",
     if (is.null(record[["control"]]) && is.null(record[["bait"]])) {
       " The commonest ratio was taken for it; if most proteins may be partners, name the `control`."
     }

@@ -164,7 +164,7 @@ holds_fixed_effect <- function(groups, x) {
   ncol(effects) > 0 && svd(between, 0, 0)$d[1] > 1 - 1e-8
 }
 
-#' Each sample's unit, or `NULL`: its level of the coarsest term within the groups, else of the first
+#' Each sample's level of the coarsest term within the groups, else of the first; or `NULL`
 #'
 #' @param design `list` from `build_design()`.
 #' @noRd

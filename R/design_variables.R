@@ -122,7 +122,9 @@ variable_table <- function(design) {
   data.frame(
     variable = as.character(names(all)), kind = text(function(own) own$kind),
     role = text(function(own) own$role), levels = text(function(own) {
-      if (!is.factor(own$values)) {
+      if (is.matrix(own$values)) {
+        paste("as", count_of(ncol(own$values), "column"))
+      } else if (!is.factor(own$values)) {
         describe_values(own$values)
       } else if (nlevels(own$values) > 12 || own$role == "unit") {
         count_of(nlevels(own$values), "level")

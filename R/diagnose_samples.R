@@ -42,7 +42,7 @@ sample_findings <- function(fit, y, units, threads) {
   c(
     found, do.call(c, Map(swap_findings, likely, groupings, list(samples))),
     outlier_findings(weights, learnt, groupings, samples, in_place),
-    shift_finding(fit, shifts, x, samples, sqrt(noise$variance_prior_scale), nrow(well_seen)),
+    shift_finding(fit, shifts, !failed, samples, sqrt(noise$variance_prior_scale), nrow(well_seen)),
     if (all(in_place) && is.null(learnt)) {
       do.call(c, lapply(groupings, noise_finding, sample_weights(fit)[!failed] / weights, samples))
     }
@@ -130,14 +130,16 @@ noise_finding <- function(groups, excess, samples) {
 #' @param fit A `proDAFit`.
 #' @param samples `character`, their labels.
 #' @param shifts `numeric`, what a normalisation would subtract.
-#' @param x The design `matrix`.
+#' @param kept `logical`, which of the fit's samples these are.
 #' @param sigma `numeric(1)`, the typical residual standard deviation.
 #' @param n_rows `integer(1)`, how many rows are well observed.
 #' @noRd
-shift_finding <- function(fit, shifts, x, samples, sigma, n_rows) {
+shift_finding <- function(fit, shifts, kept, samples, sigma, n_rows) {
+  x <- fit@design$matrix[kept, , drop = FALSE]
+  adjusted <- adjusted_columns(fit@design)[kept, , drop = FALSE]
   record <- normalization_of(fit)
-  own <- qr.resid(qr(base::cbind(1, x)), shifts)
-  between <- diff(range(shifts - own))
+  own <- qr.resid(qr(base::cbind(adjusted, x)), shifts)
+  between <- diff(range(qr.resid(qr(adjusted), shifts - own)))
   # A shift matters once it is half the error of a comparison; few rows cannot show one so small.
   error <- sigma * sqrt(2 * ncol(x) / nrow(x))
   is_chosen <- identical(record$method, "within_groups") || isTRUE(record$n_given_rows > 0) ||
@@ -155,6 +157,20 @@ shift_finding <- function(fit, shifts, x, samples, sigma, n_rows) {
       }
     ), shift_advice(record))
   }
+}
+
+#' The columns of a constant and of the batches, whose shifts the fit takes out of every comparison
+#'
+#' @param design `list` from `build_design()`.
+#' @noRd
+adjusted_columns <- function(design) {
+  crossed <- Filter(function(term) !term$is_nested, random_intercepts(design$random))
+  fixed <- variable_values(design, variables_with(design, c("nuisance", "unit"), "factor"))
+  batches <- Filter(
+    function(groups) nlevels(design$cells) == 1 || !refines(groups, design$cells),
+    c(fixed, lapply(crossed, `[[`, "groups"))
+  )
+  do.call(base::cbind, c(list(rep(1, nrow(design$matrix))), lapply(unname(batches), indicators)))
 }
 
 #' @param record `list` from `normalization_of()`, or `NULL`.

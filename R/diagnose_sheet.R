@@ -102,7 +102,7 @@ gap_findings <- function(y, design, annotation) {
   is_lacking <- function(groups) {
     # Pairs lose both their values by chance, and repeats of a subject by its biology.
     length(groups) >= 3 * nlevels(groups) && !has_own_means(groups, decomposition) &&
-      !any(vapply(random_intercepts(design$random), function(term) refines(term$groups, groups), NA))
+      !any(vapply(random_intercepts(design$random), function(own) refines(own$groups, groups), NA))
   }
   columns <- Filter(is_lacking, label_columns(design, annotation))
   shares <- vapply(columns, whole_loss_share, 1, y = y)

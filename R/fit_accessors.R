@@ -28,7 +28,7 @@
 #'   An adaptive fit has no location prior, a curve for every sample, and the median of its
 #'   proteins' prior scales. It adds `threshold_sd` (the spread of the proteins' own shifts of the
 #'   curves), `variance_by_level` and `variance_by_covariate` (the log prior scale is the sum of
-#'   these two lines through `knots` and `log_scale`), `absent_share` (the share of proteins that are
+#'   these two lines through `knots` and `log_scale`), `absent_share` (the share of proteins
 #'   absent from each group) and `anchor_scale` (which widens the prior on their mean).
 #'   `sample_weights` divide a protein's variance, and `block_weights` that of each level of the
 #'   `random_terms`. A term's usual variance is `constant` plus `ratio` times the protein's residual

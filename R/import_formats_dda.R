@@ -1,5 +1,5 @@
-# The exports of programs for data-dependent acquisition, as data. docs/formats.md explains the
-# fields.
+# The exports of programs for data-dependent acquisition, as data.
+# docs/development.md explains the fields.
 
 maxquant_quantities <- c("LFQ intensity *", "Intensity *", "iBAQ *", "Top3 *")
 

@@ -1,5 +1,5 @@
-# The exports of programs for data-independent and targeted acquisition, as data. docs/formats.md
-# explains the fields.
+# The exports of programs for data-independent and targeted acquisition, as data.
+# docs/development.md explains the fields.
 
 diann_levels <- list(
   protein = list(

@@ -1,4 +1,5 @@
-# The formats that many programs write, as data. docs/formats.md explains the fields.
+# The formats that many programs write, as data.
+# docs/development.md explains the fields.
 
 # Columns that mark a row for `filter`, in any format.
 flag_columns <- list(

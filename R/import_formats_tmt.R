@@ -1,4 +1,5 @@
-# The exports of experiments with isobaric labels, as data. docs/formats.md explains the fields.
+# The exports of experiments with isobaric labels, as data.
+# docs/development.md explains the fields.
 
 # A reporter's mass, as in 114, 126, 127N or 128CD.
 reporter_tag <- "1[1-3][0-9](?:_?(?:[NC]D?|D))?"

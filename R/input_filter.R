@@ -1,7 +1,7 @@
 #' Keep the proteins or peptides that were observed often enough
 #'
-#' [proDA()] needs no such filter to give valid results, but rows that were hardly ever observed
-#' carry little evidence and add to the number of tests.
+#' This is for tables that go on to other tools. Do not filter before [proDA()]: it needs no filter,
+#' and learns the dropout curves from the rows that lack values.
 #'
 #' A filter that does not look at the groups cannot bias a test between them. With `groups`,
 #' `within = "any"` keeps the proteins that are present in one group and absent from another,

@@ -54,7 +54,7 @@ fit_peptide_level <- function(input, proteins, design, settings, threads) {
 #' @param hyper `list` of the peptides' hyper-parameters.
 #' @param threads `integer(1)` or `NULL`.
 #' @return The engine's `list`: by protein, `protein_values`, their `se` and `typical_errors`; by
-#'   peptide, `offsets`, `prior_variances`, `variances` and `shares`; and what it learnt, as `hyper`.
+#'   peptide, `offsets`, `prior_variances`, `variances` and `shares`; and the learnt `hyper`.
 #' @noRd
 fit_peptides <- function(y, links, hyper, threads) {
   run_engine(function(control) {

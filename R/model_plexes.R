@@ -33,7 +33,7 @@ find_plexes <- function(annotation, design) {
 #'
 #' @param y,links,hyper,threads As in `fit_peptides()`.
 #' @param plexes A `factor`.
-#' @return Its `list`, with each peptide's parts averaged over the plexes, and the peptides' `values`
+#' @return Its `list`, with each peptide's parts averaged over the plexes, and their `values`
 #'   shifted in each plex so that this mean offset holds there.
 #' @noRd
 fit_within_plexes <- function(y, links, hyper, plexes, threads) {

@@ -1,6 +1,6 @@
 #' Fit a linear model to each protein, with the dropout of faint values
 #'
-#' In label-free mass spectrometry the faint values are the ones that go missing. `proDA()` learns
+#' In mass spectrometry the faint values are the ones that go missing. `proDA()` learns
 #' for each sample how the chance of a dropout falls with intensity, and fits a linear model to each
 #' protein in which a missing value counts as evidence of a low one. Nothing is imputed. Test the
 #' fit with [test_diff()].
@@ -14,12 +14,13 @@
 #' `"published"` is the model of Ahlmann-Eltze and Anders (2019), and gives the numbers of the proDA
 #' package. Choose it to reproduce or continue an analysis made with proDA.
 #'
-#' Choose `"adaptive"` for a new analysis: on data with known truth it finds about a third more of
-#' the changed proteins at the same false discovery rate. It lets each protein have a detection
+#' Choose `"adaptive"` for a new analysis: on the data with known truth that it was developed on, it
+#' finds about a third more of the changed proteins. It lets each protein have a detection
 #' threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
 #' allowing for the small technical differences that groups of samples show. It finds proteins that
 #' are absent from a group, as in a pull-down, and gives noisy groups and samples less weight. Only
 #' it takes random terms, `variance_covariate`, `weights` and `proteins`. It assumes log2 values.
+#' `vignette("adaptive-model")` and `vignette("published-model")` specify the two.
 #'
 #' The published model finds next to nothing with three or fewer residual degrees of freedom, and
 #' can take a group's lack of depth for changes. `proDA()` says so in both cases.
@@ -75,8 +76,8 @@
 #'   `ExpressionSet` or `MSnSet`, or a `MultiAssayExperiment` (such as a `QFeatures`).
 #' @param design One of:
 #'   * a formula over the columns of `col_data` and `colData(data)` and the variables around it,
-#'     such as `~ condition + batch`. `(Intercept)` is named `Intercept`. The adaptive model also takes
-#'     random terms, such as `(1 | subject)`; see "Random terms";
+#'     such as `~ condition + batch`. `(Intercept)` is named `Intercept`. The adaptive model also
+#'     takes random terms, such as `(1 | subject)`; see "Random terms";
 #'   * a vector or factor with each sample's group, which gives one mean per group;
 #'   * a design matrix with a row per sample.
 #' @param col_data A data frame with a row per sample, or `NULL`. If its row names or one of its

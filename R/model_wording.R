@@ -64,7 +64,9 @@ adaptive_lines <- function(fit) {
     if (length(absent) > 0) {
       paste("Proteins absent from:", with_values(names(absent), as_percent(round(absent, 2))))
     },
-    if (length(hyper$random_terms) > 0) paste("Typical shares of the variance:", term_shares_text(fit)),
+    if (length(hyper$random_terms) > 0) {
+      paste("Typical shares of the variance:", term_shares_text(fit))
+    },
     sprintf("A protein that a whole %s lacks counts as not measured there", losing_terms(fit))
   )
 }

@@ -53,7 +53,7 @@ covariate_axis <- function(fit, covariate, group) {
   list(
     groups = groups, sets = interaction(as.integer(groups), settings, drop = TRUE),
     positions = values + spread, estimate_positions = values,
-    layers = list(labs(x = if (is.character(covariate)) shorten(covariate, 60)))
+    layers = list(labs(x = if (is.character(covariate)) shorten(covariate, 60) else "Covariate"))
   )
 }
 

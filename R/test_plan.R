@@ -49,6 +49,7 @@
 #' | `power_faint`, `power_medium`, `power_bright` | the power in each third of the abundances |
 #'
 #' `plot()` of it returns a [ggplot2::ggplot] object.
+#' @seealso `vignette("planning")` for a worked case and the method.
 #' @examples
 #' data(example_proteins)
 #' normalized <- normalize_abundances(example_proteins, groups = "condition")

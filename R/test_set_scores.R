@@ -1,4 +1,4 @@
-# Scores each cell under a hypothesis, and each set in each sample; see docs/sets-and-planning.md.
+# Scores each cell under a hypothesis, and each set in each sample; see vignettes/pathways.Rmd.
 
 #' The directions among the samples that a hypothesis tests
 #'

@@ -81,7 +81,7 @@
 #' changes that most sets share.
 #' @references Wu D, Smyth GK (2012). Camera: a competitive gene set test accounting for inter-gene
 #'   correlation. Nucleic Acids Research 40, e133.
-#' @seealso [plot_sets()]
+#' @seealso [plot_sets()], and `vignette("pathways")` for a worked case and the method.
 #' @examples
 #' data(example_proteins)
 #' normalized <- normalize_abundances(example_proteins, groups = "condition")

@@ -98,7 +98,7 @@ a value per sample, \code{NA} for one without missing values. See \code{\link[=i
 An adaptive fit has no location prior, a curve for every sample, and the median of its
 proteins' prior scales. It adds \code{threshold_sd} (the spread of the proteins' own shifts of the
 curves), \code{variance_by_level} and \code{variance_by_covariate} (the log prior scale is the sum of
-these two lines through \code{knots} and \code{log_scale}), \code{absent_share} (the share of proteins that are
+these two lines through \code{knots} and \code{log_scale}), \code{absent_share} (the share of proteins
 absent from each group) and \code{anchor_scale} (which widens the prior on their mean).
 \code{sample_weights} divide a protein's variance, and \code{block_weights} that of each level of the
 \code{random_terms}. A term's usual variance is \code{constant} plus \code{ratio} times the protein's residual

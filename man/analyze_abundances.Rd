@@ -89,7 +89,8 @@ as rows of their own. With \code{output}, it also writes a report, tables and a 
 \details{
 The steps are \code{\link[=read_abundances]{read_abundances()}}, \code{\link[=normalize_abundances]{normalize_abundances()}}, \code{\link[=proDA]{proDA()}}, \code{\link[=diagnose_fit]{diagnose_fit()}},
 \code{\link[=test_diff]{test_diff()}} and \code{\link[=test_terms]{test_terms()}}. An assay that \code{normalize_abundances()} has seen is not
-normalised again, unless you ask for a method.
+normalised again, unless you ask for a method. \code{vignette("proDArs")} walks through an analysis,
+and \code{vignette("designs")} has a worked case for each kind of design.
 }
 \section{What is tested}{
 

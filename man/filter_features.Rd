@@ -30,8 +30,8 @@ rows and \code{NA} for missing values, such as \code{\link[=read_abundances]{rea
 The rows of \code{data} that pass, in the class it was given. A message tells how many.
 }
 \description{
-\code{\link[=proDA]{proDA()}} needs no such filter to give valid results, but rows that were hardly ever observed
-carry little evidence and add to the number of tests.
+This is for tables that go on to other tools. Do not filter before \code{\link[=proDA]{proDA()}}: it needs no filter,
+and learns the dropout curves from the rows that lack values.
 }
 \details{
 A filter that does not look at the groups cannot bias a test between them. With \code{groups},

@@ -104,3 +104,6 @@ plan <- plan_samples(pilot, n = c(3, 5, 8), lfc = c(0.5, 1), repeats = 2)
 plan
 plot(plan)
 }
+\seealso{
+\code{vignette("planning")} for a worked case and the method.
+}

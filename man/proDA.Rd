@@ -39,8 +39,8 @@ frame, a \code{DelayedMatrix}, a \code{SummarizedExperiment} (such as a \code{Si
 \item{design}{One of:
 \itemize{
 \item a formula over the columns of \code{col_data} and \code{colData(data)} and the variables around it,
-such as \code{~ condition + batch}. \code{(Intercept)} is named \code{Intercept}. The adaptive model also takes
-random terms, such as \code{(1 | subject)}; see "Random terms";
+such as \code{~ condition + batch}. \code{(Intercept)} is named \code{Intercept}. The adaptive model also
+takes random terms, such as \code{(1 | subject)}; see "Random terms";
 \item a vector or factor with each sample's group, which gives one mean per group;
 \item a design matrix with a row per sample.
 }}
@@ -120,7 +120,7 @@ whole table shows it, and a printed fit says so. The published model does neithe
 A \linkS4class{proDAFit}; see \link{accessors} for its parts.
 }
 \description{
-In label-free mass spectrometry the faint values are the ones that go missing. \code{proDA()} learns
+In mass spectrometry the faint values are the ones that go missing. \code{proDA()} learns
 for each sample how the chance of a dropout falls with intensity, and fits a linear model to each
 protein in which a missing value counts as evidence of a low one. Nothing is imputed. Test the
 fit with \code{\link[=test_diff]{test_diff()}}.
@@ -136,12 +136,13 @@ they settle. The result is the same on every run and for any number of threads.
 \code{"published"} is the model of Ahlmann-Eltze and Anders (2019), and gives the numbers of the proDA
 package. Choose it to reproduce or continue an analysis made with proDA.
 
-Choose \code{"adaptive"} for a new analysis: on data with known truth it finds about a third more of
-the changed proteins at the same false discovery rate. It lets each protein have a detection
+Choose \code{"adaptive"} for a new analysis: on the data with known truth that it was developed on, it
+finds about a third more of the changed proteins. It lets each protein have a detection
 threshold of its own, lets the variance prior follow intensity, and tests by likelihood ratio,
 allowing for the small technical differences that groups of samples show. It finds proteins that
 are absent from a group, as in a pull-down, and gives noisy groups and samples less weight. Only
 it takes random terms, \code{variance_covariate}, \code{weights} and \code{proteins}. It assumes log2 values.
+\code{vignette("adaptive-model")} and \code{vignette("published-model")} specify the two.
 
 The published model finds next to nothing with three or fewer residual degrees of freedom, and
 can take a group's lack of depth for changes. \code{proDA()} says so in both cases.

@@ -168,5 +168,5 @@ Wu D, Smyth GK (2012). Camera: a competitive gene set test accounting for inter-
 correlation. Nucleic Acids Research 40, e133.
 }
 \seealso{
-\code{\link[=plot_sets]{plot_sets()}}
+\code{\link[=plot_sets]{plot_sets()}}, and \code{vignette("pathways")} for a worked case and the method.
 }

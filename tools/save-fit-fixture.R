@@ -5,6 +5,7 @@ library(proDArs)
 set.seed(1)
 data <- generate_synthetic_data(60, n_replicates = 4, return_summarized_experiment = TRUE)
 data$subject <- rep(1:4, 2)
+data$plate <- c(1, 2, 3, 1, 2, 3, 1, 3)
 SummarizedExperiment::rowData(data)$n_peptides <- 1 + rpois(60, 4)
 peptides <- data[rep(1:60, 3), ]
 SummarizedExperiment::assay(peptides) <-
@@ -22,7 +23,8 @@ fits <- list(
   peptides = proDA(
     peptides, ~ group,
     model = "adaptive", proteins = rep(rownames(data), 3)
-  )
+  ),
+  crossed = proDA(data, ~ group + (1 | subject) + (1 | plate), model = "adaptive")
 )
 saved <- lapply(fits, function(fit) {
   list(

@@ -61,6 +61,16 @@ test_that("differences in loading are found, unless the user chose to keep them"
   expect_finding(diagnose(y, groups), "not_normalized", "s1, s2")
 })
 
+test_that("a shift between batches that the design adjusts for is no finding", {
+  withr::local_seed(4)
+  sheet <- data.frame(group = two_groups_of(6), plex = gl(3, 1, 12))
+  y <- simulate_runs(sheet$group, load = c(0, 0.6, -0.5)[sheet$plex])
+  expect_false("not_normalized" %in% diagnose(y, ~ group + plex, sheet)$finding)
+  expect_false("not_normalized" %in% diagnose(y, ~ group + (1 | plex), sheet)$finding)
+  y[, 1:6] <- y[, 1:6] + 0.5
+  expect_true("not_normalized" %in% diagnose(y, ~ group + plex, sheet)$finding)
+})
+
 test_that("filled tables are recognised, and the methods text does not deny it", {
   withr::local_seed(5)
   groups <- two_groups_of(3)

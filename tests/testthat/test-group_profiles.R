@@ -96,3 +96,11 @@ test_that("ordered() takes the sheet's order, and references are no point of a p
   expect_equal(grid(~ factor(hours))$levels, c("0", "2", "8", "24"))
   expect_equal(grid(~ poly(hours, 2))$positions, c(0, 2, 8, 24))
 })
+
+test_that("the one call points from a spline's columns to the test of the whole curve", {
+  sheet <- data.frame(sample = paste0("s", 1:12), hours = rep(c(0, 2, 8, 24), each = 3))
+  y <- withr::with_seed(1, simulate_runs(gl(4, 3), 150))
+  said <- capture_messages(analyze_abundances(y, sheet, ~ splines::ns(hours, 2)))
+  expect_match(said, "a number, as 2 columns", all = FALSE)
+  expect_match(said, "whole curve in `terms`", all = FALSE)
+})

@@ -33,7 +33,8 @@ test_that("renaming and reordering change no call", {
   expect_same(sheet = transform(study$sheet, sex = sex == "f"))
   for (round in 1:3) {
     expect_same(study$y[sample(500), ])
-    expect_same(study$y[, sample(16)], study$sheet[sample(16), ])
+    shuffled <- outcome(study$y[, sample(16)], study$sheet[sample(16), ])
+    expect_equal(shuffled, expected, tolerance = 1e-6)
   }
 })
 

@@ -62,7 +62,8 @@ test_that("without priors, estimates, errors and degrees of freedom are lmerTest
   expect_lmer(y, formula, crossed, "time", FALSE)
 
   slopes <- simulate_terms(crossed, c(person = 0.6), 6, 0)
-  y <- simulate_terms(crossed, c(person = 0.5), 6) + sweep(slopes - rowMeans(slopes), 2, crossed$time, "*")
+  y <- simulate_terms(crossed, c(person = 0.5), 6) +
+    sweep(slopes - rowMeans(slopes), 2, crossed$time, "*")
   expect_lmer(y, ~ group * time + (time || person), crossed, "groupb:time", TRUE)
 })
 
@@ -75,7 +76,8 @@ test_that("bars stand for the terms that lme4 makes of them", {
   expect_equal(nlevels(terms_of(~ (1 | mouse:prep))[[1]]$groups), 16)
   expect_named(terms_of(~ group + (1 | prep), block = "mouse"), c("prep", "mouse"))
   expect_named(terms_of(~ side + (side | mouse)), c("mouse", "mouse:side"))
-  expect_named(terms_of(~ time + (0 + poly(time, 2) | mouse)), paste0("poly(time, 2)", 1:2, " | mouse"))
+  curves <- terms_of(~ time + (0 + poly(time, 2) | mouse))
+  expect_named(curves, paste0("poly(time, 2)", 1:2, " | mouse"))
   slopes <- terms_of(~ time + (time | mouse))
   expect_named(slopes, c("mouse", "time | mouse"))
   expect_equal(slopes, terms_of(~ time + (time || mouse)))
@@ -125,7 +127,8 @@ test_that("the priors find the terms' usual variances and their spread", {
   person <- sqrt(0.5 * 6 / stats::rchisq(1500, 6))
   y <- simulate_terms(sheet, list(person = person, plate = 0.3), 1500, 0.1)
   hyper <- hyper_parameters(proDA(y, ~ (1 | person) + (1 | plate), sheet, model = "adaptive"))
-  expect_equal(hyper$stratum_prior_scale * hyper$variance_prior_scale, c(0.5, 0.09, 0.01), tolerance = 0.05)
+  scales <- hyper$stratum_prior_scale * hyper$variance_prior_scale
+  expect_equal(scales, c(0.5, 0.09, 0.01), tolerance = 0.05)
   expect_equal(hyper$term_priors["person", "df"], 6, tolerance = 0.2)
   expect_gt(hyper$term_priors["plate", "df"], 50)
 })

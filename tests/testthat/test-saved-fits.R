@@ -27,9 +27,19 @@ test_that("saved fits of every format open whole and give their results", {
     expect_identical(BiocGenerics::updateObject(fit), fit)
     parts <- as.list(fit)[names(saved$parts)]
     parts$hyper_parameters <- parts$hyper_parameters[names(saved$parts$hyper_parameters)]
+    tuning <- saved$parts$hyper_parameters[["tuning"]]
+    parts$hyper_parameters$tuning <- parts$hyper_parameters[["tuning"]][names(tuning)]
     expect_equal(parts, saved$parts)
     expect_equal(fit$subject, rep(1:4, 2))
     expect_length(SummarizedExperiment::rowData(fit)$n_peptides, 60)
+    if (saved$fit@format_version < 6 && length(fit@design$random) > 0) {
+      # Its saved tests had one correlation for all proteins. Today's are those of a new fit.
+      new <- proDA(
+        without_estimates(fit), ~ group,
+        model = "adaptive", block = "subject", variance_covariate = "n_peptides"
+      )
+      saved$contrast$pval <- saved$f_test$pval <- test_diff(new)$pval
+    }
     expect_same_test(test_diff(fit, "groupCondition_2"), saved$contrast, fit@model)
     expect_same_test(test_diff(fit), saved$f_test, fit@model)
     expect_equal(dist_approx(fit), saved$distances, tolerance = 1e-5)
@@ -39,7 +49,7 @@ test_that("saved fits of every format open whole and give their results", {
 
 test_that("an updated fit has the fields of a new one", {
   fits <- lapply(saved_fits(), function(saved) BiocGenerics::updateObject(saved$fit))
-  newest <- utils::tail(fits, 4)
+  newest <- fits[!duplicated(names(fits), fromLast = TRUE)]
   for (k in seq_along(fits)) {
     new <- newest[[names(fits)[k]]]
     for (part in c("estimates", "design", "hyper_parameters", "peptides", "background")) {

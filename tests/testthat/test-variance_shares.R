@@ -3,9 +3,10 @@ test_that("the shares are the simulated ones, with dropout", {
   sheet <- data.frame(
     group = rep(c("a", "b"), each = 48), mouse = gl(24, 4), age = stats::rnorm(96), time = 1:4
   )
-  effects <- function(variance) matrix(stats::rnorm(600 * 24, 0, sqrt(variance)), 600)[, sheet$mouse]
-  y <- stats::rnorm(600, 24) + rep(sqrt(0.4) * 2 * (sheet$group == "b"), each = 600) + effects(0.3) +
-    sweep(effects(0.1 / 1.25), 2, sheet$time - 2.5, "*") + stats::rnorm(600 * 96, 0, sqrt(0.2))
+  effects <- function(s2) matrix(stats::rnorm(600 * 24, 0, sqrt(s2)), 600)[, sheet$mouse]
+  y <- stats::rnorm(600, 24) + rep(sqrt(0.4) * 2 * (sheet$group == "b"), each = 600) +
+    effects(0.3) + sweep(effects(0.1 / 1.25), 2, sheet$time - 2.5, "*") +
+    stats::rnorm(600 * 96, 0, sqrt(0.2))
   y[y < stats::rnorm(length(y), 22.5, 0.7)] <- NA
   fit <- proDA(y, ~ group + age + (time | mouse), sheet, model = "adaptive")
   shares <- variance_shares(fit)

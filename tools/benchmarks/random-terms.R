@@ -42,7 +42,7 @@ methods <- list(proDArs = by_prodars, lmerTest = by_lmer, duplicateCorrelation =
 
 #' Null rates and power, where a fifth of the rows changes
 #'
-#' @param draw `function()` that gives a study with unchanged values `y`, and each sample's `effect`.
+#' @param draw `function()` giving a study with unchanged values `y`, and each sample's `effect`.
 #' @param n_draws `integer(1)`.
 rates <- function(draw, n_draws) {
   found <- do.call(rbind, replicate(n_draws, simplify = FALSE, {
@@ -184,7 +184,9 @@ speed <- function(arguments) {
       sheet = sheet, fixed = ~ group, random = random, block = "person", coefficient = "groupb"
     )
     part <- y[rowSums(!is.na(y)) >= 3, ][seq_len(n_peer), ]
-    jobs <- list(function() by_prodars(y, study), function() if (n_peer > 0) methods[[peer]](part, study))
+    jobs <- list(
+      function() by_prodars(y, study), function() if (n_peer > 0) methods[[peer]](part, study)
+    )
     seconds <- median_seconds(jobs, arguments$repeats) * c(1, if (n_peer > 0) 5000 / n_peer else NA)
     data.frame(
       samples = paste(size, collapse = " x "), terms = gsub("|", "\\|", random, fixed = TRUE),

@@ -105,6 +105,10 @@ pub fn estimate_hyper_parameters(
     hyper.check(data, layout)?;
     let mut modes: Vec<LastMode> = vec![None; batches.len()];
     let mut absent_shares = vec![FIRST_ABSENT_SHARE; plan.sets.len()];
+    let samples = by_content(data, 0..n_samples);
+    let sets: Vec<_> = (plan.sets.iter())
+        .map(|set| by_content(data, set.iter().copied()))
+        .collect();
     let mut noise_groups = None;
     let mut strides = Strides::new(n_samples);
     let (mut errors, mut converged) = (Vec::new(), false);
@@ -131,10 +135,10 @@ pub fn estimate_hyper_parameters(
                 .get_or_insert_with(|| noise::likeliest(&plan.noise_groupings, &tallies));
             // A subject that differs from the others is biology, and keeps its weight. Without it
             // the rest would agree too well.
-            let samples = (0..n_samples, plan.tuning.chance_log_variance);
+            let runs = (0..n_samples, plan.tuning.chance_log_variance);
             let terms = (layout.terms.iter())
                 .map(|own| (n_samples + own.start..n_samples + own.end, f64::INFINITY));
-            for (units, margin) in std::iter::once(samples).chain(terms) {
+            for (units, margin) in std::iter::once(runs).chain(terms) {
                 let (own, groups) = (&tallies[units.clone()], &groups[units.clone()]);
                 noise::update(&mut hyper.noise[units], own, groups, margin, &plan.tuning);
             }
@@ -150,8 +154,8 @@ pub fn estimate_hyper_parameters(
             DROPOUT_UPDATES_PER_ROUND
         } {
             monitor.check()?;
-            absence::update(&mut batches, &plan.sets, &mut hyper, &mut absent_shares);
-            dropout::update(&mut batches, &mut hyper, &mut strides);
+            absence::update(&mut batches, &sets, &mut hyper, &mut absent_shares);
+            dropout::update(&mut batches, &samples, &mut hyper, &mut strides);
         }
         let error = squared_change(&before, &hyper);
         errors.push(error);
@@ -181,6 +185,15 @@ pub fn estimate_hyper_parameters(
         errors,
         converged,
     })
+}
+
+/// Samples in an order that their values decide. Expectation propagation takes one after the other
+/// and stops early, so their order in the table would show in the result.
+fn by_content(data: Data, samples: impl Iterator<Item = usize>) -> Vec<usize> {
+    let total = |sample| -> f64 { data.y.column(sample).iter().filter(|y| y.is_finite()).sum() };
+    let mut totals: Vec<_> = samples.map(|sample| (total(sample), sample)).collect();
+    totals.sort_by(|a, b| b.0.total_cmp(&a.0));
+    totals.into_iter().map(|(_, sample)| sample).collect()
 }
 
 /// Learns their share, and takes them out of the residuals from which the variance prior is learnt.

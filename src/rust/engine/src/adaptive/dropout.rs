@@ -59,7 +59,14 @@ impl Strides {
 type Sums = Vec<[Lanes; 5]>;
 
 /// Refines every cell's factor once, and takes one step in the curves and the thresholds' spread.
-pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters, strides: &mut Strides) {
+///
+/// The samples are visited in `order`.
+pub fn update(
+    batches: &mut [Cells],
+    order: &[usize],
+    hyper: &mut HyperParameters,
+    strides: &mut Strides,
+) {
     let size = hyper.curves.len() + 1;
     let tasks: Vec<Sums> = batches
         .par_chunks_mut(BATCHES_PER_TASK)
@@ -67,7 +74,7 @@ pub fn update(batches: &mut [Cells], hyper: &mut HyperParameters, strides: &mut 
             let mut sums = vec![[Lanes::ZERO; 5]; size];
             batches
                 .iter_mut()
-                .for_each(|batch| sweep(batch, hyper, &mut sums));
+                .for_each(|batch| sweep(batch, order, hyper, &mut sums));
             sums
         })
         .collect();
@@ -139,14 +146,17 @@ fn step_curve(
     curve.width = width;
 }
 
-fn sweep(batch: &mut Cells, hyper: &HyperParameters, sums: &mut Sums) {
+fn sweep(batch: &mut Cells, order: &[usize], hyper: &HyperParameters, sums: &mut Sums) {
     vectorized!({
         let mut belief = batch.prior(hyper.threshold_sd);
         for cell in &batch.cells {
             belief = belief.with(cell.factor);
         }
-        for (sample, &curve) in hyper.curves.iter().enumerate() {
-            let (curve, cell) = (batch.shifted(curve), &mut batch.cells[sample]);
+        for &sample in order {
+            let (curve, cell) = (
+                batch.shifted(hyper.curves[sample]),
+                &mut batch.cells[sample],
+            );
             belief = belief.without(cell.factor);
             let value = batch.rows.values[sample];
             let fate = belief.predict(cell, value, curve);

@@ -1,4 +1,4 @@
-//! The scores of cells and of sets of rows, as docs/sets-and-planning.md describes them.
+//! The scores of cells and of sets of rows, as vignettes/pathways.Rmd describes them.
 
 mod cells;
 mod members;

@@ -1,6 +1,6 @@
 //! Rows of the flat columns of a parquet file.
 //!
-//! The `parquet` crate would take the source package past its limit of size (docs/formats.md).
+//! The `parquet` crate would take the source package past its limit of size.
 //! Fields go by their numbers in the format's parquet.thrift.
 
 mod bytes;
