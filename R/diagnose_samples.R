@@ -71,7 +71,7 @@ sample_noise <- function(fit, y, units, threads) {
     return(fit@hyper_parameters)
   }
   design <- fit@design
-  if (!is.null(units)) design$random <- list(list(groups = units, is_nested = TRUE))
+  if (!is.null(units)) design$random$.units <- list(groups = units, is_nested = TRUE)
   rows <- observed_rows(y, 1000, threads)$values
   settings <- list(max_iter = 10, epsilon = 0.01, robust = FALSE)
   adaptive_estimate(rows, design, settings, threads)$hyper_parameters

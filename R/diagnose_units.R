@@ -159,6 +159,7 @@ unit_term <- function(units) {
 #' @noRd
 relation_findings <- function(relations, design) {
   units <- relations$units
+  pairing <- utils::tail(units$sources, 1)
   omitted <- setdiff(relations$omitted, names(design$random))
   c(
     if (!is.null(units)) {
@@ -167,9 +168,13 @@ relation_findings <- function(relations, design) {
         "their group. If they are repeats of one subject or culture, they are counted too ",
         "often, and the p-values are too small."
       ), c(
-        "For repeats, use the adaptive model with ", unit_term(units), " as its random term",
-        if (relations$is_paired) {
-          c(", and add factor(", backtick_names(utils::tail(units$sources, 1)), ") beside it")
+        if (length(design$random) > 0) {
+          c("For repeats, add ", unit_term(units), " to the design")
+        } else {
+          c("For repeats, use the adaptive model with ", unit_term(units), " as its random term")
+        },
+        if (relations$is_paired && !pairing %in% names(design$random)) {
+          c(", and add factor(", backtick_names(pairing), ") beside it")
         }, "."
       ))
     },

@@ -113,3 +113,13 @@ test_that("copies and groups that are spelt in two ways are named", {
   expect_identical(misspelt("Ctrl", "ctrl ", "drug_1", "Drug 1", "other"), 2L)
   expect_identical(misspelt("CD4+", "CD4-", "1.5 h", "15 h", "+/+", "-/-", "1-2", "12"), 0L)
 })
+
+test_that("repeats within a subject that is a random term get advice that keeps that term", {
+  withr::local_seed(21)
+  sheet <- expand.grid(shot = 1:2, time = c("pre", "post"), person = paste0("p", 1:6))[-1]
+  y <- with_effects(simulate_runs(sheet$time, 800, sd = 0.15), sheet$person, 0.4)
+  y <- with_effects(y, paste(sheet$person, sheet$time), 0.3)
+  found <- diagnose_fit(fit_adaptive(y, ~ time + (1 | person), sheet))
+  expect_identical(found$finding, "related_samples")
+  expect_identical(found$advice, "For repeats, add (1 | time:person) to the design.")
+})

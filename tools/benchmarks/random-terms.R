@@ -189,7 +189,7 @@ speed <- function(arguments) {
     )
     seconds <- median_seconds(jobs, arguments$repeats) * c(1, if (n_peer > 0) 5000 / n_peer else NA)
     data.frame(
-      samples = paste(size, collapse = " x "), terms = gsub("|", "\\|", random, fixed = TRUE),
+      samples = paste(size, collapse = " x "), terms = random,
       seconds = seconds[1], peer = peer %||% "", "its seconds" = seconds[2],
       ratio = seconds[2] / seconds[1], check.names = FALSE
     )
