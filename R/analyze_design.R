@@ -172,7 +172,7 @@ normalization_groups <- function(design, columns, is_reference) {
   cells <- references_apart(design$cells, is_reference)
   is_same <- function(name) {
     values <- as_settings(design$variables[[name]]$values)
-    refines(cells, values) && refines(values, cells)
+    is_same_grouping(cells, values)
   }
   if (nlevels(cells) > 1) {
     Find(is_same, intersect(names(design$variables), columns)) %||% as.character(cells)

@@ -20,21 +20,19 @@ sample_findings <- function(fit, y, units, threads) {
       as_percent(n_values[k] / usual[k]), " as many values as its replicates."
     ), "Check its chromatogram, and fit again without it if it is faulty.")
   }))
-  all_runs <- y
-  y <- y[, !failed, drop = FALSE]
   x <- fit@design$matrix[!failed, , drop = FALSE]
   kept <- function(groups) groups[!failed, drop = TRUE]
   cells <- kept(fit@design$cells)
-  shifts <- find_shifts(y, cells, "background", threads = threads)$shifts
+  shifts <- find_shifts(y[, !failed, drop = FALSE], cells, "background", threads = threads)$shifts
   shifts[is.na(shifts)] <- 0
-  well_seen <- fullest_rows(sweep(y, 2, shifts), cells)
+  y <- sweep(y, 2, replace(numeric(ncol(y)), !failed, shifts))
+  well_seen <- fullest_rows(y[, !failed, drop = FALSE], cells)
   if (nrow(well_seen) < fewest_rows_to_diagnose / 2 || qr(x)$rank == nrow(x)) {
     return(found)
   }
   samples <- samples[!failed]
   groupings <- lapply(groupings, kept)
-  all_runs[, !failed] <- sweep(y, 2, shifts)
-  noise <- sample_noise(fit, all_runs, units, threads)
+  noise <- sample_noise(fit, y, units, threads)
   weights <- noise$sample_weights[!failed]
   likely <- lapply(groupings, likely_groups, y = well_seen, x = x)
   in_place <- Reduce(`&`, Map(`==`, likely, groupings))

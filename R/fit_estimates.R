@@ -28,10 +28,17 @@ average_abundances <- function(fit) {
 #' @return `list(diff, se)`.
 #' @noRd
 contrast_moments <- function(estimates, weights) {
-  products <- tcrossprod(weights) * (2 - diag(length(weights)))
-  variance <- weighted_columns(estimates$covariances, products[upper.tri(products, diag = TRUE)])
+  variance <- weighted_columns(estimates$covariances, packed_products(tcrossprod(weights)))
   variance[is.na(variance) | variance < 0] <- NA
   list(diff = weighted_columns(estimates$coefficients, weights), se = sqrt(variance))
+}
+
+#' The weights of a fit's packed covariances, in which each entry off the diagonal stands for two
+#'
+#' @param products A symmetric `matrix`, the weights of the whole covariance matrix.
+#' @noRd
+packed_products <- function(products) {
+  (products * (2 - diag(nrow(products))))[upper.tri(products, diag = TRUE)]
 }
 
 #' Whether a protein's `s2` is an estimate

@@ -145,12 +145,11 @@ adaptive_fit_rows <- function(y, x, hyper, threads, covariate = NULL, value_weig
 #' @param y,hyper As in `adaptive_fit_rows()`.
 #' @param means,variances A `matrix` like `y` and a `numeric` by row, of the lost values. Without
 #'   them, only the observed values count.
-#' @param threads `integer(1)` or `NULL`.
 #' @return `list(shift, shift_variance)`.
 #' @noRd
-threshold_shifts <- function(y, hyper, means = NULL, variances = NULL, threads = 1) {
+threshold_shifts <- function(y, hyper, means = NULL, variances = NULL) {
   if (!is.null(means)) y <- with_unmeasured(y, hyper$random_terms)
   run_engine(function(control) {
     .Call(wrap__threshold_moments, y, means, variances, hyper, control)
-  }, threads)
+  }, threads = 1)
 }

@@ -63,13 +63,6 @@ fitted_sums <- function(fitted, counted, samples) {
   sums
 }
 
-#' @param logs A `matrix` of log likelihoods.
-#' @return The likelihoods, relative to the largest of each row.
-#' @noRd
-relative_likelihoods <- function(logs) {
-  exp(logs - logs[base::cbind(seq_len(nrow(logs)), max.col(logs, "first"))])
-}
-
 #' How likely a gap's losses are after each fall, on a grid over the level elsewhere
 #'
 #' Losses depend on that level less the protein's shift only, so one integral serves for both.
@@ -100,7 +93,8 @@ describe_gap <- function(gap, proteins, own_sums, completed, fit) {
     curve <- list(position = hyper$dropout_curve_position[k], width = hyper$dropout_curve_scale[k])
     loss_residuals(height, proteins$s2 / sample_weights(fit)[k], curve)
   })
-  likelihoods <- relative_likelihoods(Reduce(`+`, lapply(losses, `[[`, "log_chance")))
+  logs <- Reduce(`+`, lapply(losses, `[[`, "log_chance"))
+  likelihoods <- exp(logs - row_maxima(logs))
   c(gap, list(
     seen_falls = seen_falls[is.finite(seen_falls)], level = level[rows],
     unexplained = variance * proteins$shift_variance / spread^2,

@@ -13,7 +13,7 @@ find_plexes <- function(annotation, design) {
   }
   plexes <- factor(plexes)
   is_term <- vapply(random_intercepts(design$random), function(term) {
-    refines(term$groups, plexes) && refines(plexes, term$groups)
+    is_same_grouping(term$groups, plexes)
   }, NA)
   if (!any(is_term) && !has_own_means(plexes, qr(design$matrix))) {
     warn(

@@ -51,9 +51,8 @@ fixed_variances <- function(fit) {
   variances <- vapply(names(fit@design$terms), function(name) {
     others <- base::cbind(1, effects[, attr(effects, "term") != name, drop = FALSE])
     products <- crossprod(qr.resid(qr(others), x)) / nrow(x)
-    packed <- (products * (2 - diag(ncol(x))))[upper.tri(products, diag = TRUE)]
     squares <- rowSums(estimates$coefficients %*% products * estimates$coefficients)
-    pmax(squares - drop(estimates$covariances %*% packed), 0)
+    pmax(squares - drop(estimates$covariances %*% packed_products(products)), 0)
   }, numeric(nrow(fit)))
   matrix(variances, nrow(fit), length(fit@design$terms))
 }

@@ -147,9 +147,8 @@ profile_groups <- function(fit, grid, table, fdr) {
   profiles <- fit@estimates$coefficients[hits, used, drop = FALSE] %*% weights[used, , drop = FALSE]
   sizes <- rowSums(profiles^2)
   n_directions <- qr(weights)$rank
-  products <- tcrossprod(weights * used) * (2 - diag(nrow(weights)))
   covariances <- fit@estimates$covariances[hits, , drop = FALSE]
-  errors <- weighted_columns(covariances, products[upper.tri(products, diag = TRUE)])
+  errors <- weighted_columns(covariances, packed_products(tcrossprod(weights * used)))
   noise <- errors / n_directions / sizes
   is_known <- is.finite(noise)
   groups <- rep(NA_integer_, nrow(fit))

@@ -222,9 +222,8 @@ test_set_scores <- function(scored, hypothesis, fit, space, n_distinct, options)
     test <- model$f_test(sets, hypothesis, options$threads, NULL, FALSE)
     tested <- qr.resid(qr(space$reduced), fit@design$matrix)
     fitted <- tcrossprod(sets@estimates$coefficients, tested)
-    highest <- function(values) values[base::cbind(seq_len(nrow(values)), max.col(values, "first"))]
     columns <- f_columns(list(
-      diff = (highest(fitted) + highest(-fitted)) / scored$slope,
+      diff = (row_maxima(fitted) + row_maxima(-fitted)) / scored$slope,
       f_statistic = test$f_statistic / scored$imbalance, df1 = rep(test$df1, nrow(sets)),
       df2 = test$df2 / scored$imbalance
     ))

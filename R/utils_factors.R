@@ -8,6 +8,14 @@ refines <- function(fine, coarse) {
   all(coarse == coarse[match(fine, fine)])
 }
 
+#' Whether two factors group the samples in the same way, whatever their labels
+#'
+#' @param first,second Factors.
+#' @noRd
+is_same_grouping <- function(first, second) {
+  refines(first, second) && refines(second, first)
+}
+
 #' A matrix of samples by groups, 1 where the sample is in the group
 #'
 #' @param groups A `factor`.

@@ -1,4 +1,4 @@
-# Selecting and joining the rows of vectors, matrices and tables.
+# Selecting from and joining the rows of vectors, matrices and tables.
 
 #' Take rows of every vector and matrix in a list
 #'
@@ -80,4 +80,12 @@ new_unchecked <- function(class, package, ...) {
 #' @noRd
 new_table <- function(columns, n_rows, row_names = NULL) {
   new_unchecked("DFrame", "S4Vectors", listData = columns, nrows = n_rows, rownames = row_names)
+}
+
+#' The largest value in each row
+#'
+#' @param values A numeric `matrix`.
+#' @noRd
+row_maxima <- function(values) {
+  values[base::cbind(seq_len(nrow(values)), max.col(values, "first"))]
 }

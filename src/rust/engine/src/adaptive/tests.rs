@@ -172,13 +172,13 @@ fn absences_leave_the_curves_as_they_are_and_their_share_is_recovered() {
 }
 
 /// A fifth of the rows changes, and all drift by `constant` plus `share` of their variance.
-fn background_of(constant: f64, share: f64, scale: f64) -> (Vec<f64>, Vec<f64>, Background) {
+fn background_of(constant: f64, share: f64) -> (Vec<f64>, Vec<f64>, Background) {
     let mut random = fastrand::Rng::with_seed(8);
     let s2: Vec<f64> = (0..8000).map(|row| [0.004, 0.04][row % 2]).collect();
     let squares: Vec<f64> = (s2.iter().enumerate())
         .map(|(row, s2)| {
             let effect = if row % 5 == 0 { 2.0 } else { 0.0 };
-            standard_normal(&mut random).powi(2) * (s2 * (1.0 + share) + constant + effect) * scale
+            standard_normal(&mut random).powi(2) * (s2 * (1.0 + share) + constant + effect)
         })
         .collect();
     let scatter = Scatter {
@@ -196,7 +196,7 @@ fn background_of(constant: f64, share: f64, scale: f64) -> (Vec<f64>, Vec<f64>, 
 #[test]
 fn the_background_restores_the_level_of_unchanged_proteins_that_drift() {
     for (constant, share, least) in [(0.0, 0.0, 0.04), (0.005, 0.0, 0.01), (0.0, 0.16, 0.02)] {
-        let (squares, s2, found) = background_of(constant, share, 1.0);
+        let (squares, s2, found) = background_of(constant, share);
         let unchanged = (0..8000).filter(|row| row % 5 != 0);
         let is_called =
             |&row: &usize| squares[row] > 3.84 * found.at(s2[row].into()).0[0] + 3.84 * s2[row];
