@@ -5,7 +5,9 @@
 #' @param fine,coarse Factors.
 #' @noRd
 refines <- function(fine, coarse) {
-  all(coarse == coarse[match(fine, fine)])
+  # Comparing factors would sort their labels.
+  coarse <- unclass(coarse)
+  all(coarse == coarse[match(unclass(fine), unclass(fine))])
 }
 
 #' Whether two factors group the samples in the same way, whatever their labels

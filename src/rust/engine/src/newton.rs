@@ -57,7 +57,7 @@ pub struct Rules {
     /// The factor by which one step may change the variance; 1 holds it fixed.
     pub largest_variance_ratio: Lanes,
     /// The search ends where a step promises less than half this gain.
-    pub tolerance: f64,
+    pub tolerance: Lanes,
     /// Whether a coefficient may run off to infinity.
     pub may_be_unbounded: bool,
     /// Whether the variance may run to zero.
@@ -138,7 +138,7 @@ impl<Details: Default> Search<Details> {
         vectorized!({
             let may_collapse = Mask::splat(rules.may_collapse);
             let tolerance = if rules.may_be_unbounded {
-                UNBOUNDED_TOLERANCE
+                UNBOUNDED_TOLERANCE.into()
             } else {
                 rules.tolerance
             };

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::components::Basis;
 use super::estimates::Fitted;
-use super::fitter::{bartlett_df, Fitter, Mode, TOLERANCE};
+use super::fitter::{bartlett_df, Fitter, Mode};
 use super::group_variances::{adjustment, find_parts, Part};
 use super::likelihood::Likelihood;
 use super::presence::Presence;
@@ -141,7 +141,7 @@ fn compare(
         ..likelihood
     };
     let mut term_shares = start_near(full, reduced, &null);
-    let tested_by_values = spent - reduced.resume(&null, TOLERANCE)?;
+    let tested_by_values = spent - reduced.resume(&null, full.tolerance(rows))?;
     if n_tested > 1.0 {
         let power = bartlett_df(df, tested_by_values.max(1.0));
         full.climb_with_df(&mut likelihood, power)?;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::fitter::{bartlett_df, Fitter, Mode, TOLERANCE};
+use super::fitter::{bartlett_df, Fitter, Mode};
 use super::likelihood::Likelihood;
 use super::rows::Rows;
 use super::{Data, HyperParameters, Layout};
@@ -117,7 +117,7 @@ impl<'a> Fitter<'a> {
         let mut likelihood = self.likelihood(rows, self.rank().into());
         likelihood.df = bartlett_df(df, Lanes::ONE);
         Ok(Mode {
-            spent: self.climb(&likelihood, TOLERANCE)?,
+            spent: self.climb(&likelihood, self.tolerance(rows))?,
             likelihood,
             df,
             components: None,

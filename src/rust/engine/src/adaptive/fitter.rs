@@ -13,7 +13,9 @@ use crate::newton::{Objective, Rules, Search, BOLD_VARIANCE_RATIO};
 
 /// A test's degrees of freedom follow the point's error, which is the root of the gain still to be
 /// had. At this gain they are right to five digits, whichever way the search came.
-pub const TOLERANCE: f64 = 1e-13;
+const TOLERANCE: f64 = 1e-13;
+/// That is for a protein with few values. One with a thousand stops at this gain.
+const LOOSEST_TOLERANCE: f64 = 1e-4;
 /// Leaves a point within 0.03 standard errors of the mode, which is enough to judge its residuals.
 pub const ROUGH_TOLERANCE: f64 = 1e-3;
 
@@ -125,16 +127,21 @@ impl<'a> Fitter<'a> {
             let fixed = &mut search.at.gradient[..layout.coefficients.len()];
             layout.design.solve_normal_equations(&search.scratch, fixed);
             search.point.coefficients.fill(Lanes::ZERO);
-            for (&unknown, &value) in layout.coefficients.iter().zip(&*fixed) {
-                search.point.coefficients[unknown] = value;
+            let mut squares = rows.squares + likelihood.level.square() * curves.len() as f64;
+            for (index, &value) in fixed.iter().enumerate() {
+                search.point.coefficients[layout.coefficients[index]] = value;
+                squares -= value * search.scratch[index];
             }
+            // Few residuals can be small by chance, and the spread about the mean is safer.
+            let squares = (layout.design.well_observed(rows.n_observed))
+                .select(squares.max(0.0), rows.squares);
             // A bright protein that is often missing has a second maximum, at a huge variance. The
             // one to find is that of a high threshold.
             let often_missing = rows.n_observed.below(n_measured * 0.6 + 0.1);
             search.point.coefficients[layout.threshold()] =
                 often_missing.select((likelihood.level - position).max(0.0), 0.0);
-            search.point.variance = (likelihood.prior_squares + rows.squares)
-                / (rows.n_observed + self.hyper.variance.df);
+            search.point.variance =
+                (likelihood.prior_squares + squares) / (rows.n_observed + self.hyper.variance.df);
         })
     }
 
@@ -147,20 +154,20 @@ impl<'a> Fitter<'a> {
     }
 
     /// Climbs to the mode, and returns the degrees of freedom that the coefficients spend there.
-    pub fn climb(&mut self, likelihood: &Likelihood, tolerance: f64) -> Result<Lanes> {
+    pub fn climb(&mut self, likelihood: &Likelihood, tolerance: impl Into<Lanes>) -> Result<Lanes> {
         likelihood.evaluate(&self.search.point, &mut self.search.at);
-        self.resume(likelihood, tolerance)
+        self.resume(likelihood, tolerance.into())
     }
 
     /// Climbs on from the last mode, with another power of the variance.
     pub fn climb_with_df(&mut self, likelihood: &mut Likelihood, df: Lanes) -> Result<Lanes> {
         let search = &mut self.search;
         vectorized!({ likelihood.set_df(df, search.point.variance, &mut search.at) });
-        self.resume(likelihood, TOLERANCE)
+        self.resume(likelihood, self.tolerance(likelihood.rows))
     }
 
     /// As `climb`, where the search's point is evaluated already.
-    pub fn resume(&mut self, likelihood: &Likelihood, tolerance: f64) -> Result<Lanes> {
+    pub fn resume(&mut self, likelihood: &Likelihood, tolerance: Lanes) -> Result<Lanes> {
         let rules = Rules {
             wanted: self.search.point.variance.is_finite(),
             largest_variance_ratio: BOLD_VARIANCE_RATIO.into(),
@@ -215,6 +222,18 @@ impl<'a> Fitter<'a> {
         self.layout.design.n_coefficients() as f64
     }
 
+    /// The values beyond the coefficients and the random effects, and at least 1.
+    fn spare_values(&self, rows: &Rows) -> Lanes {
+        (rows.n_observed - self.layout.threshold() as f64).max(1.0)
+    }
+
+    /// The gain at which a search ends. More values make the posterior more like a parabola, whose
+    /// peak is known without going there.
+    pub fn tolerance(&self, rows: &Rows) -> Lanes {
+        let spare = self.spare_values(rows);
+        (spare.square() * spare * TOLERANCE).min(LOOSEST_TOLERANCE)
+    }
+
     /// Climbs from the search's point with every value, and then doubts the one that may be gross.
     pub fn discount_gross_value(&mut self, rows: &mut Rows) -> Result<()> {
         if self.hyper.gross_share > 0.0 {
@@ -254,7 +273,9 @@ impl<'a> Fitter<'a> {
             (self.rank().into(), None)
         };
         let mut likelihood = self.likelihood(rows, assumed);
-        let spent = self.climb(&likelihood, TOLERANCE)?;
+        // This climb only counts the degrees of freedom, and among many an error in them is lost.
+        let tolerance = self.tolerance(rows) * self.spare_values(rows);
+        let spent = self.climb(&likelihood, tolerance)?;
         let df = self.likelihood(rows, spent).df;
         let spent = self.climb_with_df(&mut likelihood, bartlett_df(df, Lanes::ONE))?;
         Ok(Mode {

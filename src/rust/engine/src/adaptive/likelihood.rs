@@ -84,9 +84,14 @@ impl Objective for Likelihood<'_> {
             }
             at.gradient.fill(Lanes::ZERO);
             at.mixed_curvature.fill(Lanes::ZERO);
+            let mixed = &mut at.mixed_curvature[..=threshold];
+            let gradient = &mut at.gradient[..=threshold];
             for (group, terms) in self.layout.groups.iter().zip(&*groups) {
-                group.spread(terms.slope, &mut at.gradient);
-                group.spread(terms.mixed_curvature, &mut at.mixed_curvature);
+                let (slope, mixed_curvature) = (terms.slope, terms.mixed_curvature);
+                for &(unknown, x) in &group.terms {
+                    gradient[unknown] += slope * x;
+                    mixed[unknown] += mixed_curvature * x;
+                }
             }
             at.mixed_curvature[threshold] = dropout.mixed_curvature;
             self.for_each_effect(
@@ -138,8 +143,10 @@ impl Objective for Likelihood<'_> {
                 + terms.anchor_curvature
                 + terms.dropout_curvature;
             group.spread_square(weight, pattern, matrix);
-            for &(coefficient, x) in &group.terms {
-                matrix[border[coefficient] as usize] -= terms.dropout_curvature * x;
+            if terms.dropout_curvature.above(0.0).any() {
+                for &(coefficient, x) in &group.terms {
+                    matrix[border[coefficient] as usize] -= terms.dropout_curvature * x;
+                }
             }
         }
         self.for_each_effect(
@@ -232,6 +239,12 @@ impl Likelihood<'_> {
                 // A cell that was not measured counts as one that is sure to be kept.
                 let observed = value.above(f64::MIN);
                 let value = value.min(CERTAIN_LOSS);
+                // Where no lane lost its value, the terms are the same and cost less.
+                if observed.all() {
+                    let by_shift = -curve.width.powi(2).recip().sqrt();
+                    let z = (shift + curve.position - value) * by_shift;
+                    return (z, [by_shift.into(), Lanes::ZERO]);
+                }
                 let blur = observed.select(0.0, self.hyper.noise[sample]);
                 let precision = (blur * point.variance + curve.width.powi(2)).recip();
                 let by_shift = precision.sqrt() * observed.select(-1.0, 1.0);
@@ -242,15 +255,19 @@ impl Likelihood<'_> {
             #[inline(always)]
             |sample, (z, [by_shift, dilution]), cdf| {
                 let (slope, curvature) = (cdf.slope * by_shift, cdf.curvature * by_shift.square());
-                let bend = cdf.curvature * z - cdf.slope;
-                let mixed = bend * dilution * by_shift * 0.5;
                 value.add(cdf.log);
                 sums.threshold_slope += slope;
                 sums.threshold_curvature += curvature;
+                let is_lost = by_shift.above(0.0);
+                if !is_lost.any() {
+                    return;
+                }
+                let bend = cdf.curvature * z - cdf.slope;
+                let mixed = bend * dilution * by_shift * 0.5;
                 sums.mixed_curvature -= mixed;
                 sums.variance_slope -= cdf.slope * z * dilution;
                 sums.variance_curvature += (bend - cdf.slope * 2.0) * z * dilution.square();
-                let (group, is_lost) = (&groups[group_of[sample]], by_shift.above(0.0));
+                let group = &groups[group_of[sample]];
                 let mut terms = group.get();
                 terms.slope -= is_lost.select(slope, 0.0);
                 terms.mixed_curvature += mixed;
@@ -281,6 +298,9 @@ impl Likelihood<'_> {
             for &sample in &group.samples {
                 let observed = self.rows.values[sample].is_finite();
                 weight += observed.select(0.0, self.anchor_weights[sample]);
+            }
+            if !weight.above(0.0).any() {
+                continue;
             }
             let offset = terms.mean - self.level;
             let distance = (offset.square() + knee * knee).sqrt();

@@ -228,7 +228,7 @@ fn a_test_from_the_full_mode_finds_what_fresh_starts_find() {
             };
             start_near(&top, &mut near, &null);
             let at_start = near.search.at.value.0[0];
-            near.resume(&null, 1e-9).unwrap();
+            near.resume(&null, 1e-9.into()).unwrap();
             fresh.start(&null);
             fresh.climb(&null, 1e-9).unwrap();
             assert_close(near.search.peak.0[0], fresh.search.peak.0[0], 1e-9);

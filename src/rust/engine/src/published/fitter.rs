@@ -138,7 +138,7 @@ impl<'a> Fitter<'a> {
         let rules = Rules {
             wanted,
             largest_variance_ratio: fixed_variance.map_or(free_ratio, |_| Lanes::ONE),
-            tolerance: TOLERANCE,
+            tolerance: TOLERANCE.into(),
             may_be_unbounded: hyper.location.is_none(),
             may_collapse: hyper.variance.is_none() && fixed_variance.is_none(),
         };
