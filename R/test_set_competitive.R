@@ -26,20 +26,21 @@ random_set_pvalues <- function(of_rows, of_sets, sizes, options) {
   if (options$alternative == "two.sided") pval else pval / 2
 }
 
-#' A sentence if most hits change no more than random sets do
+#' One message on the tests in which most hits change no more than random sets do, or `NULL`
 #'
-#' @param hits `integer`, the sets.
-#' @param strict `numeric`, all sets' p-values under `competitive = TRUE`.
-#' @param label `character(1)`, the test's.
-#' @param options As in `test_matched_sets()`.
+#' @param tables `list` from `test_matched_sets()`, one per test.
 #' @noRd
-common_change_note <- function(hits, strict, label, options) {
-  n_strict <- sum(adjust_pvalues(strict, options$pval_adjust_method) < options$fdr, na.rm = TRUE)
-  if (length(hits) >= 10 && n_strict < length(hits) / 2) {
+common_change_note <- function(tables) {
+  n_hits <- vapply(tables, attr, 1, "n_hits")
+  n_strict <- vapply(tables, attr, 1, "n_strict")
+  concerned <- which(n_hits >= 10 & n_strict < n_hits / 2)
+  if (length(concerned) > 0) {
+    labels <- vapply(tables[concerned], function(own) own$contrast[1], "")
     paste0(
-      "Many other proteins change in ", list_names(label), " too. Of the ",
-      format_count(length(hits)), " sets that are hits, ", format_count(n_strict), " would stand ",
-      "out from random sets of their size; `competitive = TRUE` calls only those."
+      "Many other proteins change in ", list_names(labels, 3), " too. Of the ",
+      format_count(sum(n_hits[concerned])), " hits among the sets there, ",
+      format_count(sum(n_strict[concerned])), " would stand out from random sets of their size; ",
+      "`competitive = TRUE` calls only those."
     )
   }
 }

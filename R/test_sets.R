@@ -136,10 +136,12 @@ test_sets <- function(fit, contrast, sets, reduced_model = ~ 1, match_by = NULL,
   matched <- match_sets(fit, sets, match_by, c(min_size, max_size), ontology)
   options <- c(tests$options, list(min_size = min_size, fdr = fdr, competitive = competitive))
   tables <- lapply(tests$hypotheses, test_matched_sets, fit, matched, proteome, options)
+  note <- common_change_note(tables)
+  if (!is.null(note)) message(note)
   structure(
     arrange_results(unname(tables), sort_by, decreasing, n_max),
     members = split(matched$row, structure(matched$set, levels = matched$names, class = "factor")),
-    scores = lapply(tables, attr, "scores"), notes = unlist(lapply(tables, attr, "note"))
+    scores = lapply(tables, attr, "scores"), notes = note
   )
 }
 
@@ -164,7 +166,8 @@ check_adaptive_fit <- function(fit, what) {
 #' @param matched `list` from `match_sets()`.
 #' @param proteome `list` from `align_proteome()`, or `NULL`.
 #' @param options `list` from `check_test_arguments()`, with `min_size`, `fdr` and `competitive`.
-#' @return A `list` of the result's columns, with the attributes `scores` and any `note`.
+#' @return A `list` of the result's columns, with the attributes `scores`, `n_hits`, and `n_strict`
+#'   for the hits under `competitive = TRUE`.
 #' @noRd
 test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   space <- tested_space(hypothesis, fit@design$matrix, fit@hyper_parameters$sample_weights)
@@ -193,13 +196,12 @@ test_matched_sets <- function(hypothesis, fit, matched, proteome, options) {
   if (options$competitive) test$pval <- strict
   adj_pval <- adjust_pvalues(test$pval, options$pval_adjust_method)
   hits <- which(adj_pval < options$fdr)
-  note <- common_change_note(hits, strict, hypothesis$label, options)
-  if (!is.null(note)) message(note)
+  n_strict <- sum(adjust_pvalues(strict, options$pval_adjust_method) < options$fdr, na.rm = TRUE)
 
   scores <- (scored$scores / scored$slope)[tested[places], , drop = FALSE]
   dimnames(scores) <- list(matched$names, colnames(fit))
   leading <- leading_members(links, of_rows, of_sets, matched$label, options$threads)
-  structure(scores = scores, note = note, c(
+  structure(scores = scores, n_hits = length(hits), n_strict = n_strict, c(
     list(name = matched$names, n = n, pval = test$pval, adj_pval = adj_pval), test[-1],
     list(
       group = matched$names[group_hits(links, of_rows, of_sets, hits[order(test$pval[hits])])],

@@ -216,6 +216,9 @@ test_that("where most proteins change, only the competitive test spares random s
   expect_match(set_lines(found, 0.05), "^<p>Many other .* only those.</p>$", all = FALSE)
   strict <- quiet_sets(fit, "A - B", sets, competitive = TRUE)
   expect_identical(which(strict$adj_pval < 0.05), 1L)
+  said <- capture_messages(both <- test_sets(fit, c("A - B", "B - A"), sets))
+  expect_length(said, 2)
+  expect_match(said[2], paste0('"A - B", "B - A" too. Of the ', sum(both$adj_pval < 0.05), " hits"))
 })
 
 test_that("sites are tested relative to their proteins, in whatever order the samples come", {
