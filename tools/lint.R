@@ -6,7 +6,7 @@ suppressPackageStartupMessages(library(proDArs))
 shared_functions <- attach(NULL, name = "shared functions")
 test_folders <- c("tests/testthat", "longtests/testthat")
 helpers <- list.files(test_folders, "^helper.*\\.R$", full.names = TRUE)
-for (file in c(helpers, "tools/benchmarks/common.R")) {
+for (file in c(helpers, Sys.glob("tools/benchmarks/common*.R"))) {
   sys.source(file, shared_functions, chdir = TRUE)
 }
 

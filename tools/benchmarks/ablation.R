@@ -3,6 +3,7 @@
 # To try other constants, add a variant; src/rust/engine/src/tuning.rs lists them.
 suppressMessages(library(proDArs))
 source(file.path("tools", "benchmarks", "common.R"))
+source(file.path("tools", "benchmarks", "common-cohorts.R"))
 
 variants <- list(
   default = list(),
@@ -15,26 +16,13 @@ variants <- list(
   background_not_faded = list(background_replicates = Inf),
   no_continuity_correction = list(continuity_correction = 0),
   fixed_anchor = list(usual_width = Inf),
+  anchor_not_stiffened = list(anchor_stiffening = 1),
   no_sample_weights = list(chance_log_variance = 10),
   free_sample_weights = list(chance_log_variance = 0),
   repeats_trusted = list(distrusts_repeats = 0),
   no_disagreement = list(doubts_peptides = 0),
   peptides_stray_alike = list(scales_strays = 0)
 )
-
-#' The functions of a script beside the real data, without running it
-#'
-#' @param file `character(1)`, its name.
-#' @return An `environment`.
-shared_functions <- function(file) {
-  scope <- new.env()
-  sys.source(shared_file("tools", "study.R"), scope)
-  for (line in parse(shared_file("tools", file))) {
-    value <- if (identical(line[[1]], quote(`<-`))) as.list(line[[3]])
-    if (identical(value[[1]], quote(`function`))) eval(line, scope)
-  }
-  scope
-}
 
 #' @param y,group,proteins As in `proDA()`.
 analyse <- function(y, group, proteins = NULL) {
@@ -43,28 +31,37 @@ analyse <- function(y, group, proteins = NULL) {
   }))
 }
 
-geometric_mean <- function(x) exp(mean(log(x)))
-
 #' Confirmed calls against the best peer, and the null rate, from twelve splits of each comparison
 cohort_scores <- function() {
-  tool <- shared_functions("cohorts.R")
-  tool$route <- "analyse_raw(y, group, proteins)"
-  tool$analyse_raw <- function(y, group, proteins) {
-    analyse(normalize_abundances(y, group), group, proteins)
-  }
-  path <- function(...) shared_file("data", "cohorts", ...)
+  path <- function(name) shared_file("data", "cohorts", name)
   cases <- read.delim(path("comparisons.tsv"), quote = "", colClasses = "character")
+  ours <- score_splits(cases, seeds = 1:12, function(y, group, proteins) {
+    analyse(normalize_abundances(y, group), group, proteins)
+  })
   peers <- read.delim(path("peers.tsv"))
-  board <- do.call(rbind, lapply(split(cases, cases$case), function(case) {
-    study <- tool$read_study(path(case$study), most = 1500)
-    pools <- lapply(case[c("a", "b")], function(rule) which(eval(str2lang(rule), study$samples)))
-    t(vapply(scan(text = case$sizes, quiet = TRUE), function(n) {
-      means <- rowMeans(sapply(1:12, tool$one_split, study = study, pools = pools, n = n))
-      best <- max(peers$confirmed[peers$case == paste0(case$case, "_", n)])
-      c((means[["confirmed"]] + 2) / (best + 2), means[["null_p05"]])
-    }, numeric(2)))
-  }))
-  c("confirmed calls" = geometric_mean(board[, 1]), "null, %" = 100 * mean(board[, 2]))
+  best <- tapply(peers$confirmed, peers$case, max)[paste0(ours$case, "_", ours$n)]
+  c("confirmed calls" = call_ratio(ours$confirmed, best), "null, %" = 100 * mean(ours$null_p05))
+}
+
+#' The calls between the fibre types of three people that the other people confirm
+paired_score <- function() {
+  tool <- shared_functions("cohorts.R")
+  study <- tool$read_study(shared_file("data", "cohorts", "muscle_rex"), most = 1500)
+  samples <- study$samples
+  confirmed <- vapply(1:12, function(seed) {
+    set.seed(seed)
+    is_drawn <- samples$subject %in% sample(unique(samples$subject), 3)
+    drawn <- which(is_drawn & samples$time == "pre")
+    others <- which(!is_drawn & samples$time == "pre")
+    others <- split(others, samples$fibre[others])
+    result <- tool$quietly(test_diff(contrast = "fibremhc2", proDA(
+      normalize_abundances(study$y[, drawn]), ~ fibre + subject,
+      col_data = samples[drawn, ], model = "adaptive"
+    )))
+    agreement <- tool$judges(study, others$mhc2, others$mhc1)[result$name, ] * sign(result$diff)
+    sum(tool$called(result) & rowSums(agreement > 1.96, na.rm = TRUE) == 2)
+  }, 1)
+  c("three pairs" = mean(confirmed))
 }
 
 #' The raw spike-in tables, normalised, each with its best peer's ranking
@@ -112,7 +109,7 @@ if (has_shared()) {
   spike_ins <- read_spike_ins()
   scores <- t(vapply(variants[chosen], function(tuning) {
     options(proDArs.tuning = tuning)
-    c(cohort_scores(), spike_in_scores(spike_ins), pull_down_score())
-  }, numeric(6)))
+    c(cohort_scores(), paired_score(), spike_in_scores(spike_ins), pull_down_score())
+  }, numeric(7)))
   print_table(data.frame(variant = chosen, scores, check.names = FALSE), "Ablation")
 }
