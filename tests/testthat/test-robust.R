@@ -25,6 +25,18 @@ test_that("gross values cost little power, are counted, and can be kept", {
   expect_equal(fit@estimates$df[row], 17 + prior_df, tolerance = 1e-5)
 })
 
+test_that("one very wild value does not hide the mild ones", {
+  withr::local_seed(1)
+  groups <- two_groups_of(6)
+  y <- simulate_runs(groups, limit = 10)
+  noise <- sqrt(hyper_parameters(fit_adaptive(y, groups))$variance_prior_scale)
+  hit <- cbind(sample(2:1500, 600), sample(12, 600, TRUE))
+  y[hit] <- y[hit] + stats::rnorm(600, sd = 2.5 * noise)
+  share <- function(y) hyper_parameters(fit_adaptive(y, groups))$gross_share
+  expect_gt(share(y), 0.01)
+  expect_equal(share(replace(y, 1, y[1] + 8)) / share(y), 1, tolerance = 0.1)
+})
+
 test_that("normal errors of equal variance get the plain fit, and triplicates keep every value", {
   withr::local_seed(2)
   groups <- two_groups_of(4, 8)
@@ -117,6 +129,19 @@ test_that("the background is reported, can be turned off, and fades with the rep
   expect_equal(test_terms(fit, background = FALSE)$pval, plain$pval)
   expect_no_match(describe_methods(fit, "A - B", background = FALSE)$paragraph, "background var")
   expect_lt(attr(test_diff(drifting(24), "A - B"), "background")$constant, found$constant / 8)
+})
+
+test_that("a large study allows for the scatter of proteins that vary together", {
+  withr::local_seed(7)
+  groups <- two_groups_of(24)
+  y <- simulate_runs(groups, 4000, sd = 0.6, limit = 10)
+  noise <- apply(y, 1, stats::sd)
+  # A difference between the groups' people that adds 20% to the variance of every comparison.
+  y <- y + outer(stats::rnorm(nrow(y), sd = noise * sqrt(0.2 / 12)), groups == "A")
+  fit <- fit_adaptive(y, groups)
+  level <- function(...) mean(suppressMessages(test_diff(fit, "A - B", ...))$pval < 0.05)
+  expect_gt(level(background = FALSE), 0.065)
+  expect_lt(level(), 0.055)
 })
 
 test_that("a fit keeps the constants that it was made with", {

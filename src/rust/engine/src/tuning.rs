@@ -80,7 +80,8 @@ tuning! {
     /// its calls.
     biological_share = 0.48,
     /// With more replicates than this, a change too small to tell from drift is worth finding, and
-    /// the background fades with their square.
+    /// the constant fades with their square. The share stays: it is also the chance scatter of
+    /// proteins that vary together, which is as large beside the standard error in any study.
     background_replicates = 6.0,
     /// The degrees of freedom of a peptide's noise, and of its vote on the protein's disagreement.
     peptide_df = 4.0,

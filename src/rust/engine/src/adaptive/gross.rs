@@ -9,9 +9,10 @@ use super::squares::Stratum;
 use crate::lanes::{vectorized, Lanes, Mask};
 use crate::special::{exp, ln};
 
-/// The range in which the share is sought. Below it, it is 0.
-const SHARES: [f64; 2] = [1e-5, 0.2];
-const BISECTIONS: usize = 16;
+/// The share is sought below this one, down to about 1e-5. Below that, it is 0.
+const LARGEST_SHARE: f64 = 0.2;
+const HALVINGS: i32 = 14;
+const BISECTIONS: usize = 12;
 /// Keeps a likelihood ratio, and sums of them, finite.
 const LARGEST_LOG_RATIO: f64 = 200.0;
 
@@ -90,8 +91,8 @@ impl Suspects {
     }
 }
 
-/// The share of gross values: the least whose score is within `standard_errors` of zero. So it is 0
-/// for normal errors, and the tests are then the plain ones.
+/// The share of gross values: the largest whose score is more than `standard_errors` above zero. So
+/// it is 0 for normal errors, and the tests are then the plain ones.
 pub fn estimate_share(proteins: &[(Suspects, Mask)], standard_errors: f64) -> f64 {
     let is_too_low = |share: f64| {
         let mut sums = [Lanes::ZERO; 2];
@@ -109,10 +110,12 @@ pub fn estimate_share(proteins: &[(Suspects, Mask)], standard_errors: f64) -> f6
         });
         sums[0].sum() > standard_errors * sums[1].sum().sqrt()
     };
-    let [mut low, mut high] = SHARES;
-    if !is_too_low(low) {
+    // From above, since near 0 the wildest value makes up both the score and its standard error.
+    let mut shares = (1..=HALVINGS).map(|k| LARGEST_SHARE * 0.5f64.powi(k));
+    let Some(mut low) = shares.find(|&share| is_too_low(share)) else {
         return 0.0;
-    }
+    };
+    let mut high = 2.0 * low;
     for _ in 0..BISECTIONS {
         let middle = (low * high).sqrt();
         *(if is_too_low(middle) {

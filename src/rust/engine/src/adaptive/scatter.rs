@@ -82,7 +82,7 @@ pub fn background_variance(scatter: Scatter, tuning: &Tuning) -> Result<Backgrou
         .powi(2);
     Ok(Background {
         constant: fade * constant * tuning.background_allowance,
-        share: fade * (share * tuning.background_allowance).min(tuning.biological_share - share),
+        share: (share * tuning.background_allowance).min(tuning.biological_share - share),
     })
 }
 
