@@ -1,4 +1,4 @@
-# Comparisons within the real cohorts on which no constant was chosen, beside limma on the same draws.
+# Further comparisons within the real cohorts, beside limma on the same draws.
 # Usage: Rscript tools/benchmarks/further-comparisons.R [--repeats=N]
 suppressMessages(library(proDArs))
 source(file.path("tools", "benchmarks", "common.R"))
