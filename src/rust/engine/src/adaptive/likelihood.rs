@@ -84,14 +84,9 @@ impl Objective for Likelihood<'_> {
             }
             at.gradient.fill(Lanes::ZERO);
             at.mixed_curvature.fill(Lanes::ZERO);
-            let mixed = &mut at.mixed_curvature[..=threshold];
-            let gradient = &mut at.gradient[..=threshold];
             for (group, terms) in self.layout.groups.iter().zip(&*groups) {
-                let (slope, mixed_curvature) = (terms.slope, terms.mixed_curvature);
-                for &(unknown, x) in &group.terms {
-                    gradient[unknown] += slope * x;
-                    mixed[unknown] += mixed_curvature * x;
-                }
+                group.spread(terms.slope, &mut at.gradient);
+                group.spread(terms.mixed_curvature, &mut at.mixed_curvature);
             }
             at.mixed_curvature[threshold] = dropout.mixed_curvature;
             self.for_each_effect(
@@ -143,10 +138,8 @@ impl Objective for Likelihood<'_> {
                 + terms.anchor_curvature
                 + terms.dropout_curvature;
             group.spread_square(weight, pattern, matrix);
-            if terms.dropout_curvature.above(0.0).any() {
-                for &(coefficient, x) in &group.terms {
-                    matrix[border[coefficient] as usize] -= terms.dropout_curvature * x;
-                }
+            for &(coefficient, x) in &group.terms {
+                matrix[border[coefficient] as usize] -= terms.dropout_curvature * x;
             }
         }
         self.for_each_effect(
