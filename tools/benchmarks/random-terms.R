@@ -2,6 +2,7 @@
 # Usage: Rscript tools/benchmarks/random-terms.R [section ...] [--scale=N] [--repeats=N]
 suppressMessages(library(proDArs))
 source(file.path("tools", "benchmarks", "common.R"))
+source(file.path("tools", "benchmarks", "common-cohorts.R"))
 
 quietly <- function(code) suppressMessages(suppressWarnings(code))
 
@@ -135,9 +136,7 @@ simulated <- function(arguments) {
 #' @param name `character(1)`, its folder.
 #' @param n `integer(1)`, the number of rows.
 read_cohort <- function(name, n) {
-  scope <- new.env()
-  sys.source(shared_file("tools", "study.R"), scope)
-  study <- scope$read_study(shared_file("data", "cohorts", name))
+  study <- shared_functions("study.R")$read_study(shared_file("data", "cohorts", name))
   y <- quietly(normalize_abundances(study$y))
   list(y = y[round(seq(1, nrow(y), length.out = n)), ], sheet = study$samples)
 }
