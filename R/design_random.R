@@ -49,7 +49,8 @@ fixed_part <- function(formula) {
 #' @param design,block,input,name As in `build_design()`.
 #' @param x The design `matrix`.
 #' @return A named `list`. Each term has its `groups`, the `sources` in the sheet, any `slope` by
-#'   sample, and whether it `is_nested`, as subjects are in the groups that they belong to.
+#'   sample as in `move_origin()`, and whether it `is_nested`, as subjects are in the groups that
+#'   they belong to.
 #' @noRd
 random_terms <- function(design, x, block, input, name) {
   bars <- if (inherits(design, "formula")) find_bars(design)
@@ -128,22 +129,48 @@ effect_terms <- function(effect, grouping, input) {
   stats::setNames(terms, paste0(slope, if (length(terms) > 1) seq_along(terms), " | ", name))
 }
 
-#' Centre each slope that has an intercept beside it, and scale it to a mean square of 1
-#'
-#' So its variance is what it adds to a typical sample's, in whatever unit the covariate is.
+#' Centre each slope that has an intercept beside it
 #'
 #' @param terms `list` of random terms.
 #' @noRd
 with_standard_slopes <- function(terms) {
-  intercepts <- lapply(random_intercepts(terms), `[[`, "groups")
   lapply(terms, function(term) {
-    if (!is.null(term$slope)) {
-      has_intercept <- any(vapply(intercepts, identical, NA, term$groups))
-      slope <- term$slope - has_intercept * mean(term$slope)
-      term$slope <- slope / max(sqrt(mean(slope^2)), .Machine$double.xmin)
+    if (is.null(term$slope)) {
+      return(term)
     }
-    term
+    centre <- if (has_random_intercept(term, terms)) mean(term$slope) else 0
+    move_origin(c(term, origin = 0, unit = 1), centre)
   })
+}
+
+#' Measure a slope's covariate from another point, and scale it to a mean square of 1
+#'
+#' So its variance is what it adds to a typical sample's, in whatever unit the covariate is.
+#'
+#' @param term A random term, whose covariate is `origin + unit * slope`.
+#' @param to `numeric(1)`, that point on the scale of `slope`.
+#' @noRd
+move_origin <- function(term, to) {
+  size <- max(sqrt(mean((term$slope - to)^2)), .Machine$double.xmin)
+  term$origin <- term$origin + term$unit * to
+  term$unit <- term$unit * size
+  term$slope <- (term$slope - to) / size
+  term
+}
+
+#' @param term,intercept A random term each.
+#' @noRd
+is_slope_of <- function(term, intercept) {
+  !is.null(term$slope) && identical(term$groups, intercept$groups)
+}
+
+#' Whether a random term is a slope whose levels have intercepts too
+#'
+#' @param term One of `terms`.
+#' @param terms `list` of random terms.
+#' @noRd
+has_random_intercept <- function(term, terms) {
+  any(vapply(random_intercepts(terms), is_slope_of, NA, term = term))
 }
 
 #' @param terms `list` of random terms.

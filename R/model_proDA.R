@@ -37,8 +37,9 @@
 #' Each protein has its own variance for each term, moderated across the proteins, and the tests
 #' take their degrees of freedom from the terms on which they rest. [variance_shares()] shows the
 #' variances. Unlike in lme4, `|` and `||` mean the same: a slope is independent of the subject's
-#' level at the covariate's mean. A factor left of the bar, as in `(treatment | id)`, stands for
-#' `(1 | id) + (1 | id:treatment)`. All terms together can have 5,000 levels.
+#' level at one value of the covariate, which is learnt from all proteins. A factor left of the bar,
+#' as in `(treatment | id)`, stands for `(1 | id) + (1 | id:treatment)`. All terms together can have
+#' 5,000 levels.
 #'
 #' Plexes, and batches that were searched apart, lack many proteins in all their samples. Put them
 #' in the design, as a fixed or a random term, and such a gap is no evidence of a change. This needs

@@ -8,10 +8,10 @@
 #'   of its levels lacks was then not measured there. Within the groups, that would be a finding.
 #' @noRd
 model_terms <- function(design, y) {
-  lapply(design$random, function(term) {
+  lapply(with_learnt_origins(design$random, design$matrix, y), function(term) {
     is_batch <- is.null(term$slope) && !term$is_nested
     loses_whole <- is_batch && whole_loss_share(y, term$groups) > 0
-    c(term[intersect(c("groups", "slope"), names(term))], list(loses_whole = loses_whole))
+    c(term[setdiff(names(term), c("sources", "is_nested"))], list(loses_whole = loses_whole))
   })
 }
 

@@ -67,6 +67,7 @@ adaptive_lines <- function(fit) {
     if (length(hyper$random_terms) > 0) {
       paste("Typical shares of the variance:", term_shares_text(fit))
     },
+    sprintf("Slopes are independent of intercepts at %s", slope_origins(fit)),
     sprintf("A protein that a whole %s lacks counts as not measured there", losing_terms(fit))
   )
 }
@@ -83,6 +84,17 @@ term_shares_text <- function(fit) {
     vapply(names(terms), term_label, ""), " ", as_percent(round(shares, 2)), " over ",
     vapply(terms, function(term) count_of(nlevels(term$groups), "level"), "")
   ))
+}
+
+#' The learnt origin of each random slope that has an intercept, as in "time = 0.4 in (time | id)"
+#'
+#' @param fit A `proDAFit`.
+#' @noRd
+slope_origins <- function(fit) {
+  terms <- fit@hyper_parameters$random_terms
+  slopes <- Filter(function(term) has_random_intercept(term, terms), terms)
+  origins <- vapply(slopes, function(term) round(term$origin, 1 - floor(log10(term$unit))), 1)
+  sprintf("%s = %s in (%s)", sub(" \\| .*", "", names(slopes)), origins, names(slopes))
 }
 
 #' The names of the random terms whose levels lose proteins whole
@@ -168,6 +180,7 @@ adaptive_sentences <- function(fit) {
         term_shares_text(fit), ". Degrees of freedom followed Satterthwaite's rule."
       )
     },
+    sprintf("Slopes were independent of intercepts at the estimated %s.", slope_origins(fit)),
     sprintf("A protein without a value in a %s counted as not measured there.", losing_terms(fit))
   )
 }

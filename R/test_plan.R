@@ -78,7 +78,10 @@ plan_samples <- function(fit, n = c(3, 4, 6, 8, 12), lfc = c(0.5, 1, 2), changed
   }
   hypothesis <- planned_hypothesis(fit, hypothesis)
   plexes <- if (!is.null(plex_column(fit))) colData(fit)[[plex_column(fit)]]
-  pilot <- pilot_layout(fit@design, hypothesis, unit, reference_samples(fit), plexes)
+  design <- fit@design
+  # The slopes' variances are those from their learnt origins.
+  design$random <- Map(utils::modifyList, design$random, fit@hyper_parameters$random_terms)
+  pilot <- pilot_layout(design, hypothesis, unit, reference_samples(fit), plexes)
   sizes <- expand.grid(n = unique(n), runs = unique(runs) %||% NA)
   layouts <- Map(planned_layout, list(pilot), sizes$n, sizes$runs)
   check_pilot(fit, pilot)

@@ -15,6 +15,10 @@ without_priors <- function(y, formula, sheet) {
   )
   fit@hyper_parameters$variance_prior_df <- 1e-9
   fit@hyper_parameters$term_priors[, "df"] <- 0
+  # A slope's origin is learnt from the other proteins too.
+  for (k in seq_along(fit@design$random)) {
+    fit@hyper_parameters$random_terms[[k]]$slope <- fit@design$random[[k]]$slope
+  }
   predict(fit, y, type = "feature_parameters")
 }
 
@@ -143,6 +147,35 @@ test_that("slopes that differ between subjects leave null p-values uniform, with
   for (contrast in c("`armb:time`", "armb", "time")) {
     expect_between(mean(test_diff(fit, contrast)$pval < 0.05, na.rm = TRUE), 0.03, 0.065)
   }
+})
+
+test_that("subjects that drift apart from a common start hold the level at every visit", {
+  set.seed(7)
+  sheet <- data.frame(arm = rep(c("a", "b"), each = 20), id = gl(10, 4), day = c(0, 1, 7, 28))
+  slopes <- matrix(stats::rnorm(20000, 0, 0.04), 2000)[, sheet$id] * exp(stats::rnorm(2000, 0, 0.3))
+  for (start in c(0, 20, -14)) {
+    y <- simulate_terms(sheet, c(id = 0.2), 2000) + sweep(slopes, 2, sheet$day - start, "*")
+    y[y < rnorm(length(y), 22, 0.7)] <- NA
+    fit <- proDA(y, ~ arm * day + (day | id), sheet, model = "adaptive")
+    expect_lt(abs(hyper_parameters(fit)$random_terms[[2]]$origin - start), 2)
+    for (contrast in c("armb", "armb + 28 * `armb:day`")) {
+      pval <- test_diff(fit, contrast, background = FALSE)$pval
+      expect_between(mean(pval < 0.05, na.rm = TRUE), 0.03, 0.07)
+    }
+  }
+  expect_output(print(fit), "independent of intercepts at day = -1[2-6] in \\(day \\| id\\)")
+})
+
+test_that("the moments of the residuals give the covariance of intercepts and slopes", {
+  set.seed(8)
+  id <- gl(40, 5)
+  z <- cbind(1, matrix(stats::rnorm(400), 200))
+  truth <- rbind(c(1, 0.4, -0.3), c(0.4, 0.5, 0), c(-0.3, 0, 0.8))
+  y <- t(replicate(400, {
+    rowSums((matrix(stats::rnorm(120), 40) %*% chol(truth))[id, ] * z) + stats::rnorm(200)
+  }))
+  found <- effect_covariance(y, z, z, id)
+  expect_equal(found / found[1, 1], truth, tolerance = 0.06)
 })
 
 test_that("a plex that lacks a protein is no evidence against the group that it holds", {
