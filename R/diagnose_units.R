@@ -14,20 +14,23 @@ find_relations <- function(y, design, annotation) {
   columns <- c(
     lapply(random_intercepts(design$random), `[[`, "groups"), label_columns(design, annotation)
   )
-  if (length(columns) == 0) {
+  pairs <- pairing_columns(design)
+  candidates <- unit_candidates(design, c(columns, pairs))
+  if (length(columns) + length(candidates) == 0) {
     return(list())
   }
   y <- likeness_rows(y, design$cells)
   x <- design$matrix
   beyond_blocks <- likeness_test(y, with_means(x, blocks))
-  units <- likeliest_units(y, design, unit_candidates(design, columns), beyond_blocks)
+  units <- likeliest_units(y, design, candidates, beyond_blocks)
   smallest <- units$groups %||% blocks
   of_units <- likeness_test(y, x, smallest)
   omitted <- Filter(function(groups) {
     test <- if (!is.null(smallest) && refines(smallest, groups)) of_units else beyond_blocks
     !any(lies_within(groups, design)) && test(groups) > 0
   }, columns)
-  is_paired <- !is.null(units$numbers) && of_units(units$numbers, plain_likeness) > 0
+  is_paired <- !is.null(units$numbers) &&
+    (any(units$sources %in% names(pairs)) || of_units(units$numbers, plain_likeness) > 0)
   list(units = units, is_paired = is_paired, omitted = names(omitted))
 }
 
@@ -101,7 +104,7 @@ unit_candidates <- function(design, columns) {
   names <- utils::head(names(Filter(is_replicated, settings)), 5)
   sets <- do.call(c, lapply(seq_along(names), utils::combn, x = names, simplify = FALSE))
   candidates <- do.call(c, unname(Map(function(column, name) {
-    restarts <- name %in% names(design$random) || counts_up(levels(column))
+    restarts <- name %in% given_units(design) || counts_up(levels(column))
     c(list(list(groups = column, sources = name)), lapply(if (restarts) sets, function(set) {
       sources <- unique(unlist(lapply(design$variables[set], `[[`, "sources")))
       groups <- cross_factors(c(settings[set], list(column)))
@@ -115,6 +118,24 @@ unit_candidates <- function(design, columns) {
   Filter(function(own) {
     anyDuplicated(own$groups) > 0 && any(lies_within(own$groups, design))
   }, candidates[is_new])
+}
+
+#' The fixed factors that pair the samples, named by their columns
+#'
+#' @param design `list` from `build_design()`.
+#' @noRd
+pairing_columns <- function(design) {
+  pairs <- design$variables[variables_with(design, "unit", "factor")]
+  pairs <- Filter(function(own) length(own$sources) == 1, pairs)
+  stats::setNames(lapply(pairs, `[[`, "values"), vapply(pairs, `[[`, "", "sources"))
+}
+
+#' The names of a design's random terms and pairing columns
+#'
+#' @param design `list` from `build_design()`.
+#' @noRd
+given_units <- function(design) {
+  c(names(design$random), names(pairing_columns(design)))
 }
 
 #' Whether labels count from the start, as 1, 2, 3 or "rep1", "rep2" or A, B, C do
@@ -173,7 +194,7 @@ relation_findings <- function(relations, design) {
         } else {
           c("For repeats, use the adaptive model with ", unit_term(units), " as its random term")
         },
-        if (relations$is_paired && !pairing %in% names(design$random)) {
+        if (relations$is_paired && !pairing %in% given_units(design)) {
           c(", and add factor(", backtick_names(pairing), ") beside it")
         }, "."
       ))

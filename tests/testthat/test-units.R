@@ -114,7 +114,7 @@ test_that("copies and groups that are spelt in two ways are named", {
   expect_identical(misspelt("CD4+", "CD4-", "1.5 h", "15 h", "+/+", "-/-", "1-2", "12"), 0L)
 })
 
-test_that("repeats within a subject that is a random term get advice that keeps that term", {
+test_that("repeats within a subject get advice that keeps its term, random or fixed", {
   withr::local_seed(21)
   sheet <- expand.grid(shot = 1:2, time = c("pre", "post"), person = paste0("p", 1:6))[-1]
   y <- with_effects(simulate_runs(sheet$time, 800, sd = 0.15), sheet$person, 0.4)
@@ -122,4 +122,14 @@ test_that("repeats within a subject that is a random term get advice that keeps 
   found <- diagnose_fit(fit_adaptive(y, ~ time + (1 | person), sheet))
   expect_identical(found$finding, "related_samples")
   expect_identical(found$advice, "For repeats, add (1 | time:person) to the design.")
+  for (design in c(~ time + person, ~ factor(person) + time)) {
+    found <- suppressMessages(analyze_abundances(y, cbind(runs[1], sheet), design))$findings
+    expect_match(found$advice, "with \\(1 \\| time:person\\) as its random term\\.$")
+  }
+  mended <- fit_adaptive(y, ~ time + person + (1 | time:person), sheet)
+  expect_identical(nrow(diagnose_fit(mended)), 0L)
+  pval <- test_diff(mended, "pre vs post", background = FALSE)$pval
+  expect_lt(mean(pval < 0.05, na.rm = TRUE), 0.07)
+  independent <- with_effects(simulate_runs(sheet$time, 800, sd = 0.15), sheet$person, 0.4)
+  expect_identical(nrow(findings_in(independent, ~ time + person, sheet)), 0L)
 })
