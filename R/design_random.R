@@ -110,8 +110,10 @@ terms_of_bar <- function(bar, formula, input, name) {
 #' @return A named `list` of one term, or of one for each column of a spline or a polynomial.
 #' @noRd
 effect_terms <- function(effect, grouping, input) {
-  numbers <- Filter(is.numeric, effect)
-  factors <- c(grouping, Filter(Negate(is.numeric), effect))
+  # Dates and time spans are numbers too, as they are among the fixed terms.
+  is_slope <- vapply(effect, function(own) !is.factor(own) && is.numeric(unclass(own)), NA)
+  numbers <- effect[is_slope]
+  factors <- c(grouping, effect[!is_slope])
   groups <- cross_factors(Map(resolve_factor, factors, names(factors), list(input)))
   name <- paste(names(factors), collapse = ":")
   if (length(numbers) == 0) {

@@ -86,6 +86,10 @@ test_that("bars stand for the terms that lme4 makes of them", {
   expect_named(slopes, c("mouse", "time | mouse"))
   expect_equal(slopes, terms_of(~ time + (time || mouse)))
   expect_equal(c(mean(slopes[[2]]$slope), mean(slopes[[2]]$slope^2)), c(0, 1))
+  sheet$date <- as.Date("2020-01-01") + sheet$time
+  for (bar in c(~ (date | mouse), ~ (I(date - min(date)) | mouse))) {
+    expect_equal(terms_of(bar)[[2]]$slope, slopes[[2]]$slope)
+  }
   # Without an intercept the levels meet at time 0, and centring would move that point.
   expect_equal(terms_of(~ time + (0 + time | mouse))[[1]]$slope[1], 0)
   nested <- vapply(terms_of(~ group + (1 | mouse) + (1 | side)), `[[`, NA, "is_nested")
