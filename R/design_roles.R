@@ -132,7 +132,7 @@ is_whole_name <- function(names, words, others) {
 #' @noRd
 pairs_samples <- function(design, name, others) {
   own <- design$variables[[name]]$values
-  if (!is.factor(own) || identifies(own) < 0 || any(design$reference_level %in% own) ||
+  if (!is.factor(own) || any(design$reference_level %in% own) ||
         length(interacting_variables(design, name)) > 1) {
     return(FALSE)
   }
@@ -140,9 +140,12 @@ pairs_samples <- function(design, name, others) {
   any(vapply(rivals, function(term) {
     values <- variable_values(design, term$variables)
     cells <- cross_factors(lapply(values, as_settings))
+    places <- as.integer(own) * as.double(nlevels(cells)) + as.integer(cells)
+    if (2 * nlevels(cells) > length(cells) + 1 || anyDuplicated(places) || identifies(own) < 0) {
+      return(FALSE)
+    }
     lead <- identifies(own) - min(vapply(values, identifies, 1))
-    2 * nlevels(cells) <= length(cells) + 1 && nlevels(own) / nlevels(cells) * 1.5^lead >= 1.5 &&
-      !anyDuplicated(as.integer(own) * as.double(nlevels(cells)) + as.integer(cells))
+    nlevels(own) / nlevels(cells) * 1.5^lead >= 1.5
   }, NA))
 }
 

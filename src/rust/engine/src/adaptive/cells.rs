@@ -137,14 +137,19 @@ pub struct Belief {
     pub pull: Lanes,
 }
 
-/// The chance that a cell was kept or lost as it was, given the others.
-pub struct Fate {
-    pub z: Lanes,
-    pub cdf: NormalCdf,
+/// What the other cells of its protein expect of a cell, beside its `z`.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Outlook {
     /// The derivative of `z` by the curve's position.
     pub by_position: Lanes,
     shift: Lanes,
     uncertainty: Lanes,
+}
+
+/// The chance that a cell was kept or lost as it was, given the others.
+pub struct Fate {
+    pub outlook: Outlook,
+    pub cdf: NormalCdf,
 }
 
 impl Belief {
@@ -166,6 +171,14 @@ impl Belief {
 
     #[inline(always)]
     pub fn predict(self, cell: &Cell, value: Lanes, curve: Curve) -> Fate {
+        let (z, outlook) = self.outlook(cell, value, curve);
+        let cdf = NormalCdf::at(z);
+        Fate { outlook, cdf }
+    }
+
+    /// The first half of `predict`: the `z` whose Φ is the chance, and what goes with it.
+    #[inline(always)]
+    pub fn outlook(self, cell: &Cell, value: Lanes, curve: Curve) -> (Lanes, Outlook) {
         let (observed, uncertainty) = (value.is_finite(), self.precision.recip());
         let shift = self.pull * uncertainty;
         let variance = observed.select(0.0, cell.variance) + curve.width.powi(2);
@@ -173,13 +186,12 @@ impl Belief {
         let precision = self.precision / (variance * self.precision + 1.0);
         let by_position = observed.select(-1.0, 1.0) * precision.sqrt();
         let z = (shift + curve.position - observed.select(value, cell.mean)) * by_position;
-        Fate {
-            z,
-            cdf: NormalCdf::at(z),
+        let outlook = Outlook {
             by_position,
             shift,
             uncertainty,
-        }
+        };
+        (z, outlook)
     }
 }
 
@@ -194,11 +206,12 @@ impl Fate {
     /// The factor that matches the moments of the threshold, for a cell that counts by `weight`.
     #[inline(always)]
     pub fn factor(&self, weight: Lanes) -> Belief {
-        let curvature = self.cdf.curvature * self.by_position.square();
-        let inflation = weight / (Lanes::ONE - curvature * self.uncertainty);
+        let Self { outlook, cdf } = self;
+        let curvature = cdf.curvature * outlook.by_position.square();
+        let inflation = weight / (Lanes::ONE - curvature * outlook.uncertainty);
         Belief {
             precision: curvature * inflation,
-            pull: (self.cdf.slope * self.by_position + curvature * self.shift) * inflation,
+            pull: (cdf.slope * outlook.by_position + curvature * outlook.shift) * inflation,
         }
     }
 }

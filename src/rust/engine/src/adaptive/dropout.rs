@@ -1,12 +1,15 @@
 //! Estimates the dropout curves and the spread of the proteins' thresholds.
 
+use std::cell::RefCell;
+
 use rayon::prelude::*;
 
-use super::cells::Cells;
+use super::cells::{Belief, Cells, Fate};
 use super::HyperParameters;
 use crate::batch::BATCHES_PER_TASK;
 use crate::dropout::Curve;
 use crate::lanes::{vectorized, Lanes};
+use crate::special::NormalCdf;
 
 /// A weak prior on positions, which holds the curve of a sample with no missing value.
 const POSITION_SD: f64 = 5.0;
@@ -72,9 +75,7 @@ pub fn update(
         .par_chunks_mut(BATCHES_PER_TASK)
         .map(|batches| {
             let mut sums = vec![[Lanes::ZERO; 5]; size];
-            batches
-                .iter_mut()
-                .for_each(|batch| sweep(batch, order, hyper, &mut sums));
+            sweep(batches, order, hyper, &mut sums);
             sums
         })
         .collect();
@@ -146,43 +147,69 @@ fn step_curve(
     curve.width = width;
 }
 
-fn sweep(batch: &mut Cells, order: &[usize], hyper: &HyperParameters, sums: &mut Sums) {
+/// A cell waits for the last one of its protein, so the batches take each sample together.
+fn sweep(batches: &mut [Cells], order: &[usize], hyper: &HyperParameters, sums: &mut Sums) {
+    let n_batches = batches.len();
+    // One closure takes a cell out of its protein's belief, and the other puts it back.
+    let mut states = Vec::with_capacity(n_batches);
     vectorized!({
-        let mut belief = batch.prior(hyper.threshold_sd);
-        for cell in &batch.cells {
-            belief = belief.with(cell.factor);
+        for batch in batches {
+            let mut belief = batch.prior(hyper.threshold_sd);
+            for cell in &batch.cells {
+                belief = belief.with(cell.factor);
+            }
+            states.push(RefCell::new((batch, belief)));
         }
         for &sample in order {
-            let (curve, cell) = (
-                batch.shifted(hyper.curves[sample]),
-                &mut batch.cells[sample],
-            );
-            belief = belief.without(cell.factor);
-            let value = batch.rows.values[sample];
-            let fate = belief.predict(cell, value, curve);
-            let if_missing = batch.rows.is_unmeasured(sample).select(0.0, cell.weight);
-            let weight = fate.weight(value, if_missing, hyper.tuning.stray_chance);
-            cell.factor = fate.factor(weight);
-            belief = belief.with(cell.factor);
-            let by_position = fate.by_position;
-            let by_width = fate.z * by_position.square() * -curve.width.powi(2);
-            let (slope, curvature) = (fate.cdf.slope * weight, fate.cdf.curvature * weight);
-            batch.counted.add_to(
-                &mut sums[sample],
-                [
-                    slope * by_position,
-                    slope * by_width,
-                    curvature * by_position.square(),
-                    curvature * by_width.square(),
-                    curvature * by_width * by_position,
-                ],
+            NormalCdf::for_each(
+                n_batches,
+                #[inline(always)]
+                |index| {
+                    let (batch, belief) = &mut *states[index].borrow_mut();
+                    let (cell, curve) = (&batch.cells[sample], batch.shifted(hyper.curves[sample]));
+                    *belief = belief.without(cell.factor);
+                    belief.outlook(cell, batch.rows.values[sample], curve)
+                },
+                #[inline(always)]
+                |index, (z, outlook), cdf| {
+                    let (batch, belief) = &mut *states[index].borrow_mut();
+                    let (fate, cell) = (Fate { outlook, cdf }, &mut batch.cells[sample]);
+                    let if_missing = batch.rows.is_unmeasured(sample).select(0.0, cell.weight);
+                    let value = batch.rows.values[sample];
+                    let weight = fate.weight(value, if_missing, hyper.tuning.stray_chance);
+                    cell.factor = fate.factor(weight);
+                    *belief = belief.with(cell.factor);
+                    let terms = curve_terms(z, &fate, weight, hyper.curves[sample]);
+                    batch.counted.add_to(&mut sums[sample], terms);
+                },
             );
         }
-        let shift = belief.pull / belief.precision - batch.origin;
-        let determined = Lanes::ONE - belief.precision.recip() * hyper.threshold_sd.powi(-2);
-        batch.counted.add_to(
-            &mut sums[hyper.curves.len()],
-            [Lanes::ONE, shift, shift.square(), determined, Lanes::ZERO],
-        );
+        for (batch, belief) in states.into_iter().map(RefCell::into_inner) {
+            let terms = threshold_terms(belief, batch.origin, hyper.threshold_sd);
+            batch.counted.add_to(&mut sums[hyper.curves.len()], terms);
+        }
     })
+}
+
+/// What a cell adds to its sample's entry of `Sums`.
+#[inline(always)]
+fn curve_terms(z: Lanes, fate: &Fate, weight: Lanes, curve: Curve) -> [Lanes; 5] {
+    let by_position = fate.outlook.by_position;
+    let by_width = z * by_position.square() * -curve.width.powi(2);
+    let (slope, curvature) = (fate.cdf.slope * weight, fate.cdf.curvature * weight);
+    [
+        slope * by_position,
+        slope * by_width,
+        curvature * by_position.square(),
+        curvature * by_width.square(),
+        curvature * by_width * by_position,
+    ]
+}
+
+/// What a protein adds to the last entry.
+#[inline(always)]
+fn threshold_terms(belief: Belief, origin: f64, threshold_sd: f64) -> [Lanes; 5] {
+    let shift = belief.pull / belief.precision - origin;
+    let determined = Lanes::ONE - belief.precision.recip() * threshold_sd.powi(-2);
+    [Lanes::ONE, shift, shift.square(), determined, Lanes::ZERO]
 }
