@@ -114,6 +114,3 @@ gap_findings <- function(y, design, annotation) {
     ), "Add it to the design, as a fixed or a random term.")
   }))
 }
-
-# A few proteins that differ by sex or by subject are no fault of the design.
-least_share_of_gaps <- 0.05

@@ -11,14 +11,16 @@
 fit_peptide_level <- function(input, proteins, design, settings, threads) {
   y <- load_matrix(input$values)
   groups <- group_peptides(resolve_parents(proteins, input), "smallest")
+  training <- observed_rows(y, 10000, threads)$values
+  plexes <- find_plexes(input$col_data, design)
+  if (is.null(input$col_data[["plex"]])) note_unnamed_plexes(training, design)
   # The peptides' curves only weigh their lost values, and need less precision. Of the random
   # terms, only a plex matters to them, as it loses peptides whole.
-  plexes <- find_plexes(input$col_data, design)
   design$random <- if (!is.null(plexes)) list(list(groups = plexes, is_nested = FALSE))
   settings$epsilon <- 10 * settings$epsilon
   # Their own noise has heavy tails already.
   settings$robust <- FALSE
-  trained <- adaptive_estimate(observed_rows(y, 10000, threads)$values, design, settings, threads)
+  trained <- adaptive_estimate(training, design, settings, threads)
   hyper <- trained$hyper_parameters[c(
     "dropout_curve_position", "dropout_curve_scale", "threshold_sd", "sample_weights",
     "variance_by_level", "variance_prior_df", "tuning"

@@ -29,6 +29,30 @@ find_plexes <- function(annotation, design) {
   plexes
 }
 
+#' Say if a batch of the design loses peptides as plexes do
+#'
+#' It is not taken for them unasked: were it biology, its comparisons would be lost.
+#'
+#' @param y A double `matrix`, peptides by samples.
+#' @param design `list` from `build_design()`.
+#' @noRd
+note_unnamed_plexes <- function(y, design) {
+  crossing <- Filter(function(term) !term$is_nested, random_intercepts(design$random))
+  batches <- c(
+    variable_values(design, variables_with(design, "nuisance", "factor")),
+    lapply(crossing, `[[`, "groups")
+  )
+  is_like_plexes <- function(groups) {
+    length(groups) >= 4 * nlevels(groups) && whole_loss_share(y, groups) >= least_share_of_gaps
+  }
+  for (name in utils::head(names(Filter(is_like_plexes, batches)), 1)) {
+    message(
+      "Whole levels of ", list_names(name), " lack many peptides. If they are TMT plexes, name ",
+      "the column \"plex\", and only ratios within a plex will count."
+    )
+  }
+}
+
 #' As `fit_peptides()`, for each plex by itself
 #'
 #' @param y,links,hyper,threads As in `fit_peptides()`.

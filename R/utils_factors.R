@@ -96,3 +96,6 @@ whole_loss_share <- function(y, groups) {
   lost <- lost[rowSums(lost == 0) > 0, , drop = FALSE]
   if (sum(lost == 1) > sum(lost >= 0.5 & lost < 1)) mean(rowSums(lost == 1) > 0) else 0
 }
+
+# A few proteins that differ by sex or by subject make no batch.
+least_share_of_gaps <- 0.05

@@ -60,3 +60,18 @@ test_that("from peptides, only the ratios within a plex count", {
   expect_gt(stats::cor(test(y, ~ group + (1 | plex))$t_statistic, result$t_statistic), 0.98)
   expect_warning(test(y, ~ group), "which the design lacks")
 })
+
+test_that("plexes under another name are pointed out, and batches with mere dropout are not", {
+  set.seed(4)
+  proteins <- rep(sprintf("P%03d", 1:150), each = 4)
+  truth <- changing(numeric(150))[rep(1:150, each = 4), ] + stats::rnorm(600)
+  sheet <- stats::setNames(plex_sheet, c("batch", "group"))
+  fit <- function(y, design) proDA(y, design, sheet, model = "adaptive", proteins = proteins)
+  y <- multiplex(truth)
+  for (design in c(~ batch + group, ~ group + (1 | batch))) {
+    expect_message(fit(y, design), "\"batch\".*name the column \"plex\"")
+  }
+  faint <- truth + matrix(stats::rnorm(1800), 600)[, rep(1:3, 8)] + stats::rnorm(14400, 0, 0.3)
+  faint[faint < stats::rnorm(14400, 23, 0.7)] <- NA
+  expect_no_message(fit(faint, ~ batch + group))
+})
