@@ -8,6 +8,7 @@
 #' | `misspelt` | two groups' names differ only in case, spaces or separators |
 #' | `copied` | samples have the same values, but for a constant |
 #' | `related_samples` | a column of the sheet marks repeats within groups, which are alike |
+#' | `unequal_slopes` | subjects differ in their trends, and the design has no random slope |
 #' | `omitted_factor` | a pairing, batch or other column that the design lacks has an effect |
 #' | `batch_gaps` | proteins are missing from whole plexes or batches, which the design lacks |
 #' | `swapped` | the groups are clearly apart, and a sample lies with another group than its own |
@@ -48,7 +49,7 @@ diagnose_fit <- function(fit, threads = NULL) {
   relations <- find_relations(y, fit@design, annotation)
   found <- c(
     spelling_findings(fit@design), copy_findings(y, sample_labels(sample_input(fit))),
-    relation_findings(relations, fit@design),
+    relation_findings(relations, fit@design), slope_findings(y, fit@design),
     if (can_diagnose(fit)) {
       c(
         sample_findings(fit, y, relations$units$groups, threads), imputation_finding(fit, y),

@@ -28,8 +28,9 @@ likeness_rows <- function(y, cells) {
 #' @param y `matrix` from `likeness_rows()`.
 #' @param x The design `matrix`.
 #' @param units A `factor` or `NULL`. Each unit's samples are averaged first.
-#' @return `function(groups, enough)` of a `factor` by sample, and a ratio that needs no p-value. It
-#'   gives the share of the residual variance that the groups explain, or 0 if that is not clear.
+#' @return `function(groups, enough, slope)` of a `factor` by sample, a ratio that needs no p-value,
+#'   and without `units` any covariate in which each group has a slope too. It gives the share of
+#'   the residual variance that the groups explain, or 0 if that is not clear.
 #' @noRd
 likeness_test <- function(y, x, units = NULL) {
   units <- units %||% factor(seq_len(nrow(x)))
@@ -40,11 +41,16 @@ likeness_test <- function(y, x, units = NULL) {
   residuals <- without_rounding(qr.resid(decomposition, y), y)
   residuals <- sweep(residuals, 2, sqrt(colSums(residuals^2) * ncol(residuals)), "/")
   unevenness <- df * sum(crossprod(residuals)^2) - 1
-  function(groups, enough = Inf) {
+  function(groups, enough = Inf, slope = numeric(length(groups))) {
+    slope <- slope[match(levels(units), units)]
     groups <- droplevels(groups[match(levels(units), units)])
-    centre <- function(columns) columns - group_means(columns, groups)[groups, , drop = FALSE]
+    trends <- unit_trends(slope, groups)
+    centre <- function(columns) {
+      columns - group_means(columns, groups)[groups, , drop = FALSE] -
+        trends * rowsum(trends * columns, as.integer(groups))[groups, , drop = FALSE]
+    }
     within <- qr(without_rounding(centre(x), x))
-    df_within <- nrow(x) - nlevels(groups) - within$rank
+    df_within <- nrow(x) - nlevels(groups) - round(sum(trends^2)) - within$rank
     if (ncol(residuals) < 5 || df_within < 1 || df_within >= df) {
       return(0)
     }
@@ -56,6 +62,17 @@ likeness_test <- function(y, x, units = NULL) {
     is_clear <- ratio > if (pval < likeness_level) smallest_likeness else enough
     if (is_clear) 1 - left / expected else 0
   }
+}
+
+#' A covariate, centred in each group and scaled to a sum of squares of 1 there; 0 where it is flat
+#'
+#' @param values `numeric`.
+#' @param groups A `factor` without unused levels.
+#' @noRd
+unit_trends <- function(values, groups) {
+  centred <- values - group_means(values, groups)[groups]
+  sizes <- sqrt(rowsum(centred^2, as.integer(groups)))[groups]
+  ifelse(sizes > 1e-9 * max(abs(values)), centred / sizes, 0)
 }
 
 #' The columns that are more than what rounding left of others

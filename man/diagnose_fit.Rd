@@ -25,6 +25,7 @@ findings, and the report lists them.
    \code{misspelt} \tab two groups' names differ only in case, spaces or separators \cr
    \code{copied} \tab samples have the same values, but for a constant \cr
    \code{related_samples} \tab a column of the sheet marks repeats within groups, which are alike \cr
+   \code{unequal_slopes} \tab subjects differ in their trends, and the design has no random slope \cr
    \code{omitted_factor} \tab a pairing, batch or other column that the design lacks has an effect \cr
    \code{batch_gaps} \tab proteins are missing from whole plexes or batches, which the design lacks \cr
    \code{swapped} \tab the groups are clearly apart, and a sample lies with another group than its own \cr

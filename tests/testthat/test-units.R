@@ -133,3 +133,31 @@ test_that("repeats within a subject get advice that keeps its term, random or fi
   independent <- with_effects(simulate_runs(sheet$time, 800, sd = 0.15), sheet$person, 0.4)
   expect_identical(nrow(findings_in(independent, ~ time + person, sheet)), 0L)
 })
+
+test_that("subjects with trends of their own get the advice of a random slope", {
+  withr::local_seed(22)
+  sheet <- data.frame(arm = two_groups_of(16), mouse = gl(8, 4), day = c(0, 1, 3, 7))
+  level <- with_effects(simulate_runs(sheet$arm, 400, sd = 0.15), sheet$mouse, 0.4)
+  y <- level + sweep(with_effects(0 * level, sheet$mouse, 0.04), 2, sheet$day, "*")
+  advice <- function(y, design) {
+    with(findings_in(y, design, sheet), advice[finding == "unequal_slopes"])
+  }
+  expect_match(
+    advice(y, ~ arm * day + (1 | mouse)), "(day | mouse) in place of (1 | mouse)", fixed = TRUE
+  )
+  expect_match(advice(y, ~ mouse + day), "(0 + day | mouse).", fixed = TRUE)
+  expect_length(advice(y, ~ arm * day + (day | mouse)), 0)
+  expect_length(advice(y, ~ mouse + day + (0 + day | mouse)), 0)
+  expect_length(advice(level, ~ arm * day + (1 | mouse)), 0)
+})
+
+test_that("the share that slopes explain is that of lm(), beyond what chance gives", {
+  withr::local_seed(23)
+  mouse <- gl(6, 4)
+  day <- c(rep(2, 4), stats::runif(20, 0, 5))
+  y <- matrix(stats::rnorm(24 * 50), 24) + day * matrix(stats::rnorm(300), 6)[mouse, ]
+  fits <- list(stats::lm(y ~ mouse + day), stats::lm(y ~ mouse * day))
+  squares <- lapply(fits, function(fit) colSums(stats::residuals(fit)^2) / fit$df.residual)
+  found <- likeness_test(y, stats::model.matrix(fits[[1]]))(mouse, slope = day)
+  expect_equal(found, 1 - mean(squares[[2]] / squares[[1]]))
+})

@@ -123,11 +123,22 @@ simulated <- function(arguments) {
       )
     }
   }
+  # People start alike and drift apart, and the groups are compared at the last visit.
+  drifting <- function() {
+    sheet <- transform(visits(12, 4), time = time - min(time))
+    list(
+      y = simulate_values(1000 * arguments$scale, sheet, c(person = 0.2), 0.15),
+      sheet = transform(sheet, time = time - max(time)), random = "(time | person)",
+      block = "person", lose = lose_faint, fixed = ~ group * time, coefficient = "groupb",
+      effect = (sheet$group == "b") * sheet$time / 2
+    )
+  }
   print_rates(list(
     "nested, 8 x 2 x 2" = draw(c(8, 4), "(1 | person/prep)", c(person = 0.25, prep = 0.2)),
     "crossed, 12 x 3 on 6 plates" =
       draw(c(12, 3), "(1 | person) + (1 | plate)", c(person = 0.3, plate = 0.5)),
-    "slopes, 12 x 4" = draw(c(12, 4), "(time || person)", c(person = 0.4), 0.15)
+    "slopes, 12 x 4" = draw(c(12, 4), "(time || person)", c(person = 0.4), 0.15),
+    "the last visit of people who drift apart" = drifting
   ), 2, "Simulated, with dropout")
 }
 
