@@ -27,34 +27,31 @@ likeness_rows <- function(y, cells) {
 #'
 #' @param y `matrix` from `likeness_rows()`.
 #' @param x The design `matrix`.
-#' @param units A `factor` or `NULL`. Each unit's samples are averaged first.
+#' @param given `list` of factors or `NULL`s, whose groups get a mean each beside the design.
+#' @param units A `factor` or `NULL`. Each unit's samples are averaged first, and must share their
+#'   groups.
 #' @return `function(groups, enough, slope)` of a `factor` by sample, a ratio that needs no p-value,
 #'   and without `units` any covariate in which each group has a slope too. It gives the share of
 #'   the residual variance that the groups explain, or 0 if that is not clear.
 #' @noRd
-likeness_test <- function(y, x, units = NULL) {
+likeness_test <- function(y, x, given = list(), units = NULL) {
   units <- units %||% factor(seq_len(nrow(x)))
+  of_units <- function(groups) droplevels(groups[match(levels(units), units)])
   y <- group_means(y, units)
   x <- without_rounding(group_means(x, units), x)
-  decomposition <- qr(x)
-  df <- nrow(x) - decomposition$rank
-  residuals <- without_rounding(qr.resid(decomposition, y), y)
+  given <- lapply(Filter(length, given), of_units)
+  null <- leftovers(y, x, given)
+  df <- null$df
+  residuals <- without_rounding(null$residuals, y)
   residuals <- sweep(residuals, 2, sqrt(colSums(residuals^2) * ncol(residuals)), "/")
   unevenness <- df * sum(crossprod(residuals)^2) - 1
-  function(groups, enough = Inf, slope = numeric(length(groups))) {
-    slope <- slope[match(levels(units), units)]
-    groups <- droplevels(groups[match(levels(units), units)])
-    trends <- unit_trends(slope, groups)
-    centre <- function(columns) {
-      columns - group_means(columns, groups)[groups, , drop = FALSE] -
-        trends * rowsum(trends * columns, as.integer(groups))[groups, , drop = FALSE]
-    }
-    within <- qr(without_rounding(centre(x), x))
-    df_within <- nrow(x) - nlevels(groups) - round(sum(trends^2)) - within$rank
+  function(groups, enough = Inf, slope = NULL) {
+    within <- leftovers(residuals, x, c(list(of_units(groups)), given), slope)
+    df_within <- within$df
     if (ncol(residuals) < 5 || df_within < 1 || df_within >= df) {
       return(0)
     }
-    left <- sum(qr.resid(within, centre(residuals))^2)
+    left <- sum(within$residuals^2)
     expected <- df_within / df
     size <- (df - 1) * (df + 2) / (2 * max(unevenness, 1e-12)) - 1
     pval <- stats::pbeta(left, size * expected, size * (1 - expected))
@@ -62,6 +59,33 @@ likeness_test <- function(y, x, units = NULL) {
     is_clear <- ratio > if (pval < likeness_level) smallest_likeness else enough
     if (is_clear) 1 - left / expected else 0
   }
+}
+
+#' The residuals of a design and of a mean for each group of some factors
+#'
+#' The finest factor is swept out, as a column for each of a thousand subjects would take minutes.
+#'
+#' @param y,x As in `likeness_test()`.
+#' @param factors `list` of factors without unused levels.
+#' @param slope `numeric` or `NULL`, a covariate in which the first one's groups have slopes too.
+#' @return `list(residuals, df)`.
+#' @noRd
+leftovers <- function(y, x, factors, slope = NULL) {
+  centre <- identity
+  n_swept <- 0
+  if (length(factors) > 0) {
+    swept <- factors[[if (is.null(slope)) which.max(vapply(factors, nlevels, 1L)) else 1]]
+    others <- Filter(function(groups) !refines(swept, groups), factors)
+    x <- do.call(base::cbind, c(list(x), lapply(unname(others), indicators)))
+    trends <- unit_trends(slope %||% numeric(nrow(x)), swept)
+    centre <- function(columns) {
+      columns - group_means(columns, swept)[swept, , drop = FALSE] -
+        trends * rowsum(trends * columns, as.integer(swept))[swept, , drop = FALSE]
+    }
+    n_swept <- nlevels(swept) + round(sum(trends^2))
+  }
+  decomposition <- qr(without_rounding(centre(x), x))
+  list(residuals = qr.resid(decomposition, centre(y)), df = nrow(x) - n_swept - decomposition$rank)
 }
 
 #' A covariate, centred in each group and scaled to a sum of squares of 1 there; 0 where it is flat

@@ -13,8 +13,7 @@ slope_findings <- function(y, design) {
     has_slope <- any(vapply(design$random, is_slope_of, NA, list(groups = groups)))
     varying <- Filter(function(own) !refines(groups, as_settings(own)), numbers)
     if (has_slope || length(varying) == 0) next
-    x <- Reduce(with_means, subjects, design$matrix)
-    test <- likeness_test(likeness_rows(y, design$cells), x)
+    test <- likeness_test(likeness_rows(y, design$cells), design$matrix, subjects)
     differing <- Find(function(number) test(groups, slope = varying[[number]]) > 0, names(varying))
     if (!is.null(differing)) {
       return(slope_finding(differing, name, name %in% names(design$random)))

@@ -21,10 +21,10 @@ find_relations <- function(y, design, annotation) {
   }
   y <- likeness_rows(y, design$cells)
   x <- design$matrix
-  beyond_blocks <- likeness_test(y, with_means(x, blocks))
+  beyond_blocks <- likeness_test(y, x, list(blocks))
   units <- likeliest_units(y, design, candidates, beyond_blocks)
   smallest <- units$groups %||% blocks
-  of_units <- likeness_test(y, x, smallest)
+  of_units <- likeness_test(y, x, units = smallest)
   omitted <- Filter(function(groups) {
     test <- if (!is.null(smallest) && refines(smallest, groups)) of_units else beyond_blocks
     !any(lies_within(groups, design)) && test(groups) > 0
@@ -51,18 +51,11 @@ likeliest_units <- function(y, design, candidates, beyond_blocks) {
     } else if (is.null(own$numbers)) {
       beyond_blocks(own$groups)
     } else {
-      likeness_test(y, with_means(with_means(x, blocks), own$numbers))(own$groups)
+      likeness_test(y, x, list(blocks, own$numbers))(own$groups)
     }
   }, 1)
   units <- if (any(likeness > 0)) candidates[[which.max(likeness)]]
   if (is.null(units) || is.null(blocks)) largest_units(y, x, units, blocks, candidates) else units
-}
-
-#' @param x A design `matrix`.
-#' @param groups A `factor` whose groups get a mean each, or `NULL`.
-#' @noRd
-with_means <- function(x, groups) {
-  if (is.null(groups)) x else base::cbind(x, indicators(groups))
 }
 
 #' The unused columns that several samples share a value of, as factors; text before numbers
@@ -161,7 +154,7 @@ largest_units <- function(y, x, units, blocks, candidates) {
   for (own in candidates[order(-sizes)]) {
     smaller <- units$groups %||% blocks
     if (!is.null(smaller) && refines(smaller, own$groups)) {
-      if (likeness_test(y, with_means(x, own$numbers), smaller)(own$groups) > 0) units <- own
+      if (likeness_test(y, x, list(own$numbers), smaller)(own$groups) > 0) units <- own
     }
   }
   units

@@ -161,3 +161,16 @@ test_that("the share that slopes explain is that of lm(), beyond what chance giv
   found <- likeness_test(y, stats::model.matrix(fits[[1]]))(mouse, slope = day)
   expect_equal(found, 1 - mean(squares[[2]] / squares[[1]]))
 })
+
+test_that("factors that are swept out leave the residuals of lm()", {
+  withr::local_seed(24)
+  sheet <- data.frame(mouse = gl(12, 3), cage = gl(4, 9), plate = factor(sample(rep(1:4, 9))))
+  x <- cbind(1, stats::rnorm(36), as.numeric(sheet$cage == 1))
+  y <- matrix(stats::rnorm(72), 36)
+  for (names in list(character(), "plate", c("plate", "mouse"), c("cage", "mouse", "plate"))) {
+    reference <- stats::lm(stats::reformulate(c("x", names), "y"), sheet)
+    found <- leftovers(y, x, as.list(sheet[names]))
+    expect_equal(found$residuals, stats::residuals(reference), ignore_attr = TRUE)
+    expect_equal(found$df, reference$df.residual)
+  }
+})
