@@ -102,9 +102,7 @@ plan_design <- function(study, options, sheet) {
   orders <- with_defaults_of(options[["level_order"]], orders)
   orders[names(pools)] <- Map(union, orders[names(pools)], pools)
   design <- describe_design(design, NULL, study$interest, orders)
-  if (length(design$terms) == 0) {
-    abort("`design` has nothing to compare. Give one such as ~ condition.")
-  }
+  check_has_terms(design)
   list(design = design, input = input, arguments = Filter(length, list(
     design = formula, reference_level = reference_level, block = block,
     interest = terms_of_interest(design),
@@ -159,6 +157,14 @@ report_roles <- function(design, is_guess) {
     steps <- diff(sort(unique(variable$values)))
     is_numbering <- length(steps) > 1 && all(steps == 1) && anyDuplicated(variable$values) > 0
     if (is_numbering) warn(text) else message(text)
+  }
+}
+
+#' @param design `list` with `terms`.
+#' @noRd
+check_has_terms <- function(design) {
+  if (length(design$terms) == 0) {
+    abort("`design` has nothing to compare. Give one such as ~ condition.")
   }
 }
 

@@ -111,6 +111,7 @@ reference_step <- function(script, study, wanted, block) {
   data <- study$data
   is_reference <- find_references(wanted, data, study$formula)
   draft <- draft_design(study, is_reference)
+  check_has_terms(draft)
   holder <- Find(function(name) can_hold_references(draft, name), variables_with(draft, "interest"))
   column <- if (!is.null(holder)) draft$variables[[holder]]$sources
   label <- reference_label(if (!is.null(column)) data[[column]], is_reference)

@@ -15,8 +15,7 @@ with_groupings <- function(design) {
   settings <- lapply(variable_values(design), as_settings)
   crossed <- lapply(design$terms, function(term) cross_factors(settings[term$variables]))
   names(crossed) <- lapply(design$terms, function(term) toString(term$variables))
-  has_numbers <- length(variables_with(design, kind = "number")) > 0
-  groupings <- find_groupings(crossed, x, read_columns = has_numbers)
+  groupings <- find_groupings(crossed, x, number_columns(design, crossed))
 
   n_explained <- 1 + sum(vapply(groupings, nlevels, 1L) - 1)
   doses <- if (n_explained < ncol(x) && length(settings) > 0) cross_factors(settings)
@@ -78,17 +77,37 @@ is_grouping <- function(groups, decomposition) {
   nlevels(groups) > 1 && has_own_means(groups, decomposition)
 }
 
+#' The columns of a design's matrix that no term of factors accounts for
+#'
+#' Only these may code further groups. Two factors' columns can mark different samples by chance.
+#'
+#' @param design As in `with_groupings()`.
+#' @param crossed `list` of a factor for each term.
+#' @return A `matrix`.
+#' @noRd
+number_columns <- function(design, crossed) {
+  x <- design$matrix
+  numbers <- variables_with(design, kind = "number")
+  is_left <- rep(length(numbers) > 0, ncol(x))
+  has_number <- vapply(design$terms, function(term) any(term$variables %in% numbers), NA)
+  for (groups in if (any(is_left)) crossed[!has_number]) {
+    is_left <- is_left & colSums(x != x[match(groups, groups), , drop = FALSE]) > 0
+  }
+  x[, is_left, drop = FALSE]
+}
+
 #' The finest groupings of a design; of two that are the same, the earlier one
 #'
 #' @param candidates Named `list` of factors.
 #' @param x The design `matrix`.
-#' @param read_columns `logical(1)`, whether to look for more in its columns.
+#' @param read A `matrix`, those of its columns in which to look for more.
 #' @noRd
-find_groupings <- function(candidates, x, read_columns = TRUE) {
-  if (read_columns) {
+find_groupings <- function(candidates, x, read = x) {
+  if (ncol(read) > 0) {
     rows <- as.integer(as_settings(x))
     cells <- factor(rows, unique(rows), paste("Group", seq_along(unique(rows))))
-    candidates <- c(candidates, indicator_factors(x), two_valued_columns(x), list(groups = cells))
+    coded <- c(indicator_factors(read), two_valued_columns(read))
+    candidates <- c(candidates, coded, list(groups = cells))
   }
   decomposition <- qr(x)
   kept <- list()

@@ -104,8 +104,10 @@ group_weights <- function(design, groups, weights, at_means = FALSE) {
   }
   cells <- design$groupings[[k]]
   first <- match(levels(cells), cells)
-  at <- Filter(function(values) refines(cells, as_settings(values)), variable_values(design))
-  numbers <- unique(colnames(own_slopes(design, qr(x))[[k]]))
+  adjusted <- adjusted_markers(design, groups)
+  at <- variable_values(design, setdiff(names(design$variables), adjusted))
+  at <- Filter(function(values) refines(cells, as_settings(values)), at)
+  numbers <- setdiff(colnames(own_slopes(design, qr(x))[[k]]), adjusted)
   shares <- indicators(groups[first]) %*% (weights / tabulate(groups[first]))
   found <- if (all(numbers %in% if (at_means) interacting_variables(design, names(at)))) {
     rows <- effect_columns(design, take_rows(at, first))
@@ -122,4 +124,22 @@ group_weights <- function(design, groups, weights, at_means = FALSE) {
     message("The groups are compared at the mean of ", list_names(numbers), ".")
   }
   `dimnames<-`(found, list(colnames(x), colnames(weights)))
+}
+
+#' The factors and the numbers of two values that a comparison of groups is only adjusted for
+#'
+#' One that marks part of a group, such as the smokers among the controls, splits it into cells. It
+#' is no part of that group's mean all the same.
+#'
+#' @param design,groups As in `group_weights()`.
+#' @return `character`, their names.
+#' @noRd
+adjusted_markers <- function(design, groups) {
+  settings <- lapply(variable_values(design), as_settings)
+  own <- Filter(function(part) refines(groups, part), settings)
+  if (length(own) > 0 && refines(cross_factors(own), groups)) {
+    markers <- Filter(function(name) nlevels(settings[[name]]) == 2, names(settings))
+    markers <- union(markers, variables_with(design, kind = "factor"))
+    setdiff(markers, interacting_variables(design, names(own)))
+  }
 }

@@ -72,6 +72,10 @@ test_that("factors that interact, and numbers, give the references a term", {
   slope <- analyze(y, doses, ~ dose, reference_channel = "pool")$results
   expect_equal(median(abs(slope$diff[slope$name %in% rownames(y)[1:40]])), 1, tolerance = 0.1)
   expect_lte(sum(hits(slope)[301:400]), 3)
+  timed <- transform(sheet, day = replace(seq_along(genotype) %% 5, is_pool, NA))
+  result <- analyze(y, timed, ~ genotype * day, reference_channel = "pool")$results
+  expect_equal(median(abs(result$diff[result$name %in% rownames(y)[1:40]])), 1, tolerance = 0.1)
+  expect_error(analyze(y, sheet, ~ 1, reference_channel = "pool"), "nothing to compare")
 })
 
 test_that("a comparison between plexes that nothing links gets a warning and a random plex", {

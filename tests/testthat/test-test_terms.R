@@ -100,3 +100,25 @@ test_that("an F test marks absence by the factor that it tests", {
     expect_identical(marks(~ 1)[1:2], c("B", "m"))
   }
 })
+
+test_that("a covariate that marks part of one group is adjusted for, as in lm()", {
+  set.seed(9)
+  sheet <- data.frame(
+    group = rep(c("ctrl", "sick"), each = 6), age = c(31, 45, 52, 38, 60, 47),
+    smoker = rep(c(TRUE, FALSE), c(2, 10))
+  )
+  sheet$packs <- as.numeric(sheet$smoker)
+  y <- matrix(stats::rnorm(600, 24, 0.3), 50) + rep(2 * sheet$smoker, each = 50)
+  designs <- c(~ group + smoker, ~ group + smoker + age, ~ group + packs, ~ group + packs + age)
+  for (design in designs) {
+    fit <- fit_adaptive(y, design, sheet, weights = rep(1, 12), robust = FALSE)
+    expected <- stats::coef(stats::lm(stats::update(design, t(y) ~ .), sheet))["groupsick", ]
+    result <- test_diff(fit, "sick vs ctrl", background = FALSE)
+    expect_equal(result$diff, expected, tolerance = 1e-5, ignore_attr = TRUE)
+  }
+  expect_equal(levels(fit@design$groupings$group), c("ctrl", "sick"))
+  # Doses are the group's own, and it is compared at their mean.
+  sheet$dose <- c(numeric(6), rep(1:2, 3))
+  fit <- fit_adaptive(y, ~ group + dose, sheet)
+  expect_equal(test_diff(fit, "sick vs ctrl")$diff, test_diff(fit, groupsick + 1.5 * dose)$diff)
+})
