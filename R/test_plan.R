@@ -12,9 +12,10 @@
 #' `n` counts what is independent: samples, or else the levels of a pairing factor or random term,
 #' and a message says which. Each new one copies the layout of one of the pilot's. With
 #' `~ condition + (1 | mouse)` and several injections of each mouse, vary `n` and `runs` to see
-#' whether more mice or more injections help. Larger random units, such as batches, keep their size
-#' and become more. Other covariates are copied from the pilot's samples. The pooled references of a
-#' TMT pilot are no replicates: each new plex has as many as the pilot's.
+#' whether more mice or more injections help. Larger random units keep their size and become more.
+#' So do batches that lose proteins whole, as plexes do, and the new ones lose them too. Other
+#' covariates are copied from the pilot's samples. The pooled references of a TMT pilot are no
+#' replicates: each new plex has as many as the pilot's.
 #'
 #' @section Limits:
 #' Proteins are simulated as independent of each other, and as normalised. In real people they vary
@@ -81,12 +82,15 @@ plan_samples <- function(fit, n = c(3, 4, 6, 8, 12), lfc = c(0.5, 1, 2), changed
   design <- fit@design
   # The slopes' variances are those from their learnt origins.
   design$random <- Map(utils::modifyList, design$random, fit@hyper_parameters$random_terms)
-  pilot <- pilot_layout(design, hypothesis, unit, reference_samples(fit), plexes)
+  batches <- losing_batches(fit)
+  pilot <- pilot_layout(design, hypothesis, unit, reference_samples(fit), plexes, batches)
   sizes <- expand.grid(n = unique(n), runs = unique(runs) %||% NA)
   layouts <- Map(planned_layout, list(pilot), sizes$n, sizes$runs)
   check_pilot(fit, pilot)
   message(describe_plan(pilot), if (!is.null(hypothesis)) drift_note(fit, hypothesis, threads))
-  settings <- list(lfc = unique(lfc), n_changed = n_changed, fdr = fdr, threads = threads)
+  settings <- list(
+    lfc = unique(lfc), n_changed = n_changed, fdr = fdr, threads = threads, batches = batches
+  )
   found <- with_seed(seed, simulate_plans(fit, layouts, size, repeats, settings))
   of_layout <- function(part) rep(vapply(layouts, `[[`, 1, part), each = length(settings$lfc))
   plan <- data.frame(
@@ -125,7 +129,8 @@ planned_hypothesis <- function(fit, given) {
       return(NULL)
     }
     groups <- compared_groupings(design)[[1]]
-    weights <- tryCatch(proDArs_error = function(error) NULL, if (nlevels(groups) > 1) {
+    is_asked <- "interest" %in% design$grouping_roles
+    weights <- tryCatch(proDArs_error = function(error) NULL, if (is_asked) {
       pairs <- pair_weights(list(groups), "reference", levels(groups)[1])
       group_weights(design, groups, pairs[, 1, drop = FALSE], at_means = TRUE)
     })

@@ -7,23 +7,30 @@
 #' @param unit The argument of `plan_samples()`.
 #' @param is_reference `logical`, which samples are pooled references.
 #' @param plexes A vector with each sample's plex, or `NULL`.
+#' @param batches `list` from `losing_batches()`.
 #' @return A `list`: the `design`; the contrast's `label` and `weights`; the pilot's sample that is
 #'   the `source` of each of the design's; the `terms` that group samples, random or fixed; each
 #'   sample's `unit`, and the `unit_name`; the units of each of the `kinds`, which differ in the
 #'   groups that they cover; the `spare_units` that are left to learn noise from; the samples of
-#'   the `references` that are in no such unit, and each sample's `plex`.
+#'   the `references` that are in no such unit, and each sample's `plex`; and the `batches`.
 #' @noRd
-pilot_layout <- function(design, hypothesis, unit, is_reference = FALSE, plexes = NULL) {
+pilot_layout <- function(design, hypothesis, unit, is_reference = FALSE, plexes = NULL,
+                         batches = list()) {
   source <- seq_len(nrow(design$matrix))
   n_copies <- if (is.null(hypothesis)) 2 else 1
   if (is.null(hypothesis)) {
     design <- two_copies(design)
+    batches <- lapply(design$random[names(batches)], `[[`, "groups")
     hypothesis <- list(label = "a second group vs the pilot's", weights = c(-1, 1))
   }
   fixed <- variable_values(design, variables_with(design, "unit", "factor"))
   terms <- c(lapply(random_intercepts(design$random), `[[`, "groups"), fixed)
   name <- counted_term(terms, design$cells, unit)
   units <- if (is.null(name)) factor(seq_along(design$cells)) else terms[[name]]
+  # In a fixed factor the references borrow one subject's level, but are none of its samples.
+  if (length(unique(units[is_reference])) == 1) {
+    units <- factor(replace(as.integer(units), is_reference, 0))
+  }
   covered <- table(units, design$cells) > 0
   # A subject who missed a visit is no pattern for others.
   is_whole <- !apply(tcrossprod(covered) == rowSums(covered) &
@@ -31,10 +38,15 @@ pilot_layout <- function(design, hypothesis, unit, is_reference = FALSE, plexes 
   is_pool <- c(tapply(rep_len(is_reference, length(units)), units, all))
   is_whole <- is_whole & !is_pool
   kind <- as.integer(cross_factors(lapply(asplit(covered, 2), factor)))
+  # Subjects that each have their own value of a number, such as an age, are one group.
+  is_numeric <- length(variables_with(design, "interest", c("factor", "logical"))) == 0
+  if (is_numeric && !anyDuplicated(kind)) kind[] <- 1L
+  # In the sheet's order, which fills one batch after the other.
+  whole <- intersect(as.integer(units), which(is_whole))
   list(
     design = design, label = hypothesis$label, weights = hypothesis$weights,
     source = rep(source, n_copies), terms = terms, unit = units, unit_name = name,
-    kinds = unname(split(which(is_whole), kind[is_whole])),
+    kinds = unname(split(whole, kind[whole])), batches = batches,
     references = which(is_pool[units]), plex = rep_len(plexes %||% 1, length(units)),
     spare_units = min(sum(!is_pool) - length(unique(kind[is_whole])),
                       nrow(design$matrix) - ncol(design$matrix)) / n_copies
@@ -99,8 +111,8 @@ counted_term <- function(terms, cells, unit) {
 #' @param pilot `list` from `pilot_layout()`.
 #' @param n,runs `numeric(1)`, as in `plan_samples()`; `runs` may be `NA`.
 #' @return A `list`: `n`, `runs` and `n_samples`; the `design` and `hypothesis` of its analysis; all
-#'   the `random` terms, also those that it cannot tell from noise; the `effect` of a change of 1 on
-#'   each sample; and each sample's `cell`, whose `sources` are samples of the pilot.
+#'   the `random` terms, also those that it cannot tell from noise; its `batches`; the `effect` of a
+#'   change of 1 on each sample; and each sample's `cell`, whose `sources` are samples of the pilot.
 #' @noRd
 planned_layout <- function(pilot, n, runs) {
   old <- pilot$design
@@ -111,14 +123,16 @@ planned_layout <- function(pilot, n, runs) {
     by <- if (refines(groups, pilot$unit)) copies$unit else copies$round
     cross_factors(list(factor(by), groups[rows]))
   }
-  variables <- lapply(old$variables, function(own) {
+  renewed <- intersect(
+    names(old$variables), c(variables_with(old, "unit", "factor"), names(pilot$batches))
+  )
+  variables <- Map(function(own, name) {
     values <- take_rows(own["values"], rows)$values
-    if (is.factor(values)) values <- if (own$role == "unit") renew(own$values) else factor(values)
+    if (is.factor(values)) values <- if (name %in% renewed) renew(own$values) else factor(values)
     replace(own, "values", list(values))
-  })
+  }, old$variables, names(old$variables))
   design <- list(variables = variables, terms = old$terms)
-  pairs <- variable_values(design, variables_with(design, "unit", "factor"))
-  tested <- planned_matrix(pilot, rows, pairs)
+  tested <- planned_matrix(pilot, rows, variable_values(design, renewed))
   design$matrix <- tested$x
   if (nrow(tested$x) <= ncol(tested$x) || tested$is_lost) {
     abort("With `n` = ", n, " there are too few samples for the pilot's design. Raise `n`.")
@@ -134,6 +148,7 @@ planned_layout <- function(pilot, n, runs) {
   list(
     n = n, runs = stats::median(n_runs),
     n_samples = length(rows), design = design, random = random, effect = tested$effect,
+    batches = lapply(pilot$batches, renew),
     hypothesis = contrast_hypotheses(list(tested$weights), design)[[1]],
     cell = cells[rows], sources = split(pilot$source, cells)
   )

@@ -3,7 +3,7 @@
 #' @param fit A `proDAFit`, the pilot's.
 #' @param layouts `list` from `planned_layout()`.
 #' @param size,repeats `integer(1)`, the numbers of proteins in an experiment, and of experiments.
-#' @param settings `list` of `lfc`, `n_changed`, `fdr` and `threads`.
+#' @param settings `list` of `lfc`, `n_changed`, `fdr`, `threads` and the pilot's `batches`.
 #' @return A `data.frame` of the powers and `fdp`, with a row for each layout and `lfc`.
 #' @noRd
 simulate_plans <- function(fit, layouts, size, repeats, settings) {
@@ -13,7 +13,7 @@ simulate_plans <- function(fit, layouts, size, repeats, settings) {
   counts <- 0
   for (round in seq_len(repeats)) {
     # All rows of the plan share these proteins, so that their differences are no matter of luck.
-    proteins <- draw_proteins(fit, size, settings$n_changed)
+    proteins <- draw_proteins(fit, size, settings$n_changed, settings$batches)
     counts <- counts + do.call(base::rbind, lapply(seq_along(layouts), function(k) {
       progress$update(c(0, work)[(round - 1) * length(layouts) + k] / max(work))
       experiment <- draw_experiment(fit, proteins, layouts[[k]])
@@ -44,39 +44,72 @@ count_calls <- function(test, proteins, fdr) {
   )
 }
 
+#' The batches of a pilot that lose proteins whole, fixed or random
+#'
+#' @param fit A `proDAFit`.
+#' @return A named `list` of factors.
+#' @noRd
+losing_batches <- function(fit) {
+  fixed <- variable_values(fit@design, variables_with(fit@design, "nuisance", "factor"))
+  loses <- function(groups) whole_loss_share(diagnosed_rows(fit), groups) >= least_share_of_gaps
+  random <- fit@hyper_parameters$random_terms[losing_terms(fit)]
+  c(Filter(loses, fixed), lapply(random, `[[`, "groups"))
+}
+
 #' Proteins as the pilot's may truly be
 #'
 #' Estimates scatter less than the truth does, and would promise too much.
 #'
 #' @param fit A `proDAFit`.
 #' @param size,n_changed `integer(1)`, how many to draw, and how many of them change.
+#' @param batches `list` from `losing_batches()`.
 #' @return A `list` of each one's `level`, its `third` of the levels, `threshold`, `variances`,
-#'   `direction` of change and any variance `covariate`; and for each random term whose levels
-#'   lose proteins whole, the chances of such `whole_losses`.
+#'   `direction` of change and any variance `covariate`; and for each of the `batches`, the chances
+#'   of such `whole_losses`.
 #' @noRd
-draw_proteins <- function(fit, size, n_changed) {
+draw_proteins <- function(fit, size, n_changed, batches = list()) {
   mean <- contrast_moments(fit@estimates, colMeans(fit@design$matrix))
   usable <- which(is.finite(mean$diff + mean$se + fit@estimates$s2))
   rows <- rep_len(usable[sample.int(length(usable))], size)
   estimates <- take_rows(fit@estimates, rows)
-  shift <- stats::rnorm(size, 0, mean$se[rows])
-  level <- mean$diff[rows] + shift
-  variances <- draw_variances(estimates, fit)
-  means <- tcrossprod(estimates$coefficients, fit@design$matrix) + shift
+  mean <- take_rows(mean, rows)
+  means <- tcrossprod(estimates$coefficients, fit@design$matrix)
   y <- load_matrix(stored_abundances(fit)[rows, , drop = FALSE])
-  shifts <- threshold_shifts(y, fit@hyper_parameters, means, rowSums(variances))
-  batches <- lapply(fit@hyper_parameters$random_terms, function(term) {
-    if (term$loses_whole) lacks_batch(y, list(term$groups))
-  })
+  lacking <- lapply(batches, function(groups) lacks_batch(y, list(groups)))
+  if (any(names(batches) %in% names(fit@design$variables))) {
+    # The mean of a fixed batch that lacks the protein has sunk, and says nothing of its level.
+    is_lacking <- Reduce(`|`, lacking)
+    seen <- estimates$n_obs > 0
+    mean$diff[seen] <- rowMeans(replace(means, is_lacking, NA), na.rm = TRUE)[seen]
+    mean$se[seen] <- sqrt(estimates$s2 / estimates$n_obs)[seen]
+  }
+  shift <- stats::rnorm(size, 0, mean$se)
+  level <- mean$diff + shift
+  variances <- draw_variances(estimates, fit)
+  shifts <- threshold_shifts(y, fit@hyper_parameters, means + shift, rowSums(variances))
   # The changed ones are spread evenly over the levels, from a random start.
   places <- floor((seq_len(n_changed) - stats::runif(1)) * size / n_changed) + 1
   list(
     level = level, third = ceiling(3 * rank(level, ties.method = "first") / size),
     threshold = stats::rnorm(size, shifts$shift, sqrt(shifts$shift_variance)),
     variances = variances, covariate = estimates[["covariate"]],
-    whole_losses = lapply(batches, function(lacking) if (!is.null(lacking)) rowMeans(lacking)),
+    whole_losses = Map(draw_loss_chances, lacking, lapply(batches, nlevels)),
     direction = replace(numeric(size), order(level)[places], rep_len(c(1, -1), n_changed))
   )
+}
+
+#' Each protein's chance that a batch lacks it, from its beta posterior
+#'
+#' @param lacking `matrix` from `lacks_batch()`.
+#' @param n `integer(1)`, the number of batches.
+#' @noRd
+draw_loss_chances <- function(lacking, n) {
+  shares <- rowMeans(lacking)
+  usual <- min(max(mean(shares), 0.01), 0.99)
+  # By moments: the correlation of two batches' losses sets the weight of the prior.
+  correlation <- (n * stats::var(shares) / (usual * (1 - usual)) - 1) / (n - 1)
+  weight <- 1 / min(max(correlation, 0.01, na.rm = TRUE), 0.99) - 1
+  stats::rbeta(length(shares), usual * weight + n * shares, (1 - usual) * weight + n * (1 - shares))
 }
 
 #' Each protein's variances: first that of a run's own noise, then that of each random term
@@ -98,7 +131,8 @@ draw_variances <- function(estimates, fit) {
     df <- max(sizes[k] - n_means, 1) + hyper$term_priors[k, "df"]
     pmax(draw(own * estimates$term_ratios[, k] + noise, df) - noise, 0)
   }, own)
-  base::cbind(draw(own, estimates$df), matrix(terms, length(own)))
+  # With random terms `df` is that of all variances, and can be near 0 in a row of few values.
+  base::cbind(draw(own, pmax(estimates$df, hyper$variance_prior_df)), matrix(terms, length(own)))
 }
 
 #' One experiment, before any protein is changed
@@ -130,10 +164,11 @@ draw_experiment <- function(fit, proteins, layout) {
     levels <- as.integer(term$groups)
     effects <- normal(max(levels)) * sqrt(proteins$variances[, k + 1])
     values <- values + effects[, levels, drop = FALSE] * rep(term$slope %||% 1, each = size)
-    if (!is.null(proteins$whole_losses[[k]])) {
-      is_lacking <- stats::pnorm(normal(max(levels))) < proteins$whole_losses[[k]]
-      limits[is_lacking[, levels]] <- Inf
-    }
+  }
+  for (name in names(layout$batches)) {
+    batches <- layout$batches[[name]]
+    is_lacking <- stats::pnorm(normal(nlevels(batches))) < proteins$whole_losses[[name]]
+    limits[is_lacking[, batches]] <- Inf
   }
   list(values = values, limits = limits, weights = fit@settings[["weights"]][like])
 }

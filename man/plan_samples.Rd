@@ -82,9 +82,10 @@ possible. Proteins that have no value in the pilot take part if its table holds 
 \code{n} counts what is independent: samples, or else the levels of a pairing factor or random term,
 and a message says which. Each new one copies the layout of one of the pilot's. With
 \code{~ condition + (1 | mouse)} and several injections of each mouse, vary \code{n} and \code{runs} to see
-whether more mice or more injections help. Larger random units, such as batches, keep their size
-and become more. Other covariates are copied from the pilot's samples. The pooled references of a
-TMT pilot are no replicates: each new plex has as many as the pilot's.
+whether more mice or more injections help. Larger random units keep their size and become more.
+So do batches that lose proteins whole, as plexes do, and the new ones lose them too. Other
+covariates are copied from the pilot's samples. The pooled references of a TMT pilot are no
+replicates: each new plex has as many as the pilot's.
 }
 
 \section{Limits}{

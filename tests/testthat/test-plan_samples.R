@@ -171,3 +171,44 @@ test_that("small pilots get a warning, and bad arguments an error", {
   expect_error(plan_samples(pilot, contrast = c("A - B", "B - A")), "one difference")
   expect_error(plan_samples(suppressMessages(proDA(lose_faint(y), a_and_b(3)))), "adaptive")
 })
+
+test_that("plexes that lose proteins whole are planned as they turn out, fixed or random", {
+  set.seed(11)
+  study <- function(n_plexes, lfc) {
+    sheet <- data.frame(plex = gl(n_plexes, 8), group = c("pool", "pool", a_and_b(3)))
+    sheet$patient <- ifelse(sheet$group == "pool", NA, paste(sheet$plex, c(0, 0, 1:3, 1:3)))
+    y <- simulate_plexes(lfc * (sheet$group == "B"), sheet$plex, 2000, 0.25)
+    y[matrix(runif(2000 * n_plexes) < 0.4, 2000)[, sheet$plex]] <- NA
+    list(y = y, sheet = cbind(sample = colnames(y), sheet))
+  }
+  run <- function(study, design) analyze(study$y, study$sheet, design, reference_channel = "pool")
+  found <- function(design) {
+    results <- run(study(4, 0.5), design)$results
+    sum(results$adj_pval[results$name %in% paste0("P", 1:200)] < 0.05, na.rm = TRUE) / 200
+  }
+  pilot <- study(3, 0)
+  for (design in c(~ group + (1 | patient), ~ group + (1 | patient) + (1 | plex))) {
+    plan <- quiet_plan(run(pilot, design)$fit, 12, 0.5, repeats = 2)
+    expect_equal(plan$samples, 32)
+    expect_lt(abs(plan$power - mean(replicate(2, found(design)))), 0.1)
+  }
+  expect_equal(quiet_plan(run(pilot, ~ group + patient)$fit, 12, 0.5, repeats = 1)$samples, 32)
+})
+
+test_that("rows with hardly a value get variances that the priors allow", {
+  set.seed(12)
+  y <- lose_faint(mouse_values(8, 3, 0.4, 0.2, 600))
+  y[1:100, ] <- NA
+  y[101:200, -1] <- NA
+  fit <- mouse_fit(y, 3)
+  expect_lt(max(draw_proteins(fit, 4000, 100)$variances[, 1]), 1)
+})
+
+test_that("subjects of different ages are one group, and a batch is no default contrast", {
+  set.seed(13)
+  samples <- data.frame(mouse = gl(6, 2), age = rep(c(3, 5, 8, 9, 12, 14), each = 2), batch = 1:2)
+  y <- unname(mouse_values(6, 2, 0.3, 0.2, 300))
+  fit <- fit_adaptive(y, ~ factor(batch) + age + (1 | mouse), samples)
+  expect_error(plan_samples(fit), "Give the `contrast`")
+  expect_equal(quiet_plan(fit, 9, 0.1, contrast = "age", repeats = 1)$samples, 18)
+})
