@@ -137,14 +137,19 @@ control_cell <- function(design) {
   if (length(controls) == 1 && length(cells) > 1) controls
 }
 
-#' The columns of the sheet that a design adjusts for as they are
+#' What a design adjusts for, as the argument `nuisance` of `normalize_abundances()`
 #'
 #' @param design `list` from `build_design()`.
 #' @param sheet The column data.
+#' @return The columns' names, or a `data.frame` where the design does not take them as they are.
 #' @noRd
 nuisance_columns <- function(design, sheet) {
-  columns <- setdiff(names(sheet), "reference_channel")
-  intersect(variables_with(design, role = c("nuisance", "unit")), columns)
+  fixed <- setdiff(variables_with(design, role = c("nuisance", "unit")), "reference_channel")
+  parts <- c(Filter(Negate(is.matrix), variable_values(design, fixed)), crossing_groups(design))
+  is_plain <- function(name) {
+    name %in% names(sheet) && is.numeric(sheet[[name]]) == is.numeric(parts[[name]])
+  }
+  if (all(vapply(names(parts), is_plain, NA))) names(parts) else list2DF(parts)
 }
 
 #' How far the normalisation of a pull-down moved its groups

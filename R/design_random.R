@@ -182,6 +182,15 @@ random_intercepts <- function(terms) {
   Filter(function(term) is.null(term$slope), terms)
 }
 
+#' The levels of the random intercepts that cross the groups, as batches and pairs do
+#'
+#' @param design `list` from `build_design()`.
+#' @return A named `list` of factors.
+#' @noRd
+crossing_groups <- function(design) {
+  lapply(Filter(function(term) !term$is_nested, random_intercepts(design$random)), `[[`, "groups")
+}
+
 #' Whether some effect of a design is the same throughout each group
 #'
 #' @param groups A `factor`.

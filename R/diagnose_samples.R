@@ -162,11 +162,10 @@ shift_finding <- function(fit, shifts, kept, samples, sigma, n_rows) {
 #' @param design `list` from `build_design()`.
 #' @noRd
 adjusted_columns <- function(design) {
-  crossed <- Filter(function(term) !term$is_nested, random_intercepts(design$random))
   fixed <- variable_values(design, variables_with(design, c("nuisance", "unit"), "factor"))
   batches <- Filter(
     function(groups) nlevels(design$cells) == 1 || !refines(groups, design$cells),
-    c(fixed, lapply(crossed, `[[`, "groups"))
+    c(fixed, crossing_groups(design))
   )
   do.call(base::cbind, c(list(rep(1, nrow(design$matrix))), lapply(unname(batches), indicators)))
 }

@@ -37,11 +37,8 @@ find_plexes <- function(annotation, design) {
 #' @param design `list` from `build_design()`.
 #' @noRd
 note_unnamed_plexes <- function(y, design) {
-  crossing <- Filter(function(term) !term$is_nested, random_intercepts(design$random))
-  batches <- c(
-    variable_values(design, variables_with(design, "nuisance", "factor")),
-    lapply(crossing, `[[`, "groups")
-  )
+  fixed <- variable_values(design, variables_with(design, "nuisance", "factor"))
+  batches <- c(fixed, crossing_groups(design))
   is_like_plexes <- function(groups) {
     length(groups) >= 4 * nlevels(groups) && whole_loss_share(y, groups) >= least_share_of_gaps
   }

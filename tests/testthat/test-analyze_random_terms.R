@@ -75,3 +75,17 @@ test_that("references without a subject or a time fit into random terms", {
   expect_named(analysis$fit@design$random, c("mouse", "weeks | mouse"))
   expect_equal(unique(analysis$results$contrast), "drug vs ctrl")
 })
+
+test_that("batches are set aside in the normalisation however the design has them", {
+  withr::local_seed(4)
+  runs <- data.frame(sample = paste0("s", 1:24), batch = rep(1:3, each = 8), group = c("a", "b"))
+  values <- simulate_plexes(numeric(24), runs$batch, 1500)
+  values[matrix(runif(4500) < 0.4, 1500)[, runs$batch]] <- NA
+  for (design in c(~ group + (1 | batch), ~ group + factor(batch))) {
+    folder <- withr::local_tempdir()
+    analysis <- analyze(values, runs, design, output = folder, report = FALSE)
+    shifts <- S4Vectors::metadata(analysis$fit)$normalization$shifts
+    expect_lt(max(abs(shifts - ave(shifts, runs$batch))), 0.04)
+    expect_repeats(folder, analysis)
+  }
+})
