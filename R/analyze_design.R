@@ -59,7 +59,8 @@ design_step <- function(script, data, asked, options, sheet) {
   references <- asked$reference_channel %||% colnames(data)[reference_samples(data)]
   has_references <- !is.null(asked$reference_channel) || length(references) > 0
   if (has_references || is_multiplexed(data)) {
-    data <- empty_channel_step(script, data, asked$formula, options)
+    is_reference <- if (has_references) find_references(references, data, asked$formula) else FALSE
+    data <- empty_channel_step(script, data, asked$formula, options, is_reference)
   }
   data <- plex_label_step(script, data)
   study <- c(asked, list(data = data))

@@ -8,9 +8,10 @@
 #' @param data The experiment.
 #' @param formula The design.
 #' @param options `list` of arguments of `proDA()`.
+#' @param is_reference `logical`, the pools, which need no group however faint they are.
 #' @return The experiment.
 #' @noRd
-empty_channel_step <- function(script, data, formula, options) {
+empty_channel_step <- function(script, data, formula, options, is_reference) {
   input <- unpack_data(data, options[["assay"]])
   values <- load_matrix(input$values[spaced(seq_len(nrow(data)), 5000), , drop = FALSE])
   if (isFALSE(options[["data_is_log_transformed"]])) values <- log2(pmax(values, 0))
@@ -22,7 +23,8 @@ empty_channel_step <- function(script, data, formula, options) {
   beyond_plex <- function(own) own - stats::ave(own, match(plexes, plexes), FUN = max)
   totals <- log2(colSums(2^values, na.rm = TRUE) + .Machine$double.xmin)
   # Impurities of the neighbouring labels give an empty channel a few percent of their signal.
-  is_empty <- colSums(!is.na(values)) == 0 | (is_named_so & beyond_plex(totals) < log2(0.1))
+  is_faint <- beyond_plex(totals) < log2(0.1)
+  is_empty <- colSums(!is.na(values)) == 0 | (is_named_so & is_faint & !is_reference)
   if (!any(is_empty)) {
     return(data)
   }

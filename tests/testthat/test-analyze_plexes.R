@@ -101,6 +101,9 @@ test_that("empty channels are left out, but not an empty vector", {
   expect_equal(unique(analysis$results$contrast), "KO vs WT")
   expect_repeats(folder, analysis)
   expect_equal(ncol(analyze(y, named, ~ genotype, reference_channel = "pool")$fit), 20)
+  faint_pools <- sweep(y, 2, 5 * is_pool)
+  fit <- analyze(faint_pools, sheet, ~ genotype + drug, reference_channel = "pool")$fit
+  expect_equal(reference_samples(fit), is_pool)
 })
 
 test_that("the references' empty cells do not hide repeated samples of one mouse", {
