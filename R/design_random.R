@@ -182,13 +182,20 @@ random_intercepts <- function(terms) {
   Filter(function(term) is.null(term$slope), terms)
 }
 
+#' @param terms `list` of random terms.
+#' @return A named `list` of the intercepts' factors.
+#' @noRd
+intercept_groups <- function(terms) {
+  lapply(random_intercepts(terms), `[[`, "groups")
+}
+
 #' The levels of the random intercepts that cross the groups, as batches and pairs do
 #'
 #' @param design `list` from `build_design()`.
 #' @return A named `list` of factors.
 #' @noRd
 crossing_groups <- function(design) {
-  lapply(Filter(function(term) !term$is_nested, random_intercepts(design$random)), `[[`, "groups")
+  intercept_groups(Filter(function(term) !term$is_nested, design$random))
 }
 
 #' Whether some effect of a design is the same throughout each group

@@ -4,16 +4,17 @@
 #' @param design `list` from `build_design()`.
 #' @noRd
 slope_findings <- function(y, design) {
-  subjects <- c(lapply(random_intercepts(design$random), `[[`, "groups"), pairing_columns(design))
+  subjects <- c(intercept_groups(design$random), pairing_columns(design))
   numbers <- variable_values(design, variables_with(design, "interest", "number"))
   numbers <- Filter(Negate(is.matrix), numbers)
+  test <- NULL
   # The coarsest first: its slope would also show in the terms within it.
   for (name in names(subjects)[order(vapply(subjects, nlevels, 1L))]) {
     groups <- subjects[[name]]
     has_slope <- any(vapply(design$random, is_slope_of, NA, list(groups = groups)))
     varying <- Filter(function(own) !refines(groups, as_settings(own)), numbers)
     if (has_slope || length(varying) == 0) next
-    test <- likeness_test(likeness_rows(y, design$cells), design$matrix, subjects)
+    test <- test %||% likeness_test(likeness_rows(y, design$cells), design$matrix, subjects)
     differing <- Find(function(number) test(groups, slope = varying[[number]]) > 0, names(varying))
     if (!is.null(differing)) {
       return(slope_finding(differing, name, name %in% names(design$random)))

@@ -11,9 +11,7 @@
 #' @noRd
 find_relations <- function(y, design, annotation) {
   blocks <- design_blocks(design)
-  columns <- c(
-    lapply(random_intercepts(design$random), `[[`, "groups"), label_columns(design, annotation)
-  )
+  columns <- c(intercept_groups(design$random), label_columns(design, annotation))
   pairs <- pairing_columns(design)
   candidates <- unit_candidates(design, c(columns, pairs))
   if (length(columns) + length(candidates) == 0) {

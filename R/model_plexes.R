@@ -42,10 +42,11 @@ note_unnamed_plexes <- function(y, design) {
   is_like_plexes <- function(groups) {
     length(groups) >= 4 * nlevels(groups) && whole_loss_share(y, groups) >= least_share_of_gaps
   }
-  for (name in utils::head(names(Filter(is_like_plexes, batches)), 1)) {
+  first <- Position(is_like_plexes, batches)
+  if (!is.na(first)) {
     message(
-      "Whole levels of ", list_names(name), " lack many peptides. If they are TMT plexes, name ",
-      "the column \"plex\", and only ratios within a plex will count."
+      "Whole levels of ", list_names(names(batches)[first]), " lack many peptides. If they are ",
+      "TMT plexes, name the column \"plex\", and only ratios within a plex will count."
     )
   }
 }

@@ -24,7 +24,7 @@ pilot_layout <- function(design, hypothesis, unit, is_reference = FALSE, plexes 
     hypothesis <- list(label = "a second group vs the pilot's", weights = c(-1, 1))
   }
   fixed <- variable_values(design, variables_with(design, "unit", "factor"))
-  terms <- c(lapply(random_intercepts(design$random), `[[`, "groups"), fixed)
+  terms <- c(intercept_groups(design$random), fixed)
   name <- counted_term(terms, design$cells, unit)
   units <- if (is.null(name)) factor(seq_along(design$cells)) else terms[[name]]
   # In a fixed factor the references borrow one subject's level, but are none of its samples.

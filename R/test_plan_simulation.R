@@ -51,7 +51,8 @@ count_calls <- function(test, proteins, fdr) {
 #' @noRd
 losing_batches <- function(fit) {
   fixed <- variable_values(fit@design, variables_with(fit@design, "nuisance", "factor"))
-  loses <- function(groups) whole_loss_share(diagnosed_rows(fit), groups) >= least_share_of_gaps
+  y <- if (length(fixed) > 0) diagnosed_rows(fit)
+  loses <- function(groups) whole_loss_share(y, groups) >= least_share_of_gaps
   random <- fit@hyper_parameters$random_terms[losing_terms(fit)]
   c(Filter(loses, fixed), lapply(random, `[[`, "groups"))
 }
